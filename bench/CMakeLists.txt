@@ -1,0 +1,1 @@
+# Benchmark workloads and kernel micro-benchmarks.

@@ -1,0 +1,17 @@
+# Everything comes from the system; scripts/setup installs it on Debian 12.
+find_package(Python3 REQUIRED COMPONENTS Interpreter)
+find_package(Threads REQUIRED)
+find_package(OpenMP REQUIRED COMPONENTS CXX)
+find_package(Vulkan REQUIRED)
+find_package(SPIRV-Tools REQUIRED)
+find_package(SPIRV-Tools-opt REQUIRED)
+find_package(glslang REQUIRED)
+find_package(hwy REQUIRED)
+find_package(asmjit REQUIRED)
+find_package(fmt REQUIRED)
+find_package(PNG REQUIRED)
+find_package(tomlplusplus REQUIRED)
+find_package(nlohmann_json REQUIRED)
+find_package(CLI11 REQUIRED)
+find_file(REFRAST_VK_XML vk.xml REQUIRED
+  HINTS ${Vulkan_INCLUDE_DIR}/../share PATH_SUFFIXES vulkan/registry)

@@ -1,0 +1,15 @@
+# Scene files, reports and tools, and the command line on top of them.
+refrast_sources(sources .)
+list(FILTER sources EXCLUDE REGEX "/cli/[^/]*$")
+add_library(refrast_compare STATIC ${sources})
+add_library(refrast::compare ALIAS refrast_compare)
+refrast_configure(refrast_compare COLD)
+target_link_libraries(refrast_compare
+  PUBLIC refrast_vk
+  PRIVATE fmt::fmt PNG::PNG tomlplusplus::tomlplusplus nlohmann_json::nlohmann_json
+    glslang::glslang glslang::SPIRV glslang::glslang-default-resource-limits SPIRV-Tools-opt)
+
+file(GLOB modules CONFIGURE_DEPENDS */module.cmake)
+foreach(module IN LISTS modules)
+  include(${module})
+endforeach()

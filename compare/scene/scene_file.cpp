@@ -1,0 +1,1 @@
+#include "compare/scene_file.h"

@@ -1,0 +1,38 @@
+// Facts that follow from a Scene, for the renderer, the oracle and the device alike.
+#pragma once
+
+#include <vector>
+
+#include "refrast/scene.h"
+
+namespace refrast {
+
+VkExtent3D levelExtent(const Image& image, uint32_t level);
+
+// The view with its format, aspect, level count and layer count made explicit. A viewType of
+// MAX_ENUM stays.
+ImageView resolveView(const Scene& scene, const ImageView& view);
+
+// UNDEFINED for an unused attachment.
+VkFormat attachmentFormat(const Scene& scene, const Attachment& attachment);
+
+// The pass's used colour, depth and stencil attachments.
+std::vector<const Attachment*> outputAttachments(const Pass& pass);
+
+// The smallest extent among the attachments; with none, as far as the render area reaches.
+VkExtent2D framebufferExtent(const Scene& scene, const Pass& pass);
+
+// The pass's render area, with the default filled in.
+VkRect2D renderArea(const Scene& scene, const Pass& pass);
+
+// The attachments' sample count; 1 with none.
+VkSampleCountFlagBits attachmentSamples(const Scene& scene, const Pass& pass);
+
+// What the scene may write, by Id: attachments, destinations of transfers, and storage
+// descriptors that a shader may store to.
+struct WrittenObjects {
+  std::vector<bool> images, buffers;
+};
+WrittenObjects writtenObjects(const Scene& scene);
+
+}  // namespace refrast

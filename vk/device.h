@@ -1,0 +1,47 @@
+// Runs scenes on a real Vulkan device, in this process.
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "refrast/profile.h"
+#include "refrast/scene.h"
+
+namespace refrast {
+
+// How a scene's pipelines are built on the device.
+enum class PipelineBuild {
+  monolithic,  // As the scene gives them.
+  library,     // Linked from the four parts of a graphics pipeline library.
+  dynamic,     // With all the state dynamic that the device allows.
+};
+
+struct DeviceOptions {
+  // Turns on the validation layer, with synchronization validation. A message is then an Error.
+  bool validation = false;
+};
+
+// The loader's devices, in its order.
+std::vector<DeviceProfile> listDevices();
+
+class Device {
+ public:
+  // `name` is an index or part of a device's name, in any case; empty picks the first device.
+  // Throws Error (device) when there is no such device.
+  explicit Device(const std::string& name = {}, const DeviceOptions& options = {});
+  ~Device();
+
+  const DeviceProfile& profile() const;
+
+  // Validates and runs the scene. Throws Error: unsupported names the feature, limit or format
+  // that the device lacks.
+  Frame render(const Scene& scene, PipelineBuild build = PipelineBuild::monolithic);
+
+  struct Impl;
+
+ private:
+  std::unique_ptr<Impl> impl_;
+};
+
+}  // namespace refrast
