@@ -22,9 +22,19 @@ struct DeviceOptions {
   bool validation = false;
 };
 
+// What a device can do with a format; all zero when it lacks the format.
+struct FormatSupport {
+  VkFormatFeatureFlags2 imageFeatures = 0;  // With optimal tiling.
+  VkFormatFeatureFlags2 bufferFeatures = 0;
+  VkSampleCountFlags attachmentSamples = 0;
+};
+
 // The loader's devices, in its order.
 std::vector<DeviceProfile> listDevices();
 
+class DeviceContext;
+
+// For one thread at a time.
 class Device {
  public:
   // `name` is an index or part of a device's name, in any case; empty picks the first device.
@@ -33,15 +43,14 @@ class Device {
   ~Device();
 
   const DeviceProfile& profile() const;
+  FormatSupport formatSupport(VkFormat format) const;
 
   // Validates and runs the scene. Throws Error: unsupported names the feature, limit or format
   // that the device lacks.
   Frame render(const Scene& scene, PipelineBuild build = PipelineBuild::monolithic);
 
-  struct Impl;
-
  private:
-  std::unique_ptr<Impl> impl_;
+  std::unique_ptr<DeviceContext> context_;
 };
 
 }  // namespace refrast
