@@ -13,3 +13,12 @@ file(GLOB modules CONFIGURE_DEPENDS */module.cmake)
 foreach(module IN LISTS modules)
   include(${module})
 endforeach()
+
+refrast_sources(toolSources cli)
+add_executable(refrast ${toolSources})
+refrast_configure(refrast COLD)
+target_link_libraries(refrast
+  PRIVATE refrast_compare fmt::fmt CLI11::CLI11 nlohmann_json::nlohmann_json Threads::Threads)
+# CLI11 runs once and takes long to optimise.
+set_source_files_properties(cli/main.cpp PROPERTIES
+  COMPILE_OPTIONS -O0 COMPILE_DEFINITIONS REFRAST_VERSION="${PROJECT_VERSION}")

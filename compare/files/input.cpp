@@ -1,0 +1,154 @@
+#include "compare/files/input.h"
+
+#include <fmt/core.h>
+#include <iconv.h>
+#include <sys/stat.h>
+
+#include <algorithm>
+#include <cerrno>
+#include <cstdio>
+#include <cstring>
+#include <filesystem>
+#include <memory>
+#include <optional>
+
+#include "compare/files/text.h"
+#include "refrast/error.h"
+
+namespace refrast {
+namespace {
+
+using namespace std::string_view_literals;
+
+[[noreturn]] void fail(const std::string& path, const std::string& cause, int line = 0) {
+  throw Error(Error::Kind::invalid, cause, path, line);
+}
+
+// Nothing when the bytes are not valid in that encoding.
+std::optional<std::string> toUtf8(std::string_view bytes, const char* encoding) {
+  iconv_t converter = iconv_open("UTF-8", encoding);
+  if (reinterpret_cast<intptr_t>(converter) == -1) return std::nullopt;
+  std::string text(bytes.size() * 3, '\0');
+  char* in = const_cast<char*>(bytes.data());
+  char* out = text.data();
+  size_t inLeft = bytes.size(), outLeft = text.size();
+  const bool converted = iconv(converter, &in, &inLeft, &out, &outLeft) != static_cast<size_t>(-1);
+  iconv_close(converter);
+  if (!converted) return std::nullopt;
+  text.resize(text.size() - outLeft);
+  return text;
+}
+
+// From the byte-order mark, or from the zeros of a first character that is ASCII.
+const char* wideEncoding(std::string_view bytes) {
+  if (bytes.starts_with("\xFF\xFE\0\0"sv)) return "UTF-32LE";
+  if (bytes.starts_with("\0\0\xFE\xFF"sv)) return "UTF-32BE";
+  if (bytes.starts_with("\xFF\xFE")) return "UTF-16LE";
+  if (bytes.starts_with("\xFE\xFF")) return "UTF-16BE";
+  if (bytes.size() < 2 || (bytes[0] == 0) == (bytes[1] == 0)) return nullptr;
+  return bytes[0] == 0 ? "UTF-16BE" : "UTF-16LE";
+}
+
+std::string decodeCharacters(std::string_view bytes, const std::string& path) {
+  if (const char* encoding = wideEncoding(bytes)) {
+    if (auto text = toUtf8(bytes, encoding)) return *text;
+    fail(path, fmt::format("the file begins as {} text but is not valid as such", encoding));
+  }
+  if (std::all_of(bytes.begin(), bytes.end(), [](unsigned char c) { return c < 0x80; })) {
+    return std::string(bytes);
+  }
+  // Characters beyond ASCII occur only in comments and names, so no code page changes a result.
+  for (const char* encoding : {"UTF-8", "WINDOWS-1252", "ISO-8859-1"}) {
+    if (auto text = toUtf8(bytes, encoding)) return *text;
+  }
+  fail(path, "the text's encoding is unknown; save it as UTF-8");
+}
+
+// Also takes the doubled "\r\r\n" that a second conversion to Windows line ends leaves.
+std::string withPlainLineEnds(std::string_view text) {
+  std::string result;
+  result.reserve(text.size());
+  for (size_t i = 0; i < text.size(); ++i) {
+    if (text[i] != '\r') {
+      result += text[i];
+    } else if (!text.substr(i).starts_with("\r\n") && !text.substr(i).starts_with("\r\r\n")) {
+      result += '\n';
+    }
+  }
+  return result;
+}
+
+}  // namespace
+
+Bytes readBytes(const std::string& path, uint64_t maxBytes) {
+  const std::unique_ptr<FILE, int (*)(FILE*)> file(std::fopen(path.c_str(), "rb"), std::fclose);
+  struct stat status = {};
+  if (!file || fstat(fileno(file.get()), &status) != 0) {
+    fail(path, fmt::format("cannot read the file: {}", std::strerror(errno)));
+  }
+  if (S_ISDIR(status.st_mode)) fail(path, "this is a folder, not a file");
+  if (!S_ISREG(status.st_mode) && !S_ISFIFO(status.st_mode)) fail(path, "this is not a file");
+  const auto checkSize = [&](uint64_t size) {
+    if (size > maxBytes)
+      fail(path, fmt::format("the file is over the limit of {} bytes", maxBytes));
+  };
+  checkSize(status.st_size);
+  Bytes bytes;
+  bytes.reserve(status.st_size);
+  uint8_t chunk[1 << 16];
+  while (const size_t count = std::fread(chunk, 1, sizeof chunk, file.get())) {
+    checkSize(bytes.size() + count);
+    bytes.insert(bytes.end(), chunk, chunk + count);
+  }
+  if (std::ferror(file.get())) {
+    fail(path, fmt::format("cannot read the file: {}", std::strerror(errno)));
+  }
+  return bytes;
+}
+
+std::string readText(const std::string& path) {
+  const Bytes bytes = readBytes(path, textFileBytes);
+  return decodeText({reinterpret_cast<const char*>(bytes.data()), bytes.size()}, path);
+}
+
+std::string decodeText(std::string_view bytes, const std::string& path) {
+  const std::string characters = decodeCharacters(bytes, path);
+  std::string_view text = characters;
+  constexpr std::string_view byteOrderMark = "\xEF\xBB\xBF";
+  while (text.starts_with(byteOrderMark)) text.remove_prefix(byteOrderMark.size());
+  // DOS tools end a file with Ctrl-Z, and some programs pad it with zeros.
+  while (text.ends_with('\x1A') || text.ends_with('\0')) text.remove_suffix(1);
+  std::string result = withPlainLineEnds(text);
+  if (const size_t zero = result.find('\0'); zero != result.npos) {
+    fail(path, "this is not a text file: it holds a zero byte", lineAt(result, zero));
+  }
+  return result;
+}
+
+std::string pathBeside(const std::string& file, const std::string& relative) {
+  const std::filesystem::path folder = std::filesystem::path(file).parent_path();
+  std::string path = folder / relative;
+  if (isFile(path)) return path;
+  // Paths typed on Windows.
+  std::string slashed = relative;
+  std::replace(slashed.begin(), slashed.end(), '\\', '/');
+  return isFile(folder / slashed) ? (folder / slashed).string() : path;
+}
+
+std::string pathStem(const std::string& path) { return std::filesystem::path(path).stem(); }
+
+std::string pathExtension(const std::string& path) {
+  return lowerCase(std::filesystem::path(path).extension().string());
+}
+
+bool isFile(const std::string& path) {
+  struct stat status = {};
+  return stat(path.c_str(), &status) == 0 && !S_ISDIR(status.st_mode);
+}
+
+bool isFolder(const std::string& path) {
+  struct stat status = {};
+  return stat(path.c_str(), &status) == 0 && S_ISDIR(status.st_mode);
+}
+
+}  // namespace refrast

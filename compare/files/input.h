@@ -1,0 +1,35 @@
+// The one place that reads input files. Every function throws Error (invalid), with the path.
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "refrast/resources.h"
+#include "refrast/state/limits.h"
+
+namespace refrast {
+
+inline constexpr uint64_t textFileBytes = uint64_t{64} << 20;
+
+// Refuses a larger file before it reads any of it.
+Bytes readBytes(const std::string& path, uint64_t maxBytes = limits::sceneBytes);
+
+// decodeText of a file of at most textFileBytes.
+std::string readText(const std::string& path);
+
+// UTF-8 with "\n" line ends and no byte-order mark, from UTF-8, UTF-16, UTF-32 or Windows-1252
+// with any line ends. `path` is for messages.
+std::string decodeText(std::string_view bytes, const std::string& path);
+
+// `relative` as seen from the folder of `file`. An absolute path stays as it is.
+std::string pathBeside(const std::string& file, const std::string& relative);
+
+// "scene" for "folder/scene.toml".
+std::string pathStem(const std::string& path);
+// ".toml", in lower case.
+std::string pathExtension(const std::string& path);
+
+bool isFile(const std::string& path);
+bool isFolder(const std::string& path);
+
+}  // namespace refrast
