@@ -23,8 +23,10 @@ struct Handles {
 };
 
 // Each appends a deep copy to scene.pipelines and returns its Id. No pointer that Vulkan ignores
-// is read. Throws Error: unsupported for a chained struct or dynamic state that refrast lacks,
-// invalid for a missing struct or an unknown handle.
+// is read. A state struct that is null has the defaults of scene files, and with neither a
+// renderPass nor a VkPipelineRenderingCreateInfo the formats come from the pass. Throws Error:
+// unsupported for a chained struct or dynamic state that refrast lacks, invalid for an unknown
+// handle.
 Id addPipeline(Scene& scene, const std::string& name, const VkGraphicsPipelineCreateInfo& info,
                const Handles& handles = {});
 Id addPipeline(Scene& scene, const std::string& name, const VkComputePipelineCreateInfo& info,

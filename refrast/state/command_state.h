@@ -55,8 +55,10 @@ class CommandState {
   void bindPipeline(Id id);
   void bindVertexBuffers(const cmd::BindVertexBuffers& command);
   void setState(const cmd::SetState& command);
-  void mergeDynamicState(VkDynamicState which, GraphicsState& state) const;
-  void requireDynamicState(VkDynamicState which, const GraphicsState& state) const;
+  uint32_t elementsSet(VkDynamicState which) const;
+  void mergeDynamicState(VkDynamicState which, GraphicsState& state);
+  void setStride(uint32_t binding, VkDeviceSize stride);
+  void setVertexInput(const cmd::SetVertexInput& command);
 
   const Scene& scene_;
   const Pass* pass_ = nullptr;

@@ -110,6 +110,8 @@ struct PipelineState {
 // Appends a pipeline that was filled in directly.
 Id addPipeline(Scene& scene, const std::string& name, PipelineState state, int line = 0);
 
+AttachmentFormats attachmentFormats(const Scene& scene, const Pass& pass);
+
 // The pipeline with every "from the pass" value filled in, `formats` and `colorWriteEnables` too.
 PipelineState resolveForPass(const Scene& scene, const PipelineState& pipeline, const Pass& pass);
 

@@ -7,6 +7,15 @@
 
 namespace refrast {
 
+constexpr bool isDraw(CommandType type) {
+  return type == CommandType::draw || type == CommandType::drawIndexed ||
+         type == CommandType::drawIndirect;
+}
+
+constexpr bool isDispatch(CommandType type) {
+  return type == CommandType::dispatch || type == CommandType::dispatchIndirect;
+}
+
 VkExtent3D levelExtent(const Image& image, uint32_t level);
 
 // The view with its format, aspect, level count and layer count made explicit. A viewType of
