@@ -40,11 +40,15 @@ inline constexpr Cause divergentDerivative =
               "shaders-derivative-operations");
 inline constexpr Cause integerOverflow =
     undefined("an integer does not fit its format", "interfaces-fragmentoutput");
+inline constexpr Cause padding =
+    undefined("the byte above 24 bits of depth is copied to a buffer", "copies-buffers-images");
 inline constexpr Cause swizzledBorder =
     undefined("an opaque black border is read through a swizzle", "textures-component-swizzle");
 
 inline constexpr Cause uncertainBits =
     notBounded("the bits of an inexact value are reinterpreted", "spirvenv-op-prec");
+inline constexpr Cause relaxedRange =
+    notBounded("a RelaxedPrecision value may exceed 16 bits", "spirvenv-op-prec");
 inline constexpr Cause uncertainLoop =
     notBounded("the end of a shader's loop depends on inexact values", "spirvenv-op-prec");
 inline constexpr Cause uncertainAddress =

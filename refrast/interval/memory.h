@@ -54,23 +54,31 @@ class BufferContents {
 
   // Whether a device may leave `word` in the four bytes at `offset`, a multiple of 4.
   bool allows(size_t offset, uint32_t word) const;
+  // Null unless some of those bits may be anything.
+  const Cause* cause(size_t offset) const;
 
  private:
-  // The bytes of one word that may each lie in a range: the trace of a narrow inexact texel.
-  struct Doubt {
+  // Bits of one word that are not exact, and what decodeComponent may give for them.
+  struct Field {
+    Component component;
     ValueSet value;
-    std::array<uint8_t, 4> low = {}, high = {};
-    bool byBytes = false;
   };
+  using Fields = std::vector<Field>;
 
   Bytes& ownBytes();
-  void setByte(size_t offset, uint8_t low, uint8_t high);
-  Doubt byteRanges(size_t word) const;
+  const Fields& fields(size_t word) const;
+  // `component.shift` counts from the start of `word`, and may lead into a later one.
+  ValueSet get(size_t word, Component component) const;
+  void set(size_t word, Component component, const ValueSet& value);
 
   std::shared_ptr<const Bytes> bytes_;
   bool ownsBytes_ = false;
-  std::unordered_map<size_t, Doubt> doubts_;  // By offset / 4.
+  std::unordered_map<size_t, Fields> fields_;  // By offset / 4.
+  Fields otherWords_;                          // Of the words that fields_ lacks.
 };
+
+// What a stored texel of one format may be when its bytes are read as another.
+TexelSet reinterpretTexel(const FormatInfo& from, const FormatInfo& to, const TexelSet& stored);
 
 // Cheap to copy: a command replaces the entries that it writes. The scene must outlive it.
 struct Memory {

@@ -1,0 +1,111 @@
+// The bounds of shading, sampling and conversion. docs/oracle.md lists them for users.
+#pragma once
+
+#include <array>
+
+#include "refrast/interval/bound.h"
+
+namespace refrast::bounds {
+
+constexpr Bound fromSpec(const char* subject, double value, const char* rule, const char* anchor) {
+  return {subject, value, rule, Bound::Kind::spec, anchor, ""};
+}
+constexpr Bound byAssumption(const char* subject, double value, const char* rule,
+                             const char* anchor, const char* source) {
+  return {subject, value, rule, Bound::Kind::assumed, anchor, source};
+}
+
+// Shaders.
+inline constexpr Bound floatRounding =
+    fromSpec("Add, multiply, convert", 0x1p-23, "relative error: either neighbour, or fused",
+             "spirvenv-correctly-rounded");
+inline constexpr Bound reordering = byAssumption(
+    "Reordering", 1, "roundings for each operation, at the size of the terms before they cancel",
+    "spirvenv-evaluation-expressions", "the classical error bound of a sum in any order");
+inline constexpr Bound denormals =
+    fromSpec("Denormals", 0x1p-126, "smaller values may become 0", "spirvenv-precision-operation");
+inline constexpr Bound halfRounding =
+    fromSpec("16-bit floats, RelaxedPrecision", 0x1p-10, "relative error of operands and results",
+             "spirvenv-op-prec");
+inline constexpr Bound division =
+    fromSpec("Division", 3.5, "ULP: 2.5, and 1 for multiplying by the reciprocal",
+             "spirvenv-precision-core-table");
+inline constexpr Bound inverseSqrt =
+    fromSpec("inversesqrt", 2, "ULP", "precision-of-glsl-std-450-instructions");
+inline constexpr Bound exponential =
+    fromSpec("exp, exp2", 3, "ULP, and 2 more for each unit of the argument",
+             "precision-of-glsl-std-450-instructions");
+inline constexpr Bound logarithm =
+    fromSpec("log, log2", 3, "ULP; on [0.5, 2] an absolute error of 2^-21",
+             "precision-of-glsl-std-450-instructions");
+inline constexpr Bound sine = fromSpec("sin, cos", 0x1p-11, "absolute error on [-pi, pi]",
+                                       "precision-of-glsl-std-450-instructions");
+inline constexpr Bound rangeReduction = byAssumption(
+    "sin, cos outside [-pi, pi]", 4, "ULP of the argument, on top of the above",
+    "precision-of-glsl-std-450-instructions", "reduction of the argument in 32-bit floats");
+inline constexpr Bound arcTangent =
+    fromSpec("atan, atan2", 4096, "ULP", "precision-of-glsl-std-450-instructions");
+inline constexpr Bound unstatedPrecision = byAssumption(
+    "determinant, inverse", 4, "times the error of the expansion by cofactors", "spirvenv-op-prec",
+    "the conformance suite's precision tests, which use that expansion");
+inline constexpr Bound derivativeNoise = byAssumption(
+    "Derivative of an input", 0x1p-20, "relative error of each pixel's value, beyond the shared",
+    "shaders-derivative-operations", "vktShaderRenderDerivateTests: 3 bits lost");
+inline constexpr Bound quadAlignment = byAssumption(
+    "Quads", 0, "start at even coordinates; coarse derivatives use either row or column",
+    "shaders-derivative-operations", "vktShaderRenderDerivateTests");
+
+// Formats.
+inline constexpr Bound encoding =
+    fromSpec("Conversion to a format", 1, "code: either neighbour", "fundamentals-fpfixedconv");
+inline constexpr Bound decoding =
+    fromSpec("Conversion from UNORM and SNORM", 1e-5, "relative error; 0 and 1 are exact",
+             "fundamentals-floating-point");
+inline constexpr Bound narrowDecoding = byAssumption(
+    "Conversion from under 8 bits", 1.0 / 255, "absolute error, for widening to 8 bits first",
+    "fundamentals-fixedfpconv", "vktTextureFilteringTests: 7 bits with nearest filtering");
+inline constexpr Bound srgbDecoding =
+    byAssumption("Conversion from sRGB", 0.5, "codes, on the sRGB side", "images-texel-encode",
+                 "Direct3D's data conversion rules");
+inline constexpr Bound sharedExponent =
+    byAssumption("Conversion to E5B9G9R9", 0x1p-8, "of the largest component: either neighbour",
+                 "images-texel-encode", "the rule for other floats");
+inline constexpr Bound blockDecoding =
+    byAssumption("BC1 to BC5", 0.03, "of the distance between the endpoints, plus 1/255",
+                 "appendix-compressedtex-bc", "Direct3D's tolerance for block compression");
+
+// Sampling.
+inline constexpr Bound scaleFactor = fromSpec(
+    "Scale factor", 1.4142135623730951,
+    "times the sum of the derivatives at most; their largest at least", "textures-scale-factor");
+inline constexpr Bound lodPrecision =
+    fromSpec("LOD", 1, "step of mipmapPrecisionBits, then snapped either way",
+             "textures-lod-and-scale-factor");
+inline constexpr Bound texelCoordinate = byAssumption(
+    "Texel coordinate", 0x1p-20, "relative error, then snapped either way to subTexelPrecisionBits",
+    "textures-unnormalized-to-integer", "vktTextureFilteringTests: 20 bits");
+inline constexpr Bound filtering = byAssumption(
+    "Linear filtering", 1, "step of the format (at most 1/255) for each axis and between levels",
+    "textures-texel-filtering", "vktTextureFilteringTests: 6 of 8 bits");
+inline constexpr Bound finestFiltering =
+    byAssumption("Filtering of wide normalized formats", 0x1p-13, "the least that such a step is",
+                 "textures-texel-filtering", "16-bit fixed-point weights and sums");
+inline constexpr Bound anisotropy = byAssumption(
+    "Anisotropic filtering", 1, "pixels each way: any mix of the texels there, at any legal LOD",
+    "textures-texel-anisotropic-filtering", "the spec's example, with twice its reach");
+inline constexpr Bound depthCompare = byAssumption(
+    "Depth compare", 1, "step of a UNORM format on the reference; results filter as colours do",
+    "textures-depth-compare-operation", "tcuTexCompareVerifier");
+inline constexpr Bound averageResolve = byAssumption(
+    "Average resolve", 0.5, "steps before conversion; sRGB decoded or not",
+    "renderpass-resolve-operations", "vktRenderPassMultisampleResolveTests: 1.5 steps");
+
+inline constexpr std::array shaderBounds = {
+    &floatRounding, &reordering,        &denormals,       &halfRounding,   &division,
+    &inverseSqrt,   &exponential,       &logarithm,       &sine,           &rangeReduction,
+    &arcTangent,    &unstatedPrecision, &derivativeNoise, &quadAlignment,  &encoding,
+    &decoding,      &narrowDecoding,    &srgbDecoding,    &sharedExponent, &blockDecoding,
+    &scaleFactor,   &lodPrecision,      &texelCoordinate, &filtering,      &finestFiltering,
+    &anisotropy,    &depthCompare,      &averageResolve};
+
+}  // namespace refrast::bounds
