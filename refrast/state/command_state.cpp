@@ -69,9 +69,8 @@ void CommandState::bindPipeline(Id id) {
     computePipeline_ = id;
     return;
   }
-  if (id == graphicsPipeline_) return;
+  if (id != graphicsPipeline_) graphicsSnapshot_.reset();
   graphicsPipeline_ = id;
-  graphicsSnapshot_.reset();
   // pipelines-dynamic-state: static state in the new pipeline invalidates the dynamic value.
   std::erase_if(setElements_, [&](const auto& entry) {
     const bool setsStrides = entry.first == VK_DYNAMIC_STATE_VERTEX_INPUT_BINDING_STRIDE &&

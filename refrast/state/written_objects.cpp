@@ -72,7 +72,8 @@ WrittenObjects writtenObjects(const Scene& scene) {
     if (pass.kind != PassKind::outside) markAttachments(pass, written);
     for (const Command& command : pass.commands) {
       const CommandType type = command.type();
-      if (type == CommandType::bindPipeline || type == CommandType::bindDescriptor) {
+      const auto* bind = command.as<cmd::BindPipeline>();
+      if (type == CommandType::bindDescriptor || (bind && bind->pipeline < stored.size())) {
         state.apply(command);
       }
       markDestination(command, written);
