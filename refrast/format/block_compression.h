@@ -1,4 +1,5 @@
-// Decodes BC1 to BC7, as the Khronos Data Format Specification defines them.
+// Decodes BC1 to BC7, as the Khronos Data Format Specification defines them. Debian's libsquish
+// and libnvtt lack BC6H and BC7, and round BC1 to BC5 to 8 bits where the formulas are exact.
 #pragma once
 
 #include "refrast/format/codec.h"

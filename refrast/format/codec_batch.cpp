@@ -9,34 +9,22 @@
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "refrast/format/codec_batch.cpp"
 #include <hwy/foreach_target.h>
-#include <hwy/highway.h>
+
+#include "refrast/format/vectors-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace refrast::HWY_NAMESPACE {
 namespace {
 
-namespace hn = hwy::HWY_NAMESPACE;
-constexpr hn::CappedTag<uint32_t, 16> du;
-constexpr hn::RebindToSigned<decltype(du)> di;
-constexpr hn::RebindToFloat<decltype(du)> df;
-using Words = hn::Vec<decltype(du)>;
-using Floats = hn::Vec<decltype(df)>;
+using namespace vectors;
 
 constexpr uint32_t floatInfinity = 0x7F800000, floatNan = 0x7FC00000, biasChange = 112 << 23;
 
-Words words(uint32_t value) { return hn::Set(du, value); }
-Floats floats(float value) { return hn::Set(df, value); }
-Words bitsOf(Floats value) { return hn::BitCast(du, value); }
-Floats toFloats(Words code) { return hn::ConvertTo(df, hn::BitCast(di, code)); }
 Words rounded(Floats value) { return hn::BitCast(du, hn::NearestInt(value)); }
 
 Words signExtended(Words code, int bits) {
   const auto top = hn::BitCast(di, hn::ShiftLeftSame(code, 32 - bits));
   return hn::BitCast(du, hn::ShiftRightSame(top, 32 - bits));
-}
-
-Floats clamped(Floats value, float low) {
-  return hn::Min(hn::Max(hn::IfThenZeroElse(hn::IsNaN(value), value), floats(low)), floats(1));
 }
 
 Words decodeHalves(Words code) {
@@ -73,7 +61,7 @@ void decodePlane(const Component& component, const uint32_t* plane, size_t count
   const int bits = component.bits, shift = component.shift % 32;
   const uint32_t mask = component.mask();
   const auto each = [&](auto convert) {
-    for (size_t i = 0; i < count; i += hn::Lanes(du)) {
+    for (size_t i = 0; i < count; i += lanes) {
       const Words code = hn::ShiftRightSame(hn::LoadU(du, plane + i), shift) & words(mask);
       hn::StoreU(convert(code), du, out + i);
     }
@@ -104,24 +92,24 @@ void encodePlane(const Component& component, const uint32_t* in, size_t count, u
   const int shift = component.shift % 32;
   const uint32_t mask = component.mask();
   const auto each = [&](auto convert) {
-    for (size_t i = 0; i < count; i += hn::Lanes(du)) {
-      const Words code = convert(hn::BitCast(df, hn::LoadU(du, in + i))) & words(mask);
+    for (size_t i = 0; i < count; i += lanes) {
+      const Words code = convert(loadFloats(in + i)) & words(mask);
       hn::StoreU(hn::LoadU(du, plane + i) | hn::ShiftLeftSame(code, shift), du, plane + i);
     }
   };
   if (component.bits == 32) return each([](Floats value) { return bitsOf(value); });
   if (component.kind == NumericKind::unorm && component.bits <= 16) {
-    return each([&](Floats value) { return rounded(clamped(value, 0) * floats(mask)); });
+    return each([&](Floats value) { return rounded(clamped(value, 0, 1) * floats(mask)); });
   }
   switch (component.kind) {
     case NumericKind::snorm:
-      return each([&](Floats value) { return rounded(clamped(value, -1) * floats(mask >> 1)); });
+      return each([&](Floats value) { return rounded(clamped(value, -1, 1) * floats(mask >> 1)); });
     case NumericKind::uint:
       return each([&](Floats value) { return hn::Min(bitsOf(value), words(mask)); });
     case NumericKind::sfloat: return each([](Floats value) { return encodeHalves(bitsOf(value)); });
     case NumericKind::srgb:
       return each([tables = &srgbEncodeTables()](Floats value) {
-        return encodeSrgb(*tables, clamped(value, 0));
+        return encodeSrgb(*tables, clamped(value, 0, 1));
       });
     default:
       for (size_t i = 0; i < count; ++i) plane[i] |= encodeComponent(component, in[i]) << shift;

@@ -1,0 +1,80 @@
+// Vulkan spec, clears.
+#include <algorithm>
+#include <cstring>
+
+#include "refrast/format/codec.h"
+#include "refrast/state/fail.h"
+#include "refrast/state/scene_queries.h"
+#include "refrast/transfer/commands.h"
+#include "refrast/transfer/image_region.h"
+#include "refrast/transfer/transfer.h"
+
+namespace refrast {
+namespace {
+
+// Vulkan spec, clears-values.
+Texel clearTexel(VkImageAspectFlags aspect, const VkClearValue& value) {
+  if (aspect == VK_IMAGE_ASPECT_DEPTH_BIT) return {asWord(value.depthStencil.depth)};
+  if (aspect == VK_IMAGE_ASPECT_STENCIL_BIT) return {value.depthStencil.stencil & 0xFF};
+  return asTexel(value.color);
+}
+
+// Repeats the first `period` bytes over all `size`.
+void repeatPattern(uint8_t* bytes, size_t period, size_t size) {
+  for (size_t done = period; done < size; done *= 2) {
+    std::memcpy(bytes + done, bytes, std::min(done, size - done));
+  }
+}
+
+void clearRegion(const ImageRegion& region, const Texel& texel) {
+  if (region.width == 0 || region.height == 0 || region.layers == 0) return;
+  encodeTexel(*region.format, texel, region.origin);
+  repeatPattern(region.origin, region.layout.texelBytes, region.rowSize());
+  region.forEachRow([&](uint32_t y, uint32_t layer) {
+    for (uint32_t sample = 0; sample < region.samples; ++sample) {
+      std::memmove(region.row(y, layer, sample), region.origin, region.rowSize());
+    }
+  });
+}
+
+}  // namespace
+
+void clearAttachment(const Scene& scene, const ImageView& view, VkImageAspectFlagBits aspect,
+                     const VkClearValue& value, const AttachmentRegion& region, Frame& frame) {
+  clearRegion(attachmentRegion(scene, frame, view, aspect, region), clearTexel(aspect, value));
+}
+
+void transfer::run(const Scene& scene, const cmd::ClearImage& command, Frame& frame) {
+  const Image& image = scene.images[command.image];
+  if (formatInfo(image.format).isCompressed()) {
+    failInvalid("image '{}' is compressed, so it cannot be cleared", image.name);
+  }
+  for (const VkImageSubresourceRange& given : command.ranges) {
+    const VkImageSubresourceRange range =
+        resolveView(scene, {.image = command.image, .subresourceRange = given}).subresourceRange;
+    for (uint32_t i = 0; i < range.levelCount; ++i) {
+      const uint32_t level = range.baseMipLevel + i;
+      forEachAspect(range.aspectMask, [&](VkImageAspectFlags aspect) {
+        clearRegion(imageRegion(scene, frame, command.image,
+                                {aspect, level, range.baseArrayLayer, range.layerCount}, {},
+                                levelExtent(image, level)),
+                    clearTexel(aspect, command.value));
+      });
+    }
+  }
+}
+
+void transfer::run(const Scene& scene, const cmd::FillBuffer& command, Frame& frame) {
+  const VkDeviceSize total = frame.buffers[command.dstBuffer].size();
+  const VkDeviceSize size =
+      command.size == VK_WHOLE_SIZE ? total - std::min(total, command.dstOffset) : command.size;
+  uint8_t* bytes = bufferRegion(scene, frame, command.dstBuffer, command.dstOffset, size);
+  for (size_t i = 0; i + 4 <= size; i += 4) std::memcpy(bytes + i, &command.data, 4);
+}
+
+void transfer::run(const Scene& scene, const cmd::UpdateBuffer& command, Frame& frame) {
+  std::copy(command.data.begin(), command.data.end(),
+            bufferRegion(scene, frame, command.dstBuffer, command.dstOffset, command.data.size()));
+}
+
+}  // namespace refrast
