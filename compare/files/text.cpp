@@ -64,6 +64,11 @@ int lineAt(std::string_view text, size_t offset) {
   return 1 + static_cast<int>(std::count(before.begin(), before.end(), '\n'));
 }
 
+bool isMisspelling(std::string_view word, std::string_view intended) {
+  return word.size() <= 2 * intended.size() &&
+         editDistance(lowerCase(word), lowerCase(intended)) <= std::max<size_t>(1, word.size() / 3);
+}
+
 std::string didYouMean(std::string_view word, const std::vector<std::string>& choices) {
   constexpr size_t longestWord = 200, longestList = 12;
   const std::string typed = lowerCase(word.substr(0, longestWord));
@@ -72,7 +77,7 @@ std::string didYouMean(std::string_view word, const std::vector<std::string>& ch
   for (const std::string& choice : choices) {
     const std::string candidate = lowerCase(choice);
     const size_t distance = editDistance(typed, candidate);
-    const bool near = distance <= std::max<size_t>(1, (typed.size() + 1) / 3);
+    const bool near = isMisspelling(typed, candidate);
     const bool part = std::min(typed.size(), candidate.size()) >= 3 &&
                       (candidate.find(typed) != typed.npos || typed.find(candidate) != typed.npos);
     if ((near || part) && distance < bestCost) {

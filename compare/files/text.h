@@ -15,6 +15,9 @@ std::string join(const std::vector<std::string>& parts, std::string_view separat
 // The line, from 1, that holds the byte at `offset`.
 int lineAt(std::string_view text, size_t offset);
 
+// Whether a few slips of the hand could have turned `intended` into `word`.
+bool isMisspelling(std::string_view word, std::string_view intended);
+
 // `; did you mean "X"?` for the nearest choice. With none near, a short list of them, or nothing.
 std::string didYouMean(std::string_view word, const std::vector<std::string>& choices);
 
