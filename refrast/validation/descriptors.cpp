@@ -44,7 +44,7 @@ void checkTexelType(const DescriptorInfo& wanted, const FormatInfo& format) {
 void checkImageType(const Scene& scene, const DescriptorInfo& wanted, const ImageView& view) {
   const Image& image = scene.images[view.image];
   require(wanted.multisampled == (image.samples > 1),
-          wanted.multisampled ? "RuntimeSpirv-samples-08725" : "RuntimeSpirv-samples-08726",
+          wanted.multisampled ? "RuntimeSpirv-samples-08726" : "RuntimeSpirv-samples-08725",
           "the shader takes a {} image, but '{}' has samples = {}",
           wanted.multisampled ? "multisampled" : "single-sample", image.name,
           static_cast<uint32_t>(image.samples));
@@ -88,14 +88,17 @@ void checkFeedback(const Scene& scene, const Pass& pass, const GraphicsState& st
   const VkImageAspectFlags aspect = view.subresourceRange.aspectMask;
   for (const Attachment* attachment : outputAttachments(pass)) {
     const bool loaded = attachment->loadOp != VK_ATTACHMENT_LOAD_OP_CLEAR;
+    const char* vuid = "vkCmdDraw-None-12338";
     bool harmless = !sharesTexels(view, *attachment, pass.layerCount);
     if (attachment == &pass.depthAttachment) {
+      vuid = "vkCmdDraw-None-12339";
       harmless |= aspect != VK_IMAGE_ASPECT_DEPTH_BIT ||
                   (loaded && !(state.depthTestEnable && state.depthWriteEnable));
     } else if (attachment == &pass.stencilAttachment) {
+      vuid = "vkCmdDraw-None-12340";
       harmless |= aspect != VK_IMAGE_ASPECT_STENCIL_BIT || (loaded && !writesStencil(state));
     }
-    require(harmless, "vkCmdDraw-None-09000",
+    require(harmless, vuid,
             "image '{}' is also an attachment that this pass writes; read it in a later pass",
             scene.images[view.image].name);
   }

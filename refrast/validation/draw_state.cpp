@@ -143,7 +143,7 @@ void checkDrawState(const Scene& scene, const Pass& pass, const PipelineState& p
     checkFormats(*pipeline.formats, formats);
   const uint32_t samples = attachmentSamples(scene, pass);
   require(outputAttachments(pass).empty() || state.rasterizationSamples == samples,
-          "vkCmdDraw-multisampledRenderToSingleSampled-07284",
+          "vkCmdDraw-multisampledRenderToSingleSampled-07285",
           "rasterizationSamples is {}, but the pass's attachments have {}",
           static_cast<uint32_t>(state.rasterizationSamples), samples);
   checkBlendAttachments(formats, findStage(shaders, VK_SHADER_STAGE_FRAGMENT_BIT), state);
