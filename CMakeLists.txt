@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(refrast VERSION 0.1.0 LANGUAGES C CXX
+project(refrast VERSION 0.1.0 LANGUAGES CXX
   DESCRIPTION "CPU reference rasterizer and oracle for Vulkan's graphics pipeline")
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
@@ -21,8 +21,12 @@ add_subdirectory(refrast)
 add_subdirectory(vk)
 add_subdirectory(compare)
 
+include(cmake/install.cmake)
+include(cmake/scene_tests.cmake)
+
 if(REFRAST_BUILD_TESTS)
   enable_testing()
   add_subdirectory(tests)
   add_subdirectory(bench)
+  add_subdirectory(docs/examples)
 endif()

@@ -2,6 +2,7 @@
 
 # Results must not depend on the compiler or the CPU, so nothing is contracted into FMA.
 # COLD marks code outside the renderer's loops, which is built at -O1 to keep builds short.
+# A parent project with no build type still gets an optimised renderer.
 function(refrast_configure target)
   cmake_parse_arguments(PARSE_ARGV 1 arg "COLD" "" "")
   target_compile_features(${target} PUBLIC cxx_std_20)
@@ -12,7 +13,7 @@ function(refrast_configure target)
     -ffp-contract=off -fno-math-errno -fno-semantic-interposition
     -Wall -Wextra -Wno-missing-field-initializers
     $<$<BOOL:${REFRAST_WERROR}>:-Werror>
-    $<$<CONFIG:Release>:$<IF:$<BOOL:${arg_COLD}>,-O1,-O2>>)
+    $<$<OR:$<CONFIG:Release>,$<CONFIG:>>:$<IF:$<BOOL:${arg_COLD}>,-O1,-O2>>)
   # Kernels are built for AVX-512, AVX2 (or NEON) and a portable fallback.
   target_compile_definitions(${target} PRIVATE
     "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SSE4|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)")
