@@ -2,6 +2,7 @@
 #include <algorithm>
 #include <cctype>
 #include <spirv-tools/libspirv.hpp>
+#include <spirv-tools/optimizer.hpp>
 
 #include "compare/glsl/front_ends.h"
 #include "refrast/state/fail.h"
@@ -91,6 +92,21 @@ std::optional<SpirvFault> findFault(const std::vector<uint32_t>& spirv) {
 
 Error assemblyError(const ShaderSource& source, const SpirvFault& fault) {
   return errorAt(source, lineOfInstruction(source.text, fault.instruction), fault.message);
+}
+
+void optimizeShader(Shader& shader, const std::vector<std::string>& flags) {
+  spvtools::Optimizer optimizer(environmentOf(shader.spirv.at(1)));
+  std::string message;
+  optimizer.SetMessageConsumer([&](spv_message_level_t, const char*, const spv_position_t&,
+                                   const char* text) { message = text; });
+  std::vector<uint32_t> optimized;
+  if (!optimizer.RegisterPassesFromFlags(flags) ||
+      !optimizer.Run(shader.spirv.data(), shader.spirv.size(), &optimized)) {
+    failInvalid("optimizing shader '{}': {}", shader.name, message);
+  }
+  shader.spirv = std::move(optimized);
+  shader.language = Shader::Language::binary;
+  shader.source.clear();
 }
 
 std::string disassemble(const std::vector<uint32_t>& spirv) {

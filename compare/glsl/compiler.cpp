@@ -45,11 +45,12 @@ class Cache {
 
 // glslang accepts some shaders for a version in which its output is not valid, so the validator
 // has the last word. A module that no version makes valid is left to the scene's validation.
-Translation compileInLowestVersion(const ShaderSource& source) {
+Translation compileTogether(std::span<const ShaderSource> sources) {
+  if (sources[0].version) return translateGlsl(sources, sources[0].version);
   std::optional<Translation> firstCompiled;
   for (uint32_t version : versions) {
     try {
-      Translation translation = translateGlsl(source, version);
+      Translation translation = translateGlsl(sources, version);
       if (!findFault(translation.spirv)) return translation;
       if (!firstCompiled) firstCompiled = std::move(translation);
     } catch (const Error&) {
@@ -77,9 +78,7 @@ Translation assembleInLowestVersion(const ShaderSource& source) {
 }
 
 Translation translate(const ShaderSource& source) {
-  if (source.language == Shader::Language::glsl) {
-    return source.version ? translateGlsl(source, source.version) : compileInLowestVersion(source);
-  }
+  if (source.language == Shader::Language::glsl) return compileTogether({&source, 1});
   if (!source.version) return assembleInLowestVersion(source);
   Translation translation = translateAssembly(source, source.version);
   if (const auto fault = findFault(translation.spirv)) throw assemblyError(source, *fault);
@@ -118,6 +117,15 @@ Shader compileShader(const ShaderSource& source) {
   }
   shader.spirv = std::move(translation.spirv);
   return shader;
+}
+
+Shader linkGlsl(const std::vector<ShaderSource>& sources) {
+  const ShaderSource& first = sources.at(0);
+  if (sources.size() == 1) return compileShader(first);
+  return {.name = first.name,
+          .stage = first.stage,
+          .spirv = compileTogether(sources).spirv,
+          .line = first.firstLine};
 }
 
 Shader compileGlsl(VkShaderStageFlagBits stage, const std::string& text, const std::string& name) {

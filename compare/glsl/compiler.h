@@ -28,11 +28,17 @@ struct ShaderSource {
 // the line in the user's file.
 Shader compileShader(const ShaderSource& source);
 
-// The same for text that is in no file.
+// Links several GLSL texts into one shader. The first gives the name, stage and version.
+Shader linkGlsl(const std::vector<ShaderSource>& sources);
+
+// compileShader for text that is in no file.
 Shader compileGlsl(VkShaderStageFlagBits stage, const std::string& text,
                    const std::string& name = "shader");
 Shader assembleSpirv(VkShaderStageFlagBits stage, const std::string& text,
                      const std::string& name = "shader");
+
+// Runs the passes that spirv-opt's flags name. Throws Error.
+void optimizeShader(Shader& shader, const std::vector<std::string>& flags);
 
 // The words of a SPIR-V file of either byte order. Throws Error when it is not SPIR-V.
 std::vector<uint32_t> spirvFromBytes(const Bytes& bytes);

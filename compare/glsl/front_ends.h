@@ -2,6 +2,7 @@
 #pragma once
 
 #include <optional>
+#include <span>
 
 #include "compare/glsl/compiler.h"
 #include "refrast/error.h"
@@ -14,7 +15,7 @@ struct Translation {
 };
 
 // Both throw Error with the line in the user's file.
-Translation translateGlsl(const ShaderSource& source, uint32_t version);
+Translation translateGlsl(std::span<const ShaderSource> sources, uint32_t version);
 Translation translateAssembly(const ShaderSource& source, uint32_t version);
 
 // The version in a disassembler's header comment, or 0.

@@ -6,10 +6,9 @@
 #include <algorithm>
 #include <charconv>
 #include <deque>
-#include <filesystem>
-#include <fstream>
 #include <mutex>
 
+#include "compare/files/input.h"
 #include "compare/glsl/front_ends.h"
 #include "refrast/state/fail.h"
 
@@ -50,15 +49,13 @@ class Includer : public glslang::TShader::Includer {
       return keep("", fmt::format("#include nesting is limited to {} levels and {} files;",
                                   maxIncludeDepth, maxIncludes));
     }
-    const std::filesystem::path from = std::string(includer) == mainText ? mainFile_ : includer;
-    const std::filesystem::path path = (from.parent_path() / name).lexically_normal();
-    std::error_code error;
-    if (!std::filesystem::is_regular_file(path, error)) return nullptr;
-    std::ifstream stream(path, std::ios::binary);
-    if (!stream) return nullptr;
-    std::string text(std::istreambuf_iterator<char>(stream), {});
-    if (text.starts_with("\xEF\xBB\xBF")) text.erase(0, 3);
-    return keep(path.string(), std::move(text));
+    const std::string path =
+        pathBeside(std::string(includer) == mainText ? mainFile_ : includer, name);
+    try {
+      return keep(path, readText(path));
+    } catch (const Error& error) {
+      return keep("", error.cause() + ";");
+    }
   }
 
   void releaseInclude(IncludeResult*) override {}
@@ -102,18 +99,15 @@ Error firstError(const ShaderSource& source, const std::string& log) {
   if (message.starts_with(" '' :")) message.erase(0, 5);
   message.erase(0, message.find_first_not_of(' '));
   message.erase(message.find_last_not_of(' ') + 1);
-  return Error(Error::Kind::invalid, fmt::format("shader '{}': {}", source.name, message), file,
-               line);
+  const bool lacksExtension = message.find("extension not supported") != std::string::npos;
+  return Error(lacksExtension ? Error::Kind::unsupported : Error::Kind::invalid,
+               fmt::format("shader '{}': {}", source.name, message), file, line);
 }
 
-}  // namespace
+constexpr auto vulkanRules = EShMessages(EShMsgSpvRules | EShMsgVulkanRules);
 
-Translation translateGlsl(const ShaderSource& source, uint32_t version) {
-  static std::once_flag initialized;
-  std::call_once(initialized, glslang::InitializeProcess);
-
-  const EShLanguage language = languageOf(source.stage);
-  glslang::TShader shader(language);
+// Returns whether the text included a file.
+bool parse(glslang::TShader& shader, const ShaderSource& source, uint32_t version) {
   const char* text = source.text.data();
   const int length = int(source.text.size());
   shader.setStringsWithLengthsAndNames(&text, &length, &mainText, 1);
@@ -122,23 +116,35 @@ Translation translateGlsl(const ShaderSource& source, uint32_t version) {
   }
   shader.setEntryPoint(source.entryPoint.c_str());
   shader.setSourceEntryPoint("main");
-  shader.setEnvInput(glslang::EShSourceGlsl, language, glslang::EShClientVulkan, 100);
+  shader.setEnvInput(glslang::EShSourceGlsl, shader.getStage(), glslang::EShClientVulkan, 100);
   shader.setEnvClient(glslang::EShClientVulkan, vulkanFor(version));
   shader.setEnvTarget(glslang::EShTargetSpv, glslang::EShTargetLanguageVersion(version));
-
-  const auto rules = EShMessages(EShMsgSpvRules | EShMsgVulkanRules);
   Includer includer(source.file);
-  if (!shader.parse(GetDefaultResources(), defaultGlslVersion, false, rules, includer)) {
+  if (!shader.parse(GetDefaultResources(), defaultGlslVersion, false, vulkanRules, includer)) {
     throw firstError(source, shader.getInfoLog());
   }
+  return includer.used();
+}
+
+}  // namespace
+
+Translation translateGlsl(std::span<const ShaderSource> sources, uint32_t version) {
+  static std::once_flag initialized;
+  std::call_once(initialized, glslang::InitializeProcess);
+
+  const EShLanguage language = languageOf(sources[0].stage);
+  Translation translation;
+  std::deque<glslang::TShader> shaders;
   glslang::TProgram program;
-  program.addShader(&shader);
-  if (!program.link(rules)) throw firstError(source, program.getInfoLog());
+  for (const ShaderSource& source : sources) {
+    translation.readsOtherFiles |= parse(shaders.emplace_back(language), source, version);
+    program.addShader(&shaders.back());
+  }
+  if (!program.link(vulkanRules)) throw firstError(sources[0], program.getInfoLog());
 
   glslang::SpvOptions options;
   options.disableOptimizer = true;
   spv::SpvBuildLogger logger;
-  Translation translation{.readsOtherFiles = includer.used()};
   glslang::GlslangToSpv(*program.getIntermediate(language), translation.spirv, &logger, &options);
   return translation;
 }

@@ -1,0 +1,35 @@
+#include "compare/script/readers.h"
+
+#include "compare/files/input.h"
+#include "compare/script/amber/parser.h"
+#include "compare/script/vkscript/parser.h"
+
+namespace refrast {
+namespace {
+
+bool isVkRunnerPath(const std::string& path) {
+  const std::string extension = pathExtension(path);
+  return extension == ".shader_test" || extension == ".vk_shader_test";
+}
+
+// Amber runs VkScript from .amber files too, and the conformance suite has many such.
+bool isAmberScript(const std::string& path, std::string_view text) {
+  if (text.starts_with("#!amber")) return true;
+  script::Tokens tokens(text);
+  return pathExtension(path) == ".amber" && tokens.nextLine() && !tokens.peek().starts_with('[');
+}
+
+}  // namespace
+
+bool isScriptPath(const std::string& path) {
+  const std::string extension = pathExtension(path);
+  return extension == ".amber" || extension == ".vkscript" || isVkRunnerPath(path);
+}
+
+SceneFile readScript(const std::string& path, std::string_view text) {
+  if (isAmberScript(path, text)) return script::AmberParser(path, text).read();
+  const auto tool = isVkRunnerPath(path) ? script::Tool::vkRunner : script::Tool::amber;
+  return script::VkScriptParser(path, text, tool).read();
+}
+
+}  // namespace refrast
