@@ -1,0 +1,149 @@
+#include "vk/graphics_create_info.h"
+
+#include <algorithm>
+
+#include "refrast/state/dynamic_state.h"
+#include "refrast/state/pipeline_library.h"
+
+namespace refrast {
+
+GraphicsCreateInfo::GraphicsCreateInfo(const LogicalDevice& device, const PipelineState& pipeline)
+    : device_(device), pipeline_(pipeline) {
+  fillVertexInput(pipeline.graphics);
+  fillViewports(pipeline.graphics);
+  fillRasterization(pipeline.graphics);
+  fillFragmentState(pipeline.graphics);
+}
+
+void GraphicsCreateInfo::fillVertexInput(const GraphicsState& state) {
+  vertexInput_ = {VK_STRUCTURE_TYPE_PIPELINE_VERTEX_INPUT_STATE_CREATE_INFO};
+  if (!pipeline_.isDynamic(VK_DYNAMIC_STATE_VERTEX_INPUT_EXT)) {
+    for (const VertexBinding& each : state.vertexBindings) {
+      bindings_.push_back({each.binding, each.stride, each.inputRate});
+      if (each.divisor != 1) divisors_.push_back({each.binding, each.divisor});
+    }
+    vertexInput_.vertexBindingDescriptionCount = countOf(bindings_);
+    vertexInput_.pVertexBindingDescriptions = bindings_.data();
+    vertexInput_.vertexAttributeDescriptionCount = countOf(state.vertexAttributes);
+    vertexInput_.pVertexAttributeDescriptions = state.vertexAttributes.data();
+  }
+  divisorState_ = {VK_STRUCTURE_TYPE_PIPELINE_VERTEX_INPUT_DIVISOR_STATE_CREATE_INFO_EXT, nullptr,
+                   countOf(divisors_), divisors_.data()};
+  if (!divisors_.empty()) chain(vertexInput_, divisorState_);
+  inputAssembly_ = {VK_STRUCTURE_TYPE_PIPELINE_INPUT_ASSEMBLY_STATE_CREATE_INFO, nullptr, 0,
+                    state.topology, state.primitiveRestartEnable};
+  tessellation_ = {VK_STRUCTURE_TYPE_PIPELINE_TESSELLATION_STATE_CREATE_INFO, nullptr, 0,
+                   state.patchControlPoints};
+  domainOrigin_ = {VK_STRUCTURE_TYPE_PIPELINE_TESSELLATION_DOMAIN_ORIGIN_STATE_CREATE_INFO, nullptr,
+                   state.domainOrigin};
+  if (state.domainOrigin != VK_TESSELLATION_DOMAIN_ORIGIN_UPPER_LEFT)
+    chain(tessellation_, domainOrigin_);
+}
+
+void GraphicsCreateInfo::fillViewports(const GraphicsState& state) {
+  viewport_ = {VK_STRUCTURE_TYPE_PIPELINE_VIEWPORT_STATE_CREATE_INFO};
+  if (!pipeline_.isDynamic(VK_DYNAMIC_STATE_VIEWPORT_WITH_COUNT)) {
+    viewport_.viewportCount = countOf(state.viewports);
+    if (!pipeline_.isDynamic(VK_DYNAMIC_STATE_VIEWPORT))
+      viewport_.pViewports = state.viewports.data();
+  }
+  if (!pipeline_.isDynamic(VK_DYNAMIC_STATE_SCISSOR_WITH_COUNT)) {
+    viewport_.scissorCount = countOf(state.scissors);
+    if (!pipeline_.isDynamic(VK_DYNAMIC_STATE_SCISSOR)) viewport_.pScissors = state.scissors.data();
+  }
+  clipControl_ = {VK_STRUCTURE_TYPE_PIPELINE_VIEWPORT_DEPTH_CLIP_CONTROL_CREATE_INFO_EXT, nullptr,
+                  VK_TRUE};
+  if (state.negativeOneToOne) chain(viewport_, clipControl_);
+}
+
+void GraphicsCreateInfo::fillRasterization(const GraphicsState& state) {
+  rasterization_ = {.sType = VK_STRUCTURE_TYPE_PIPELINE_RASTERIZATION_STATE_CREATE_INFO,
+                    .depthClampEnable = state.depthClampEnable,
+                    .rasterizerDiscardEnable = state.rasterizerDiscardEnable,
+                    .polygonMode = state.polygonMode,
+                    .cullMode = state.cullMode,
+                    .frontFace = state.frontFace,
+                    .depthBiasEnable = state.depthBiasEnable,
+                    .depthBiasConstantFactor = state.depthBiasConstantFactor,
+                    .depthBiasClamp = state.depthBiasClamp,
+                    .depthBiasSlopeFactor = state.depthBiasSlopeFactor,
+                    .lineWidth = state.lineWidth};
+  depthClip_ = {VK_STRUCTURE_TYPE_PIPELINE_RASTERIZATION_DEPTH_CLIP_STATE_CREATE_INFO_EXT, nullptr,
+                0, state.clipsDepth()};
+  // Without the extension, a draw that got this far clips as Vulkan's default does.
+  if (state.depthClipEnable && device_.enables(VK_EXT_DEPTH_CLIP_ENABLE_EXTENSION_NAME)) {
+    chain(rasterization_, depthClip_);
+  }
+  lines_ = {VK_STRUCTURE_TYPE_PIPELINE_RASTERIZATION_LINE_STATE_CREATE_INFO_EXT,
+            nullptr,
+            state.lineRasterizationMode,
+            state.stippledLineEnable,
+            state.lineStippleFactor,
+            static_cast<uint16_t>(state.lineStipplePattern)};
+  if (state.lineRasterizationMode != VK_LINE_RASTERIZATION_MODE_DEFAULT_EXT ||
+      state.stippledLineEnable || pipeline_.isDynamic(VK_DYNAMIC_STATE_LINE_STIPPLE_ENABLE_EXT)) {
+    chain(rasterization_, lines_);
+  }
+  provokingVertex_ = {
+      VK_STRUCTURE_TYPE_PIPELINE_RASTERIZATION_PROVOKING_VERTEX_STATE_CREATE_INFO_EXT, nullptr,
+      state.provokingVertexMode};
+  if (state.provokingVertexMode != VK_PROVOKING_VERTEX_MODE_FIRST_VERTEX_EXT) {
+    chain(rasterization_, provokingVertex_);
+  }
+}
+
+void GraphicsCreateInfo::fillFragmentState(const GraphicsState& state) {
+  multisample_ = {.sType = VK_STRUCTURE_TYPE_PIPELINE_MULTISAMPLE_STATE_CREATE_INFO,
+                  .rasterizationSamples = state.rasterizationSamples,
+                  .sampleShadingEnable = state.sampleShadingEnable,
+                  .minSampleShading = state.minSampleShading,
+                  .pSampleMask = &state.sampleMask,
+                  .alphaToCoverageEnable = state.alphaToCoverageEnable,
+                  .alphaToOneEnable = state.alphaToOneEnable};
+  depthStencil_ = {.sType = VK_STRUCTURE_TYPE_PIPELINE_DEPTH_STENCIL_STATE_CREATE_INFO,
+                   .depthTestEnable = state.depthTestEnable,
+                   .depthWriteEnable = state.depthWriteEnable,
+                   .depthCompareOp = state.depthCompareOp,
+                   .depthBoundsTestEnable = state.depthBoundsTestEnable,
+                   .stencilTestEnable = state.stencilTestEnable,
+                   .front = state.front,
+                   .back = state.back,
+                   .minDepthBounds = state.minDepthBounds,
+                   .maxDepthBounds = state.maxDepthBounds};
+  colorBlend_ = {.sType = VK_STRUCTURE_TYPE_PIPELINE_COLOR_BLEND_STATE_CREATE_INFO,
+                 .logicOpEnable = state.logicOpEnable,
+                 .logicOp = state.logicOp,
+                 .attachmentCount = countOf(state.blendAttachments),
+                 .pAttachments = state.blendAttachments.data()};
+  std::copy(state.blendConstants.begin(), state.blendConstants.end(), colorBlend_.blendConstants);
+  const std::vector<VkBool32>& enables = state.colorWriteEnables;
+  colorWrite_ = {VK_STRUCTURE_TYPE_PIPELINE_COLOR_WRITE_CREATE_INFO_EXT, nullptr, countOf(enables),
+                 enables.data()};
+  if (std::count(enables.begin(), enables.end(), VK_FALSE) != 0) chain(colorBlend_, colorWrite_);
+}
+
+VkGraphicsPipelineCreateInfo GraphicsCreateInfo::info(VkGraphicsPipelineLibraryFlagsEXT parts) {
+  dynamicStates_ = pipeline_.dynamicStates;
+  std::erase_if(dynamicStates_,
+                [&](VkDynamicState state) { return !(findDynamicState(state)->parts & parts); });
+  dynamic_ = {VK_STRUCTURE_TYPE_PIPELINE_DYNAMIC_STATE_CREATE_INFO, nullptr, 0,
+              countOf(dynamicStates_), dynamicStates_.data()};
+  VkGraphicsPipelineCreateInfo info = {.sType = VK_STRUCTURE_TYPE_GRAPHICS_PIPELINE_CREATE_INFO,
+                                       .pDynamicState = &dynamic_};
+  if (parts & vertexInputPart) {
+    info.pVertexInputState = &vertexInput_;
+    info.pInputAssemblyState = &inputAssembly_;
+  }
+  if (parts & preRasterizationPart) {
+    if (pipeline_.find(VK_SHADER_STAGE_TESSELLATION_CONTROL_BIT))
+      info.pTessellationState = &tessellation_;
+    info.pViewportState = &viewport_;
+    info.pRasterizationState = &rasterization_;
+  }
+  if (parts & (fragmentShaderPart | fragmentOutputPart)) info.pMultisampleState = &multisample_;
+  if (parts & fragmentShaderPart) info.pDepthStencilState = &depthStencil_;
+  if (parts & fragmentOutputPart) info.pColorBlendState = &colorBlend_;
+  return info;
+}
+
+}  // namespace refrast
