@@ -90,4 +90,11 @@ std::string didYouMean(std::string_view word, const std::vector<std::string>& ch
   return "; the choices are " + join(choices, ", ");
 }
 
+std::string UniqueNames::add(const std::string& name) {
+  int& uses = uses_[name];
+  if (++uses == 1) return name;
+  while (!uses_.emplace(name + "-" + std::to_string(uses), 1).second) ++uses;
+  return name + "-" + std::to_string(uses);
+}
+
 }  // namespace refrast

@@ -1,6 +1,7 @@
 // Small helpers for readers and their messages.
 #pragma once
 
+#include <map>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -20,5 +21,14 @@ bool isMisspelling(std::string_view word, std::string_view intended);
 
 // `; did you mean "X"?` for the nearest choice. With none near, a short list of them, or nothing.
 std::string didYouMean(std::string_view word, const std::vector<std::string>& choices);
+
+// Hands out each name once: "a", then "a-2", "a-3" and so on.
+class UniqueNames {
+ public:
+  std::string add(const std::string& name);
+
+ private:
+  std::map<std::string, int> uses_;
+};
 
 }  // namespace refrast

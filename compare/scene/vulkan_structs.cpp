@@ -267,7 +267,9 @@ TomlValue writeStruct(const StructInfo& info, const void* data) {
   setDefaults(info, initial.data());
   TomlValue result = isTuple(info) ? TomlValue::ofArray() : TomlValue();
   for (const Member& member : info.members) {
-    if (member.pointer || member.kind == Kind::handle || isCount(info, member)) continue;
+    if (member.pointer || member.kind == Kind::handle || isCount(info, member) ||
+        named(member.key, "sType"))
+      continue;
     const uint8_t* start = bytes + member.offset;
     const bool unchanged =
         std::memcmp(start, &initial[member.offset], size_t{member.size} * member.count) == 0;

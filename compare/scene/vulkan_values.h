@@ -56,7 +56,7 @@ class StructReader {
 // The struct that a table in a `next` list stands for. It must be one that extends `base`.
 const registry::StructInfo& chainedStruct(const registry::StructInfo& base, TomlTable& table);
 
-// The members that differ from their defaults, less pointers, counts and handles.
+// The members that differ from their defaults, less sType, pointers, counts and handles.
 TomlValue writeStruct(const registry::StructInfo& info, const void* data);
 TomlValue writeElement(const registry::Member& member, const void* data);
 
