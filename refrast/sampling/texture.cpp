@@ -61,18 +61,12 @@ void chooseSubresources(const Image& image, const VkImageSubresourceRange& range
 
 }  // namespace
 
-Texture makeTexture(const Scene& scene, const ImageView& view, VkImageViewType viewType,
-                    const ImageData& data) {
+Texture textureShape(const Scene& scene, const ImageView& view, VkImageViewType viewType) {
   const Image& image = scene.images[view.image];
   const ImageView resolved = resolveView(scene, view);
   const VkImageAspectFlags aspect = resolved.subresourceRange.aspectMask;
-  const Bytes& bytes = aspectBytes(data, aspect);
-  if (bytes.empty() || bytes.size() != aspectSize(image, aspect)) {
-    failInvalid("image '{}' has no contents of the aspect and size that are read", image.name);
-  }
   Texture texture{.format = &aspectInfo(resolved.format, aspect),
                   .viewType = viewType,
-                  .bytes = bytes.data(),
                   .samples = image.samples,
                   .swizzle = explicitSwizzle(view.components)};
   const FormatInfo& stored = aspectInfo(image.format, aspect);
@@ -92,6 +86,19 @@ Texture makeTexture(const Scene& scene, const ImageView& view, VkImageViewType v
     layout.size = layout.layerBytes * layout.extent.depth * texture.layerCount;
   }
   if (block != 1) texture.levelCount = 1;
+  return texture;
+}
+
+Texture makeTexture(const Scene& scene, const ImageView& view, VkImageViewType viewType,
+                    const ImageData& data) {
+  const Image& image = scene.images[view.image];
+  const VkImageAspectFlags aspect = resolveView(scene, view).subresourceRange.aspectMask;
+  const Bytes& bytes = aspectBytes(data, aspect);
+  if (bytes.empty() || bytes.size() != aspectSize(image, aspect)) {
+    failInvalid("image '{}' has no contents of the aspect and size that are read", image.name);
+  }
+  Texture texture = textureShape(scene, view, viewType);
+  texture.bytes = bytes.data();
   return texture;
 }
 

@@ -42,6 +42,9 @@ Texture makeTexture(const Scene& scene, const ImageView& view, VkImageViewType v
 Texture makeStorageTexture(const Scene& scene, const ImageView& view, VkImageViewType viewType,
                            ImageData& data);
 
+// The same with no bytes, for a caller that finds texels itself.
+Texture textureShape(const Scene& scene, const ImageView& view, VkImageViewType viewType);
+
 // A texel buffer is a 1D texture.
 Texture makeTexelBuffer(VkFormat format, const uint8_t* bytes, size_t size);
 Texture makeStorageTexelBuffer(VkFormat format, uint8_t* bytes, size_t size);
