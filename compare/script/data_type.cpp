@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <cmath>
 #include <cstring>
 
 #include "refrast/format/numeric.h"
@@ -110,6 +111,25 @@ void appendBits(Scalar scalar, uint64_t bits, Bytes& bytes) {
   const size_t offset = bytes.size();
   bytes.resize(offset + scalarSize(scalar));
   storeBits(scalar, bits, &bytes[offset]);
+}
+
+std::string realText(float value) {
+  std::string text = fmt::format("{}", value);
+  if (std::isfinite(value) && text.find('.') == std::string::npos) {
+    text.insert(std::min(text.find('e'), text.size()), ".0");
+  }
+  return text;
+}
+
+std::string numberText(Scalar scalar, const uint8_t* bytes) {
+  uint64_t bits = 0;
+  std::memcpy(&bits, bytes, scalarSize(scalar));
+  if (scalar == Scalar::f16) return realText(halfToFloat(uint32_t(bits)));
+  if (scalar == Scalar::f32) return realText(asFloat(uint32_t(bits)));
+  if (scalar == Scalar::f64) return fmt::format("{}", std::bit_cast<double>(bits));
+  if (infoOf(scalar).kind == NumericKind::uint) return std::to_string(bits);
+  const uint32_t unused = 64 - infoOf(scalar).bits;
+  return std::to_string(int64_t(bits << unused) >> unused);
 }
 
 bool isUniform(const DataType& type) {

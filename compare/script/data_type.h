@@ -25,6 +25,10 @@ uint64_t encodeReal(Scalar scalar, double value);
 void storeBits(Scalar scalar, uint64_t bits, uint8_t* bytes);
 void appendBits(Scalar scalar, uint64_t bits, Bytes& bytes);
 
+// The shortest text that reads back the same, with the decimal point that Amber wants of floats.
+std::string realText(float value);
+std::string numberText(Scalar scalar, const uint8_t* bytes);
+
 struct Layout {
   bool std140 = false;  // Otherwise std430.
   bool rowMajor = false;
