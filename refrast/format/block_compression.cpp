@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstdlib>
+#include <cstring>
 
 #include "refrast/format/bptc.h"
 
@@ -78,11 +79,40 @@ float decodeSrgb(float encoded) {
   return static_cast<float>(srgbToLinear(encoded));
 }
 
+// Filters read each texel several times, so a thread keeps the blocks that it met last. They are
+// known by their contents, and so never go stale.
+struct DecodedBlock {
+  std::array<uint64_t, 2> bits;
+  VkFormat format;
+  uint32_t knownTexels;  // A bit for each.
+  std::array<Color, 16> colors;
+};
+
+DecodedBlock& recentBlock(const FormatInfo& format, const uint8_t* block) {
+  constexpr int slotBits = 7;
+  thread_local std::array<DecodedBlock, 1 << slotBits> recent;
+  std::array<uint64_t, 2> bits;
+  std::memcpy(&bits[0], block, 8);
+  std::memcpy(&bits[1], block + format.texelBytes - 8, 8);
+  DecodedBlock& slot = recent[(bits[0] + 2 * bits[1]) * 0x9E3779B97F4A7C15 >> (64 - slotBits)];
+  if (slot.bits[0] != bits[0] || slot.bits[1] != bits[1] || slot.format != format.format) {
+    slot.bits = bits;
+    slot.format = format.format;
+    slot.knownTexels = 0;
+  }
+  return slot;
+}
+
 }  // namespace
 
 Color decodeBlockTexel(const FormatInfo& format, const uint8_t* block, uint32_t x, uint32_t y) {
-  Color color = decodeStoredValues(format, block, 4 * y + x);
+  const uint32_t texel = 4 * y + x;
+  DecodedBlock& decoded = recentBlock(format, block);
+  Color& color = decoded.colors[texel];
+  if (decoded.knownTexels >> texel & 1) return color;
+  color = decodeStoredValues(format, block, texel);
   if (format.isSrgb()) std::transform(color.begin(), color.end() - 1, color.begin(), decodeSrgb);
+  decoded.knownTexels |= 1 << texel;
   return color;
 }
 

@@ -34,6 +34,11 @@ HWY_INLINE void storeFloats(Floats value, uint32_t* row) { hn::StoreU(bitsOf(val
 HWY_INLINE Floats toFloats(Ints value) { return hn::ConvertTo(df, value); }
 HWY_INLINE Floats toFloats(Words value) { return toFloats(hn::BitCast(di, value)); }
 
+// For whole numbers below 2^22 in magnitude. It spares ConvertTo's checks for overflow.
+HWY_INLINE Ints wholeToInts(Floats value) {
+  return hn::BitCast(di, value + floats(0x1.8p23f)) - hn::BitCast(di, floats(0x1.8p23f));
+}
+
 // Min and Max treat NaN differently on each target, so it becomes 0 first.
 HWY_INLINE Floats withoutNan(Floats value) { return hn::IfThenZeroElse(hn::IsNaN(value), value); }
 HWY_INLINE Floats clamped(Floats value, float low, float high) {

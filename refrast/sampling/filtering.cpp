@@ -111,13 +111,13 @@ class Filter {
   // Vulkan spec, textures-texel-mipmap-filtering.
   Rgba sampleLevels(const Point& point) const {
     const Floats level = load(lookups_.level), high = hn::Floor(level);
-    const Rgba first = sampleLevel(point, hn::ConvertTo(di, high));
+    const Rgba first = sampleLevel(point, wholeToInts(high));
     if (hn::AllTrue(df, level == high)) return first;
-    return combine(first, sampleLevel(point, hn::ConvertTo(di, hn::Ceil(level))), level - high);
+    return combine(first, sampleLevel(point, wholeToInts(hn::Ceil(level))), level - high);
   }
 
   Rgba sampleLevel(Point point, Ints level) const {
-    const FloatMask isLinear = linearLanes(texture_, sampler_, load(lookups_.lod));
+    const FloatMask isLinear = LinearLanes(texture_, sampler_).at(load(lookups_.lod));
     if (texture_.isCube()) {
       // A nearest filter never leaves the face.
       for (Floats& value : point) value = clamped(value, 0, 0x1.fffffep-1f);

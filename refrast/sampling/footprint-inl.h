@@ -18,13 +18,19 @@ namespace refrast::HWY_NAMESPACE::sampling {
 using namespace vectors;
 
 // The lanes whose filter is LINEAR: magFilter at an LOD up to 0, and minFilter above.
-HWY_INLINE FloatMask linearLanes(const Texture& texture, const Sampler& sampler, Floats lod) {
-  const auto isLinear = [&](VkFilter filter) {
-    return filter == VK_FILTER_LINEAR && !texture.format->isInteger();
-  };
-  return hn::IfThenElse(lod > floats(0), floats(isLinear(sampler.info.minFilter)),
-                        floats(isLinear(sampler.info.magFilter))) != floats(0);
-}
+class LinearLanes {
+ public:
+  LinearLanes(const Texture& texture, const Sampler& sampler)
+      : magnified_(sampler.info.magFilter == VK_FILTER_LINEAR && !texture.format->isInteger()),
+        minified_(sampler.info.minFilter == VK_FILTER_LINEAR && !texture.format->isInteger()) {}
+
+  HWY_INLINE FloatMask at(Floats lod) const {
+    return hn::IfThenElse(lod > floats(0), floats(minified_), floats(magnified_)) != floats(0);
+  }
+
+ private:
+  float magnified_, minified_;
+};
 
 // One axis of a filter's footprint in one level.
 struct Span {
@@ -59,7 +65,7 @@ class Axis {
     const Floats u = hn::Min(hn::Max(scaled, floats(-farthest)), floats(farthest)) -
                      hn::IfThenElseZero(isLinear, floats(0.5f));
     const Floats whole = hn::Floor(u);
-    Ints i = hn::ConvertTo(di, whole) + ints(std::clamp(shift, -farthest, farthest));
+    Ints i = wholeToInts(whole) + ints(std::clamp(shift, -farthest, farthest));
     if (offsets_) {
       const Ints offset = hn::BitCast(di, hn::LoadU(du, offsets_ + lane));
       i = i + hn::Min(hn::Max(offset, ints(-farthest)), ints(farthest));
@@ -70,7 +76,7 @@ class Axis {
 
  private:
   // Coordinates and offsets stop here, so that their sum is still exact as a float.
-  static constexpr int32_t farthest = 1 << 22;
+  static constexpr int32_t farthest = 1 << 21;
 
   static HWY_INLINE Ints mirror(Ints n) { return n ^ hn::BroadcastSignBit(n); }
 

@@ -212,7 +212,7 @@ void prepareLookups(const Texture& texture, const Sampler* sampler, const ImageO
       dy = faces.derivative(dy);
     }
     store(here, lookups.coordinate, i);
-    hn::Store(hn::ConvertTo(di, layer), di, &lookups.layer[i]);
+    hn::Store(wholeToInts(layer), di, &lookups.layer[i]);
     if (operands.dref) {
       hn::Store(coordinates.project(loadFloats(operands.dref + lane), lane), df, &lookups.dref[i]);
     }
