@@ -1,0 +1,101 @@
+// SPIR-V's arithmetic over value sets, with the latitude of spirvenv-precision-operation.
+#pragma once
+
+#include <cfloat>
+#include <span>
+
+#include "refrast/interval/bounds.h"
+#include "refrast/interval/value_set.h"
+#include "refrast/shader/ir.h"
+
+namespace refrast {
+
+inline ValueSet booleanSet(Truth truth) {
+  if (truth == Truth::maybe) return ValueSet::integers(-1, 0);
+  return ValueSet::exact(truth == Truth::yes ? ~0u : 0);
+}
+inline Truth truthOf(const ValueSet& value) {
+  if (value.isExact()) return value.bits() ? Truth::yes : Truth::no;
+  return value.contains(0) ? Truth::maybe : Truth::yes;
+}
+
+// Any of iAdd to atanh. `flags` are ir::Flag bits.
+ValueSet evaluateSet(ir::Op op, uint8_t flags, const ValueSet& a, const ValueSet& b = {},
+                     const ValueSet& c = {});
+// Op::dot. A pair that is the same object is a square.
+ValueSet dotSet(uint8_t flags, std::span<const ValueSet* const> operands);
+// Op::wide. Operands and result are the low word, then the high one.
+using WideSet = std::array<ValueSet, 2>;
+WideSet evaluateWideSet(ir::WideOp op, const WideSet& a, const WideSet& b);
+// What an atomic operation leaves in memory.
+ValueSet evaluateAtomicSet(ir::AtomicOp op, const ValueSet& stored, const ValueSet& value,
+                           const ValueSet& comparator);
+// The value once it may have passed through a 16-bit float.
+ValueSet relax(const ValueSet& value);
+
+// The parts of evaluateSet.
+ValueSet evaluateIntegerSet(ir::Op op, const ValueSet& a, const ValueSet& b);
+ValueSet evaluateFunctionSet(ir::Op op, double unit, const ValueSet& a, const ValueSet& b);
+
+// The hot operations follow. Their operands are ordinary (see ValueSet::isOrdinary), and `unit` is
+// the relative error of one rounding.
+
+// The floats within `error` of `range`, which is at most `terms` in size. Rounding keeps the sign.
+// A device's result is a float, so rounding the ends to nearest loses none.
+inline ValueSet roundedSet(Interval range, double error, double terms) {
+  if (!(terms + error <= FLT_MAX)) [[unlikely]] {
+    if (!(range.magnitude() + error <= FLT_MAX)) return ValueSet::anything(causes::notFinite);
+    terms = FLT_MAX;
+  }
+  auto low = static_cast<float>(range.lo - error), high = static_cast<float>(range.hi + error);
+  if (low < FLT_MIN && high > -FLT_MIN) [[unlikely]] {
+    low = range.lo >= 0 ? -0.0f : std::min(low, -FLT_MIN);
+    high = range.hi <= 0 ? 0.0f : std::max(high, FLT_MIN);
+  }
+  return ValueSet::computed(low, high, static_cast<float>(terms));
+}
+
+inline bool isSingle(double x) { return static_cast<float>(x) == x; }
+inline bool isPoint(const ValueSet& value) { return value.lowFloat() == value.highFloat(); }
+
+inline ValueSet negateSet(const ValueSet& a) {
+  return ValueSet::computed(-a.highFloat(), -a.lowFloat(), a.terms());
+}
+
+// Whether the sum of two points is exact, however their own terms are reordered with it.
+bool addsExactly(const ValueSet& a, const ValueSet& b);
+
+inline ValueSet addSets(const ValueSet& a, const ValueSet& b, double unit) {
+  const double terms = double{a.terms()} + b.terms();
+  const bool exact = isPoint(a) && isPoint(b) && isSingle(double{a.lowFloat()} + b.lowFloat()) &&
+                     addsExactly(a, b);
+  return roundedSet(a.floats() + b.floats(), exact ? 0 : unit * terms, terms);
+}
+
+// The size at which a product rounds when it is distributed over the terms of one factor.
+inline double productTerms(const ValueSet& a, const ValueSet& b) {
+  return std::max(a.terms() * b.floats().magnitude(), a.floats().magnitude() * b.terms());
+}
+
+inline Interval productRange(const ValueSet& a, const ValueSet& b) {
+  return &a == &b ? square(a.floats()) : a.floats() * b.floats();
+}
+
+inline ValueSet multiplySets(const ValueSet& a, const ValueSet& b, double unit) {
+  const Interval range = productRange(a, b);
+  const double terms = productTerms(a, b);
+  const bool exact = range.isPoint() && isSingle(range.lo) && isSingle(terms);
+  return roundedSet(range, exact ? 0 : unit * terms, terms);
+}
+
+inline ValueSet divideSets(const ValueSet& a, const ValueSet& b, double unit) {
+  const double smallest = abs(b.floats()).lo;
+  if (smallest == 0 || b.floats().magnitude() > 0x1p126) [[unlikely]] {
+    return ValueSet::anything(causes::outsideDomain);
+  }
+  const double terms = a.terms() / smallest;
+  const Interval reciprocal = {1.0 / b.highFloat(), 1.0 / b.lowFloat()};
+  return roundedSet(a.floats() * reciprocal, bounds::division.value * unit * terms, terms);
+}
+
+}  // namespace refrast

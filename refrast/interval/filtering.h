@@ -1,0 +1,78 @@
+// Vulkan spec, textures-texel-filtering, within one level and over a box of coordinates.
+#pragma once
+
+#include "refrast/interval/texture_set.h"
+
+namespace refrast {
+
+using Float4 = float __attribute__((vector_size(16)));
+
+// A range for each of four channels. It is TexelSet in a form for arithmetic.
+struct ColorBox {
+  Float4 lo, hi;
+
+  static ColorBox none() { return {Float4{} + INFINITY, Float4{} - INFINITY}; }
+
+  void add(const ColorBox& other) {
+    lo = other.lo < lo ? other.lo : lo;
+    hi = other.hi > hi ? other.hi : hi;
+  }
+};
+
+inline ColorBox mix(const ColorBox& a, const ColorBox& b, float weight) {
+  return {a.lo + (b.lo - a.lo) * weight, a.hi + (b.hi - a.hi) * weight};
+}
+
+// Where in a level a filter may be placed.
+struct Footprint {
+  int32_t level = 0;
+  int32_t layer = 0;             // As in TexelAddress; 0 for a 3D image.
+  std::array<Interval, 3> axes;  // u, v and w in texels, snapped. Unused axes are 0.
+};
+
+// The texels from `first` to `last` on each axis, before wrapping.
+struct TexelBlock {
+  std::array<int32_t, 3> first = {}, last = {};
+};
+
+// One use of a sampler on a texture.
+class Filter {
+ public:
+  // With a `reference`, texels are the results of the depth compare operation.
+  Filter(const TextureSet& texture, const Sampler& sampler, std::optional<Interval> reference);
+
+  // The texels that nearest or linear filtering may read.
+  TexelBlock reach(const Footprint& footprint, VkFilter filter) const;
+  // Any one of these texels, of any format.
+  TexelSet anyOf(const Footprint& footprint, const TexelBlock& block);
+  // Any mix of these texels.
+  ColorBox anyMix(const Footprint& footprint, const TexelBlock& block);
+  ColorBox apply(const Footprint& footprint, VkFilter filter);
+
+  // Turns the boxes' result into values. `stages` linear steps have led to it.
+  TexelSet finish(const ColorBox& box, uint32_t stages) const;
+
+ private:
+  TexelSet texel(TexelAddress address, bool acrossFaces) const;
+  TexelSet compare(const TexelSet& texel) const;
+  TexelSet border() const;
+  ColorBox toBox(const TexelSet& texel);
+  // Fills texels_ with the block, row by row. False when it is too large.
+  bool load(const Footprint& footprint, const TexelBlock& block);
+  bool loadBytes(const Footprint& footprint, const TexelBlock& block);
+  ColorBox interpolate(const Footprint& footprint, const TexelBlock& block);
+  ColorBox reduce(const Footprint& footprint, const TexelBlock& block);
+
+  const TextureSet& texture_;
+  const Texture& shape_;
+  const Sampler& sampler_;
+  std::optional<Interval> reference_;
+  std::array<const Cause*, 4> causes_ = {};
+  ColorBox seen_ = ColorBox::none();  // All the texels that were read.
+  // The last block. Reading a texel may sample other textures, so it cannot be shared.
+  std::span<ColorBox> texels_;
+  std::array<ColorBox, 36> few_;
+  std::vector<ColorBox> many_;
+};
+
+}  // namespace refrast

@@ -1,0 +1,149 @@
+// Vulkan spec, precision-of-glsl-std-450-instructions. The host's functions are good to about
+// 2^-52, which vanishes beside these bounds.
+#include <numbers>
+
+#include "refrast/interval/arithmetic.h"
+
+namespace refrast {
+namespace {
+
+using ir::Op;
+using std::numbers::pi;
+
+// Each takes and gives ordinary floats, or passes on anything.
+class Functions {
+ public:
+  explicit Functions(double unit) : unit_(unit) {}
+
+  ValueSet evaluate(Op op, const ValueSet& a, const ValueSet& b) const {
+    if (a.cause()) return a;
+    if (b.cause()) return b;
+    const Interval x = a.floats();
+    switch (op) {
+      case Op::fAdd: return addSets(a, b, unit_);
+      case Op::fSub: return addSets(a, negateSet(b), unit_);
+      case Op::fMul: return multiplySets(a, b, unit_);
+      case Op::fDiv: return divideSets(a, b, unit_);
+      case Op::sqrt:
+        if (x.lo < 0) return outside();
+        return withUlps(sqrt(x), bounds::inverseSqrt.value + bounds::division.value);
+      case Op::inverseSqrt:
+        if (x.lo <= 0) return outside();
+        return withUlps({1 / std::sqrt(x.hi), 1 / std::sqrt(x.lo)}, bounds::inverseSqrt.value);
+      case Op::exp: return exponential({std::exp(x.lo), std::exp(x.hi)}, x);
+      case Op::exp2: return exponential({std::exp2(x.lo), std::exp2(x.hi)}, x);
+      case Op::log: return logarithm({std::log(x.lo), std::log(x.hi)}, x);
+      case Op::log2: return logarithm({std::log2(x.lo), std::log2(x.hi)}, x);
+      case Op::pow: return power(a, b);
+      case Op::sin: return sine(x, 0);
+      case Op::cos: return sine(x, pi / 2);
+      case Op::atan: return arcTangent({std::atan(x.lo), std::atan(x.hi)});
+      case Op::atan2: return angle(x, b.floats());
+      default: return inherited(op, a);
+    }
+  }
+
+ private:
+  static ValueSet outside() { return ValueSet::anything(causes::outsideDomain); }
+  static ValueSet number(float value) { return ValueSet::exactFloat(value); }
+  static ValueSet exactly(Interval range) { return roundedSet(range, 0, range.magnitude()); }
+
+  bool isNarrow() const { return unit_ >= bounds::halfRounding.value; }
+  // For 16-bit floats the table has 2^-7 in place of each absolute error.
+  double absoluteError(double single) const { return isNarrow() ? 0x1p-7 : single; }
+
+  // One more than asked for covers the rounding of the ends.
+  ValueSet withUlps(Interval range, double ulps) const {
+    return exactly(widenRelative(range, std::min((ulps + 1) * unit_, 1.0)));
+  }
+
+  ValueSet exponential(Interval result, Interval x) const {
+    return withUlps(result, bounds::exponential.value + 2 * x.magnitude());
+  }
+
+  ValueSet logarithm(Interval result, Interval x) const {
+    if (x.lo <= 0) return outside();
+    const double absolute = x.overlaps({0.5, 2}) ? absoluteError(0x1p-21) : 0;
+    return withUlps(widen(result, absolute), bounds::logarithm.value);
+  }
+
+  ValueSet power(const ValueSet& x, const ValueSet& y) const {
+    if (x.lowFloat() > 0) {
+      return evaluate(Op::exp2, evaluate(Op::fMul, y, evaluate(Op::log2, x, {})), {});
+    }
+    if (x.lowFloat() < 0 || y.lowFloat() <= 0) return outside();
+    if (x.highFloat() == 0) return exactly(0);
+    return hullFloats(exactly(0), power(number(x.highFloat()), y));
+  }
+
+  // Of x + phase.
+  ValueSet sine(Interval x, double phase) const {
+    const double size = x.magnitude();
+    const Interval angle = widen(x + phase, size > pi ? bounds::rangeReduction.value * unit_ * size : 0);
+    const auto reaches = [angle](double peak) {
+      return std::ceil((angle.lo - peak) / (2 * pi)) * 2 * pi + peak <= angle.hi;
+    };
+    Interval range = hull(std::sin(angle.lo), std::sin(angle.hi));
+    if (reaches(pi / 2)) range.hi = 1;
+    if (reaches(-pi / 2)) range.lo = -1;
+    return withUlps(widen(range, absoluteError(bounds::sine.value)), 0);
+  }
+
+  ValueSet arcTangent(Interval result) const {
+    return withUlps(result, isNarrow() ? 5 : bounds::arcTangent.value);
+  }
+
+  ValueSet angle(Interval y, Interval x) const {
+    if (y.contains(0) && x.contains(0)) return outside();
+    if (y.contains(0) && x.lo < 0) return arcTangent({-pi, pi});  // Either sign of zero.
+    return arcTangent(hull(hull(std::atan2(y.lo, x.lo), std::atan2(y.lo, x.hi)),
+                           hull(std::atan2(y.hi, x.lo), std::atan2(y.hi, x.hi))));
+  }
+
+  ValueSet formula(Op op, const ValueSet& x) const {
+    const auto of = [this](Op step, const ValueSet& a, const ValueSet& b = {}) {
+      return evaluate(step, a, b);
+    };
+    const ValueSet one = number(1), half = number(0.5);
+    const auto root = [&](Op step, const ValueSet& a, const ValueSet& b) {
+      return of(Op::sqrt, of(step, a, b));
+    };
+    switch (op) {
+      case Op::tan: return of(Op::fDiv, of(Op::sin, x), of(Op::cos, x));
+      case Op::asin: return of(Op::atan2, x, root(Op::fSub, one, of(Op::fMul, x, x)));
+      case Op::acos: return of(Op::atan2, root(Op::fSub, one, of(Op::fMul, x, x)), x);
+      case Op::sinh:
+      case Op::cosh: {
+        const Op combine = op == Op::sinh ? Op::fSub : Op::fAdd;
+        return of(Op::fMul, of(combine, of(Op::exp, x), of(Op::exp, negateSet(x))), half);
+      }
+      case Op::tanh: return of(Op::fDiv, formula(Op::sinh, x), formula(Op::cosh, x));
+      case Op::asinh:
+      case Op::acosh: {
+        const Op combine = op == Op::asinh ? Op::fAdd : Op::fSub;
+        return of(Op::log, of(Op::fAdd, x, root(combine, of(Op::fMul, x, x), one)));
+      }
+      default:
+        return of(Op::fMul, of(Op::log, of(Op::fDiv, of(Op::fAdd, one, x), of(Op::fSub, one, x))), half);
+    }
+  }
+
+  // These functions are monotonic between their poles, cosh on each side of 0. So the formula is
+  // applied to points, which keeps its repeated operand from widening it.
+  ValueSet inherited(Op op, const ValueSet& x) const {
+    if (op == Op::tan && sine(x.floats(), pi / 2).floats().contains(0)) return outside();
+    const ValueSet ends =
+        hullFloats(formula(op, number(x.lowFloat())), formula(op, number(x.highFloat())));
+    return op == Op::cosh && x.floats().contains(0) ? hullFloats(ends, formula(op, number(0))) : ends;
+  }
+
+  double unit_;
+};
+
+}  // namespace
+
+ValueSet evaluateFunctionSet(Op op, double unit, const ValueSet& a, const ValueSet& b) {
+  return Functions(unit).evaluate(op, a, b);
+}
+
+}  // namespace refrast

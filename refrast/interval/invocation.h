@@ -1,0 +1,120 @@
+// One invocation of a shader over intervals. At a branch that may go either way it follows both,
+// and takes the hull of their states where they meet again.
+#pragma once
+
+#include "refrast/interval/sampling.h"
+#include "refrast/interval/storage.h"
+
+namespace refrast {
+
+// What is the same for all the invocations of a run.
+struct Environment {
+  const IntervalBindings* bindings = nullptr;
+  const PushConstantBlock* pushConstants = nullptr;
+  Storage* storage = nullptr;  // Without it, stores outside the invocation are left out.
+  FragmentSource* fragment = nullptr;
+  Emission* emission = nullptr;
+  bool inQuad = false;  // The other pixels of the quad run too.
+};
+
+class Invocation {
+ public:
+  enum class Stop {
+    finished,
+    barrier,
+    quad,      // The next step needs the other pixels of the quad.
+    backEdge,  // Only in a quad, which must go round its loops together.
+  };
+  // By pixel. Null for one that is not at the same step.
+  using Quad = std::array<const Invocation*, 4>;
+
+  // `environment` must outlive the invocation.
+  void prepare(const IntervalShader& shader, const Environment& environment);
+  // Without `inputs` it is a neighbour of the fragment, and asks the FragmentSource for them.
+  void start(const ValueSet* inputs, const Accessor& accessor = {});
+  Stop resume();
+  // After Stop::quad or Stop::backEdge: executeInQuad for each pixel, then moveOn for each.
+  void executeInQuad(const Quad& quad);
+  void moveOn();
+
+  uint32_t position() const { return position_; }
+  // When it has finished. After a failure nothing is known.
+  const Cause* failure() const { return failure_; }
+  ValueSet output(const ir::Slot& slot) const;
+  Truth discarded() const;
+  uint64_t iterations() const { return iterations_; }
+
+ private:
+  using State = std::vector<ValueSet>;
+  // A path that waits at a later step for the others.
+  struct Waiting {
+    uint32_t position;
+    State state;
+  };
+  // A QuadSlope, or why there is none.
+  struct Slope : QuadSlope {
+    const Cause* cause = nullptr;
+  };
+
+  // Control flow, in invocation.cpp.
+  Stop runToJoin(uint32_t join);
+  bool execute(const Step& step);
+  void branch(const Step& step);
+  void wait(uint32_t position);
+  void merge(State& into, const State& other) const;
+  void takeFirstWaiting();
+  void endPath();
+  void fail(const Cause& cause);
+  bool goRound(const Step& step);
+  ValueSet input(const Step& step) const;
+  void emit(const Step& step);
+  ValueSet dot(const Step& step) const;
+  bool isUncertain() const { return !waiting_.empty(); }
+  const ValueSet& arg(const Step& step, size_t i) const;
+  void setResults(const Step& step, std::span<const ValueSet> values);
+
+  // Buffers and variables, in invocation_memory.cpp.
+  ValueSet load(const Step& step);
+  ValueSet loadAt(const Step& step, size_t offset);
+  void storeLocal(const Step& step);
+  ValueSet store(const Step& step);
+  const IntervalBindings::Element* element(uint32_t descriptor, const ValueSet& index) const;
+  std::optional<Location> locate(const Step& step, size_t offset) const;
+  ValueSet atomic(const Location& location, ir::AtomicOp op, const ValueSet& value, const ValueSet& comparator);
+  void write(const Location& location, ir::AtomicOp op, const Storage::Update& update);
+
+  // Images, in invocation_image.cpp.
+  bool sample(const Step& step, const Quad* quad);
+  const Cause* readSampleOperands(const Step& step, const Texture& shape, SampleRequest& request) const;
+  bool findGradients(const Step& step, const Texture& shape, const Quad* quad, SampleRequest& request) const;
+  TexelSet accessImage(const Step& step);
+  TexelSet fetch(const IntervalBindings::Element& image, const TexelAddress& address);
+  TexelSet writeImage(const Step& step, const IntervalBindings::Element& image);
+
+  // Derivatives, in derivatives.cpp.
+  std::optional<QuadSlope> slope(ir::Reg reg, int& fuel) const;
+  std::optional<Slope> difference(ir::Reg reg, const Step& step, const Quad* quad) const;
+  ValueSet derivative(const Step& step, const Quad& quad) const;
+
+  const IntervalShader* shader_ = nullptr;
+  const Environment* environment_ = nullptr;
+  const ValueSet* inputs_ = nullptr;
+  Accessor accessor_;  // In a quad, `invocation` is the pixel.
+  uint32_t position_ = 0;
+  State state_;
+  std::vector<Waiting> waiting_;  // The nearest is last.
+  const Cause* taint_ = nullptr;  // Of an undefined condition whose paths have not met yet.
+  const Cause* failure_ = nullptr;
+  bool mayBeKilled_ = false, killed_ = false;
+  uint64_t iterations_ = 0;
+  uint32_t forks_ = 0;
+};
+
+// Runs a workgroup or a patch, whose invocations have been started, from barrier to barrier.
+// Returns the failure of any of them.
+const Cause* runGroup(std::span<Invocation> invocations);
+
+// The slope of a quotient, from those of its operands and their values in one pixel.
+std::optional<QuadSlope> quotientSlope(Interval a, const QuadSlope& ofA, Interval b, const QuadSlope& ofB);
+
+}  // namespace refrast

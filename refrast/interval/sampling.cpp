@@ -1,0 +1,291 @@
+#include "refrast/interval/sampling.h"
+
+#include "refrast/interval/bounds.h"
+#include "refrast/interval/filtering.h"
+#include "refrast/sampling/cube_map.h"
+
+namespace refrast {
+namespace {
+
+constexpr double farthestTexel = 0x1p29;  // Texel indices are 32-bit integers.
+constexpr double lowestLod = -200;        // Stands for the logarithm of 0.
+
+// `range` must be below 2^62 steps in size.
+Interval snapOutward(Interval range, uint32_t bits) {
+  const auto steps = static_cast<double>(1 << std::min(bits, 20u));
+  const auto down = [](double x) {
+    const auto whole = static_cast<double>(static_cast<int64_t>(x));
+    return whole > x ? whole - 1 : whole;
+  };
+  return Interval(down(range.lo * steps), -down(-range.hi * steps)) * (1 / steps);
+}
+
+std::array<uint32_t, 3> sizesOf(const Texture& shape, int32_t level) {
+  const VkExtent3D& extent = shape.levels[level].extent;
+  return {extent.width, extent.height, extent.depth};
+}
+
+// Halves may go either way.
+std::pair<int32_t, int32_t> nearestIntegers(Interval x, uint32_t count) {
+  x = clamp(x, 0, count - 1.0);
+  return {static_cast<int32_t>(std::ceil(x.lo - 0.5)), static_cast<int32_t>(x.hi + 0.5)};
+}
+
+// Vulkan spec, textures-cubemap-face-selection and -cube-map-coordinate-transform. Nothing when
+// the direction cannot point at this face.
+std::optional<SampleRequest> onFace(const SampleRequest& request, const CubeFace& face) {
+  const auto& direction = request.coordinate;
+  Interval major = direction[face.majorAxis] * face.majorSign;
+  major.lo = std::max({major.lo, abs(direction[face.sAxis]).lo, abs(direction[face.tAxis]).lo});
+  if (major.isEmpty()) return std::nullopt;
+  SampleRequest flat = request;
+  const auto transform = [&](size_t to, int axis, int sign) {
+    const Interval ratio = intersect(widen(direction[axis] * sign / major, bounds::decoding.value), {-1, 1});
+    flat.coordinate[to] = ratio * 0.5 + 0.5;
+    const auto gradient = [&](const std::array<Interval, 3>& of) {
+      return (of[axis] * sign - ratio * (of[face.majorAxis] * face.majorSign)) * 0.5 / major;
+    };
+    flat.gradientX[to] = gradient(request.gradientX);
+    flat.gradientY[to] = gradient(request.gradientY);
+  };
+  transform(0, face.sAxis, face.sSign);
+  transform(1, face.tAxis, face.tSign);
+  return flat;
+}
+
+// The hull of `sample` over each face and layer that may be chosen.
+template <class Sample>
+TexelSet overLayers(const SamplingContext& context, const SampleRequest& request, Sample sample) {
+  const Texture& shape = context.texture.shape();
+  const bool cube = shape.isCube();
+  if (!cube && !shape.isArray()) return sample(request, 0);
+  const auto& at = request.coordinate;
+  if (cube && at[0].contains(0) && at[1].contains(0) && at[2].contains(0)) {
+    return anyTexel(causes::outsideDomain);
+  }
+  const Interval layer = shape.isArray() ? at[cube ? 3 : shape.dimensions()] : 0;
+  const auto [first, last] = nearestIntegers(layer, shape.layerCount / (cube ? 6 : 1));
+  std::optional<TexelSet> all;
+  const auto add = [&](const TexelSet& one) {
+    if (!all) all = one;
+    for (size_t i = 0; i < one.size(); ++i) (*all)[i] = hull((*all)[i], one[i]);
+  };
+  for (int32_t index = first; index <= last; ++index) {
+    if (!cube) add(sample(request, index));
+    for (int32_t face = 0; cube && face < 6; ++face) {
+      if (const auto flat = onFace(request, cubeFaces[face])) add(sample(*flat, index * 6 + face));
+    }
+  }
+  return *all;
+}
+
+// Sampling of one layer or face.
+class LayerSampler {
+ public:
+  LayerSampler(const SamplingContext& context, const SampleRequest& request, int32_t layer)
+      : context_(context),
+        shape_(context.texture.shape()),
+        info_(context.sampler.info),
+        request_(request),
+        layer_(layer),
+        filter_(context.texture, context.sampler, request.reference) {}
+
+  TexelSet sample() {
+    if (const Cause* cause = obstacle()) return anyTexel(*cause);
+    const Interval lod = usesGradients(context_) ? clampLod(unclampedLod()) : 0;
+    if (shape_.format->isInteger()) return anyNearest(levels(lod));
+    ColorBox all = ColorBox::none();
+    if (isAnisotropic()) return filter_.finish(anisotropic(levels(lod)), shape_.dimensions() + 1);
+    if (lod.lo <= 0) all.add(inLevel(0, info_.magFilter));
+    if (lod.hi > 0) all.add(minified(levels(lod)));
+    const bool linear = (lod.lo <= 0 && info_.magFilter == VK_FILTER_LINEAR) ||
+                        (lod.hi > 0 && info_.minFilter == VK_FILTER_LINEAR);
+    const bool betweenLevels = mixesLevels() && levels(lod).hi > 0;
+    return filter_.finish(all, (linear ? shape_.dimensions() : 0) + betweenLevels);
+  }
+
+  // Vulkan spec, textures-gather.
+  TexelSet gather(uint32_t component, std::span<const int32_t> offsets) {
+    if (const Cause* cause = obstacle()) return anyTexel(*cause);
+    constexpr std::array<int32_t, 8> square = {0, 1, 1, 1, 1, 0, 0, 0};
+    if (offsets.empty()) offsets = square;
+    const Footprint footprint = footprintAt(0);
+    const TexelBlock reach = filter_.reach(footprint, VK_FILTER_LINEAR);
+    TexelSet result;
+    for (size_t i = 0; i < result.size(); ++i) {
+      TexelBlock block = reach;
+      for (size_t axis = 0; axis < 2; ++axis) {
+        block.first[axis] += offsets[2 * i + axis];
+        block.last[axis] += offsets[2 * i + axis] - 1;
+      }
+      result[i] = context_.texture.swizzle(filter_.anyOf(footprint, block))[component];
+    }
+    return result;
+  }
+
+  TexelSet queryLod() const {
+    if (request_.gradientCause) return anyTexel(*request_.gradientCause);
+    Interval lod = unclampedLod(), level = levels(clampLod(lod));
+    if (info_.mipmapMode == VK_SAMPLER_MIPMAP_MODE_NEAREST) {
+      const auto [first, last] = nearestIntegers(level, shape_.levelCount);
+      level = Interval(first, last);
+    }
+    if (lod.lo < lowestLod / 2) lod = {-INFINITY, std::max(lod.hi, -22.0)};  // See textures-lod-query.
+    return {ValueSet::between(level), ValueSet::between(lod)};
+  }
+
+ private:
+  bool isAnisotropic() const { return info_.anisotropyEnable && !info_.unnormalizedCoordinates; }
+  bool mixesLevels() const { return info_.mipmapMode == VK_SAMPLER_MIPMAP_MODE_LINEAR; }
+
+  const Cause* obstacle() const {
+    if (request_.gradientCause && usesGradients(context_)) return request_.gradientCause;
+    const std::array<uint32_t, 3> sizes = sizesOf(shape_, 0);
+    for (size_t axis = 0; axis < shape_.dimensions(); ++axis) {
+      const double spread = isAnisotropic() ? reachOf(axis) : 0;
+      const double texels = (request_.coordinate[axis].magnitude() + spread) * sizes[axis];
+      if (!(texels + request_.offset[axis].magnitude() < farthestTexel)) return &causes::wideFootprint;
+    }
+    return nullptr;
+  }
+
+  // Vulkan spec, textures-scale-factor.
+  Interval scaleFactor(const std::array<Interval, 3>& gradient) const {
+    const std::array<uint32_t, 3> sizes = sizesOf(shape_, 0);
+    Interval factor;
+    for (size_t axis = 0; axis < shape_.dimensions(); ++axis) {
+      const Interval texels = abs(gradient[axis]) * sizes[axis];
+      factor = {std::max(factor.lo, texels.lo), factor.hi + bounds::scaleFactor.value * texels.hi};
+    }
+    return factor;
+  }
+
+  // Vulkan spec, textures-level-of-detail-operation.
+  Interval unclampedLod() const {
+    const double most = context_.limits.maxSamplerLodBias;
+    const Interval bias = clamp(request_.bias + info_.mipLodBias, -most, most);
+    if (request_.lod) return *request_.lod + bias;
+    Interval scale = max(scaleFactor(request_.gradientX), scaleFactor(request_.gradientY));
+    // The sampling rate may be rounded up to any that the device has, and stand for the ratio.
+    if (isAnisotropic()) scale.lo /= std::exp2(std::ceil(std::log2(std::max(info_.maxAnisotropy, 1.0f))));
+    const auto logarithm = [](double x) { return std::max<double>(std::log2(static_cast<float>(x)), lowestLod); };
+    const double step = 1.0 / (1 << std::min(context_.limits.mipmapPrecisionBits, 16u));
+    return widen({logarithm(scale.lo), logarithm(scale.hi)}, bounds::lodPrecision.value * step) + bias;
+  }
+
+  Interval clampLod(Interval lod) const {
+    lod = clamp(lod, max(info_.minLod, request_.minLod.value_or(info_.minLod)), info_.maxLod);
+    return snapOutward(clamp(lod, -1, maxMipLevels), context_.limits.mipmapPrecisionBits);
+  }
+
+  Interval levels(Interval lod) const { return clamp(lod, 0, shape_.levelCount - 1.0); }
+
+  // How far anisotropic filtering may go from the coordinate.
+  double reachOf(size_t axis) const {
+    if (request_.lod) return 0;
+    return bounds::anisotropy.value *
+           std::max(request_.gradientX[axis].magnitude(), request_.gradientY[axis].magnitude());
+  }
+
+  // Vulkan spec, textures-normalized-to-unnormalized.
+  Footprint footprintAt(int32_t level, bool spread = false) const {
+    Footprint footprint = {level, layer_};
+    const std::array<uint32_t, 3> sizes = sizesOf(shape_, level);
+    for (size_t axis = 0; axis < shape_.dimensions(); ++axis) {
+      const Interval coordinate = widen(request_.coordinate[axis], spread ? reachOf(axis) : 0);
+      const Interval texels = coordinate * (info_.unnormalizedCoordinates ? 1.0 : sizes[axis]);
+      footprint.axes[axis] = snapTexelCoordinate(texels + request_.offset[axis], sizes[axis], context_.limits);
+    }
+    return footprint;
+  }
+
+  ColorBox inLevel(int32_t level, VkFilter filter) { return filter_.apply(footprintAt(level), filter); }
+
+  // Vulkan spec, textures-image-level-selection.
+  ColorBox minified(Interval level) {
+    ColorBox all = ColorBox::none();
+    const bool averages = context_.sampler.reductionMode == VK_SAMPLER_REDUCTION_MODE_WEIGHTED_AVERAGE;
+    if (!mixesLevels() || !averages) {
+      const auto [first, last] = levelsRead(level);
+      for (int32_t i = first; i <= last; ++i) all.add(inLevel(i, info_.minFilter));
+      return all;
+    }
+    auto index = static_cast<int32_t>(level.lo);
+    ColorBox finer = inLevel(index, info_.minFilter);
+    if (level.hi == index) return finer;
+    for (; index < level.hi; ++index) {
+      const ColorBox coarser = inLevel(index + 1, info_.minFilter);
+      const Interval weight = clamp(level - index, 0, 1);
+      all.add(mix(finer, coarser, static_cast<float>(weight.lo)));
+      all.add(mix(finer, coarser, static_cast<float>(weight.hi)));
+      finer = coarser;
+    }
+    return all;
+  }
+
+  std::pair<int32_t, int32_t> levelsRead(Interval level) const {
+    if (!mixesLevels() && !isAnisotropic()) return nearestIntegers(level, shape_.levelCount);
+    return {static_cast<int32_t>(level.lo), static_cast<int32_t>(std::ceil(level.hi))};
+  }
+
+  ColorBox anisotropic(Interval level) {
+    ColorBox all = ColorBox::none();
+    const auto [first, last] = levelsRead(level);
+    for (int32_t i = first; i <= last; ++i) {
+      const Footprint footprint = footprintAt(i, true);
+      all.add(filter_.anyMix(footprint, filter_.reach(footprint, VK_FILTER_LINEAR)));
+    }
+    return all;
+  }
+
+  TexelSet anyNearest(Interval level) {
+    std::optional<TexelSet> all;
+    const auto [first, last] = levelsRead(level);
+    for (int32_t i = first; i <= last; ++i) {
+      const Footprint footprint = footprintAt(i, isAnisotropic());
+      const TexelSet one = filter_.anyOf(footprint, filter_.reach(footprint, VK_FILTER_NEAREST));
+      all = all ? hullTexels(*shape_.format, *all, one) : one;
+    }
+    return *all;
+  }
+
+  const SamplingContext& context_;
+  const Texture& shape_;
+  const VkSamplerCreateInfo& info_;
+  const SampleRequest& request_;
+  int32_t layer_;
+  Filter filter_;
+};
+
+}  // namespace
+
+Interval snapTexelCoordinate(Interval texels, uint32_t size, const VkPhysicalDeviceLimits& limits) {
+  const double error = bounds::texelCoordinate.value * std::max<double>(texels.magnitude(), size);
+  return snapOutward(widen(texels, error), limits.subTexelPrecisionBits);
+}
+
+bool usesGradients(const SamplingContext& context) {
+  const VkSamplerCreateInfo& info = context.sampler.info;
+  return context.texture.shape().levelCount > 1 || info.magFilter != info.minFilter || info.anisotropyEnable;
+}
+
+TexelSet sampleSet(const SamplingContext& context, const SampleRequest& request) {
+  return context.texture.swizzle(overLayers(context, request, [&](const SampleRequest& flat, int32_t layer) {
+    return LayerSampler(context, flat, layer).sample();
+  }));
+}
+
+TexelSet gatherSet(const SamplingContext& context, const SampleRequest& request, uint32_t component,
+                   std::span<const int32_t> offsets) {
+  return overLayers(context, request, [&](const SampleRequest& flat, int32_t layer) {
+    return LayerSampler(context, flat, layer).gather(component, offsets);
+  });
+}
+
+TexelSet queryLodSet(const SamplingContext& context, const SampleRequest& request) {
+  return overLayers(context, request, [&](const SampleRequest& flat, int32_t layer) {
+    return LayerSampler(context, flat, layer).queryLod();
+  });
+}
+
+}  // namespace refrast

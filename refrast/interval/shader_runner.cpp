@@ -1,0 +1,125 @@
+#include "refrast/interval/shader_runner.h"
+
+#include "refrast/interval/invocation.h"
+
+namespace refrast {
+
+struct ShaderRunner::Impl {
+  using Stop = Invocation::Stop;
+
+  // Makes the first `count` invocations ready for the bound shader.
+  std::span<Invocation> prepare(size_t count) {
+    if (invocations.size() < count) invocations.resize(count);
+    for (; prepared < count; ++prepared) invocations[prepared].prepare(*shader, environment);
+    return std::span(invocations).first(count);
+  }
+
+  Invocation& runAlone(const ValueSet* inputs, uint32_t pixel, Stop& stop) {
+    Invocation& invocation = prepare(1)[0];
+    invocation.start(inputs, {.invocation = pixel});
+    do {
+      stop = invocation.resume();
+    } while (stop == Stop::barrier);
+    return invocation;
+  }
+
+  // The pixels that are least far on take their step together, as they would on a device.
+  Invocation& runQuad(const ValueSet* inputs, uint32_t own) {
+    const std::span<Invocation> pixels = prepare(4);
+    environment.inQuad = true;
+    for (uint32_t i = 0; i < pixels.size(); ++i) {
+      pixels[i].start(i == own ? inputs : nullptr, {.invocation = i});
+      pixels[i].resume();
+    }
+    while (pixels[own].position() < shader->steps.size()) {
+      uint32_t least = pixels[own].position();
+      for (const Invocation& pixel : pixels) least = std::min(least, pixel.position());
+      Invocation::Quad quad = {};
+      for (size_t i = 0; i < quad.size(); ++i) quad[i] = pixels[i].position() == least ? &pixels[i] : nullptr;
+      for (size_t i = 0; i < quad.size(); ++i) {
+        if (quad[i]) pixels[i].executeInQuad(quad);
+      }
+      for (size_t i = 0; i < quad.size(); ++i) {
+        if (!quad[i]) continue;
+        pixels[i].moveOn();
+        pixels[i].resume();
+      }
+    }
+    environment.inQuad = false;
+    return pixels[own];
+  }
+
+  void readOutputs(const Invocation& invocation, std::vector<ValueSet>& outputs) const {
+    for (size_t i = 0; i < outputs.size(); ++i) outputs[i] = invocation.output(shader->program->outputs[i]);
+  }
+
+  // Not a plain pointer, since another scene's shader may come to have the same address.
+  std::shared_ptr<const ir::Program> program;
+  const IntervalShader* shader = nullptr;
+  Environment environment;
+  std::vector<Invocation> invocations;
+  size_t prepared = 0;
+  Emission emission;
+};
+
+ShaderRunner::ShaderRunner() : impl_(std::make_unique<Impl>()) {}
+ShaderRunner::ShaderRunner(ShaderRunner&&) noexcept = default;
+ShaderRunner& ShaderRunner::operator=(ShaderRunner&&) noexcept = default;
+ShaderRunner::~ShaderRunner() = default;
+
+void ShaderRunner::bind(const IntervalBindings& bindings, const PushConstantBlock& pushConstants) {
+  const IntervalShader& shader = bindings.shader();
+  impl_->environment = {.bindings = &bindings, .pushConstants = &pushConstants, .emission = &impl_->emission};
+  if (impl_->shader == &shader && impl_->program == shader.program) return;
+  impl_->shader = &shader;
+  impl_->program = shader.program;
+  impl_->prepared = 0;
+  inputs_.resize(shader.program->inputs.size());
+  outputs_.resize(shader.program->outputs.size());
+}
+
+void ShaderRunner::run() {
+  Impl::Stop stop{};
+  impl_->readOutputs(impl_->runAlone(inputs_.data(), 0, stop), outputs_);
+}
+
+Truth ShaderRunner::runFragment(FragmentSource& source, uint32_t pixel) {
+  impl_->environment.fragment = &source;
+  Impl::Stop stop{};
+  const Invocation* invocation = &impl_->runAlone(inputs_.data(), pixel, stop);
+  if (stop == Impl::Stop::quad) invocation = &impl_->runQuad(inputs_.data(), pixel);
+  impl_->readOutputs(*invocation, outputs_);
+  return invocation->discarded();
+}
+
+const Emission& ShaderRunner::runGeometry() {
+  Emission& emission = impl_->emission;
+  emission.outputs.clear();
+  emission.primitiveEnds.clear();
+  emission.cause = nullptr;
+  Impl::Stop stop{};
+  if (const Cause* failure = impl_->runAlone(inputs_.data(), 0, stop).failure()) emission.cause = failure;
+  emission.primitiveEnds.push_back(static_cast<uint32_t>(emission.outputs.size() / std::max<size_t>(outputs_.size(), 1)));
+  return emission;
+}
+
+void ShaderRunner::runPatch() {
+  const ir::Program& program = *impl_->program;
+  uint32_t count = 1;
+  for (const ir::Slot& slot : program.outputs) count = std::max(count, slot.vertex + 1);
+  if (const ExecutionMode* mode = program.reflection->findMode(SpvExecutionModeOutputVertices)) {
+    count = mode->operands[0];
+  }
+  const std::span<Invocation> invocations = impl_->prepare(count);
+  Storage storage(program, nullptr);
+  impl_->environment.storage = &storage;
+  storage.settle([&] {
+    storage.beginGroup();
+    for (uint32_t i = 0; i < count; ++i) invocations[i].start(inputs_.data(), {.invocation = i});
+    if (const Cause* failure = runGroup(invocations)) storage.loseAll(*failure);
+  });
+  impl_->environment.storage = nullptr;
+  for (size_t i = 0; i < outputs_.size(); ++i) outputs_[i] = storage.sharedWord(0, 4 * i);
+}
+
+}  // namespace refrast

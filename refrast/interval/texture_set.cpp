@@ -1,0 +1,71 @@
+#include "refrast/interval/texture_set.h"
+
+#include "refrast/interval/block_decoding.h"
+#include "refrast/interval/conversion.h"
+#include "refrast/state/scene_queries.h"
+
+namespace refrast {
+
+TextureSet::TextureSet(const Scene& scene, const ImageView& view, VkImageViewType viewType,
+                       std::shared_ptr<const ImageContents> contents)
+    : view_(resolveView(scene, view)), contents_(std::move(contents)) {
+  const Image& image = scene.images[view.image];
+  imageFormat_ = &aspectInfo(image.format, view_.subresourceRange.aspectMask);
+  const ImageData* data = contents_->exact();
+  shape_ = data ? makeTexture(scene, view, viewType, *data) : textureShape(scene, view, viewType);
+}
+
+std::optional<TexelPlace> TextureSet::place(const TexelAddress& address) const {
+  const VkImageSubresourceRange& range = view_.subresourceRange;
+  const auto level = static_cast<uint32_t>(address.level);
+  if (level >= shape_.levelCount) return std::nullopt;
+  const VkExtent3D& extent = shape_.levels[level].extent;
+  const bool slices = shape_.viewType == VK_IMAGE_VIEW_TYPE_3D;
+  TexelPlace place = {static_cast<VkImageAspectFlagBits>(range.aspectMask),
+                      level + range.baseMipLevel,
+                      static_cast<uint32_t>(address.layer),
+                      static_cast<uint32_t>(address.x),
+                      static_cast<uint32_t>(address.y),
+                      static_cast<uint32_t>(address.sample)};
+  if (place.x >= extent.width || place.y >= extent.height || place.sample >= shape_.samples ||
+      place.layer >= (slices ? extent.depth : shape_.layerCount)) {
+    return std::nullopt;
+  }
+  place.layer += range.baseArrayLayer;
+  return place;
+}
+
+TexelSet TextureSet::read(const TexelAddress& address) const {
+  const FormatInfo& format = *shape_.format;
+  if (!shape_.bytes) return fromStored(contents_->texel(*place(address)));
+  const uint8_t* bytes = shape_.bytes + *texelOffset(shape_, address);
+  if (format.isCompressed()) return decodeBlockTexelSet(format, bytes, address.x % 4, address.y % 4);
+  return readTexelSet(format, exactTexel(decodeTexel(format, bytes)));
+}
+
+TexelSet TextureSet::fromStored(const TexelSet& stored) const {
+  if (imageFormat_->isCompressed()) return stored;  // Nothing is known about it.
+  return readTexelSet(*shape_.format, reinterpretTexel(*imageFormat_, *shape_.format, stored));
+}
+
+TexelSet TextureSet::swizzle(const TexelSet& texel) const {
+  TexelSet result;
+  for (size_t i = 0; i < result.size(); ++i) {
+    switch (shape_.swizzle[i]) {
+      case VK_COMPONENT_SWIZZLE_ZERO: result[i] = ValueSet::exact(0); break;
+      case VK_COMPONENT_SWIZZLE_ONE: result[i] = ValueSet::exact(defaultTexel(*shape_.format)[3]); break;
+      default: result[i] = texel[shape_.swizzle[i] - VK_COMPONENT_SWIZZLE_R];
+    }
+  }
+  return result;
+}
+
+TexelSet hullTexels(const FormatInfo& format, const TexelSet& a, const TexelSet& b) {
+  TexelSet both;
+  for (size_t i = 0; i < both.size(); ++i) {
+    both[i] = format.isInteger() ? hullIntegers(a[i], b[i]) : hullFloats(a[i], b[i]);
+  }
+  return both;
+}
+
+}  // namespace refrast

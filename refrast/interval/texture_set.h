@@ -1,0 +1,39 @@
+// An image view whose texels may be inexact.
+#pragma once
+
+#include <optional>
+
+#include "refrast/interval/memory.h"
+#include "refrast/sampling/texel_input.h"
+
+namespace refrast {
+
+class TextureSet {
+ public:
+  // `viewType` is the one that the shader declares. Throws Error.
+  TextureSet(const Scene& scene, const ImageView& view, VkImageViewType viewType,
+             std::shared_ptr<const ImageContents> contents);
+
+  // Its bytes are null unless they are all known.
+  const Texture& shape() const { return shape_; }
+  Id image() const { return view_.image; }
+  const FormatInfo& imageFormat() const { return *imageFormat_; }
+
+  // Nothing outside the view.
+  std::optional<TexelPlace> place(const TexelAddress& address) const;
+  // What a shader may read at an address inside the view, before the swizzle.
+  TexelSet read(const TexelAddress& address) const;
+  // The same, given what the image holds there.
+  TexelSet fromStored(const TexelSet& stored) const;
+  TexelSet swizzle(const TexelSet& texel) const;
+
+ private:
+  ImageView view_;
+  const FormatInfo* imageFormat_;
+  Texture shape_;
+  std::shared_ptr<const ImageContents> contents_;
+};
+
+TexelSet hullTexels(const FormatInfo& format, const TexelSet& a, const TexelSet& b);
+
+}  // namespace refrast
