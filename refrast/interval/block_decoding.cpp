@@ -40,7 +40,8 @@ Spreads endpointSpreads(const FormatInfo& format, const uint8_t* block) {
 
 }  // namespace
 
-TexelSet decodeBlockTexelSet(const FormatInfo& format, const uint8_t* block, uint32_t x, uint32_t y) {
+TexelSet decodeBlockTexelSet(const FormatInfo& format, const uint8_t* block, uint32_t x,
+                             uint32_t y) {
   const Color color = decodeBlockTexel(format, block, x, y);
   TexelSet texel = exactTexel(asTexel(color));
   // BC6H and BC7 decode to exactly these halves and bytes.
@@ -60,7 +61,8 @@ TexelSet decodeBlockTexelSet(const FormatInfo& format, const uint8_t* block, uin
     const double error = codes / 255 + bounds::blockDecoding.value * spreads[i];
     const double encoded = srgb ? linearToSrgb(color[i]) : color[i];
     const Interval range = clamp(widen(encoded, error), isSigned ? -1 : 0, 1);
-    texel[i] = ValueSet::between(srgb ? Interval(srgbToLinear(range.lo), srgbToLinear(range.hi)) : range);
+    texel[i] =
+        ValueSet::between(srgb ? Interval(srgbToLinear(range.lo), srgbToLinear(range.hi)) : range);
   }
   return texel;
 }

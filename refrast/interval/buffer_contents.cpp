@@ -93,13 +93,15 @@ void BufferContents::set(size_t word, Component component, const ValueSet& value
   if (word * 4 >= size()) return;
   const uint32_t bits = bitsOf(component);
   if (value.isExact()) {
-    const uint32_t code = component.bits == 32 ? value.bits() : encodeComponent(component, value.bits());
+    const uint32_t code =
+        component.bits == 32 ? value.bits() : encodeComponent(component, value.bits());
     const uint32_t merged = (readWord(*bytes_, word * 4) & ~bits) | code << component.shift;
     std::memcpy(&ownBytes()[word * 4], &merged, std::min<size_t>(4, size() - word * 4));
     if (fields(word).empty()) return;
   }
   Fields& list = fields_.try_emplace(word, otherWords_).first->second;
-  std::erase_if(list, [bits](const Field& field) { return (bitsOf(field.component) & ~bits) == 0; });
+  std::erase_if(list,
+                [bits](const Field& field) { return (bitsOf(field.component) & ~bits) == 0; });
   for (Field& field : list) {
     if ((bitsOf(field.component) & bits) && !field.value.cause()) {
       field.value = ValueSet::anything(causes::uncertainBits);

@@ -26,7 +26,8 @@ Triple split(uint32_t index, const Triple& size) {
   return {index % size[0], index / size[0] % size[1], index / size[0] / size[1]};
 }
 
-uint32_t builtInValue(const ir::Slot& slot, const Triple& groups, const Triple& size, const Accessor& who) {
+uint32_t builtInValue(const ir::Slot& slot, const Triple& groups, const Triple& size,
+                      const Accessor& who) {
   const uint32_t axis = std::min(slot.component, 2u);
   const uint32_t group = split(who.group, groups)[axis], local = split(who.invocation, size)[axis];
   switch (slot.builtIn) {
@@ -41,12 +42,14 @@ uint32_t builtInValue(const ir::Slot& slot, const Triple& groups, const Triple& 
 }
 
 // Returns the cause when some invocation cannot be followed.
-const Cause* runGroups(const IntervalShader& shader, const Environment& environment, const Triple& groups) {
+const Cause* runGroups(const IntervalShader& shader, const Environment& environment,
+                       const Triple& groups) {
   const ir::Program& program = *shader.program;
   const Triple& size = program.reflection->workgroupSize;
   std::vector<Invocation> invocations(size_t{size[0]} * size[1] * size[2]);
   const double groupCount = 1.0 * groups[0] * groups[1] * groups[2];
-  if (groupCount * static_cast<double>(invocations.size()) > mostDispatchWork) return &causes::tooMuchWork;
+  if (groupCount * static_cast<double>(invocations.size()) > mostDispatchWork)
+    return &causes::tooMuchWork;
   for (Invocation& invocation : invocations) invocation.prepare(shader, environment);
   std::vector<ValueSet> inputs(invocations.size() * program.inputs.size() + 1);
   uint64_t work = 0;
@@ -55,7 +58,8 @@ const Cause* runGroups(const IntervalShader& shader, const Environment& environm
     ValueSet* input = inputs.data();
     for (uint32_t i = 0; i < invocations.size(); ++i) {
       invocations[i].start(input, {group, i});
-      for (const ir::Slot& slot : program.inputs) *input++ = ValueSet::exact(builtInValue(slot, groups, size, {group, i}));
+      for (const ir::Slot& slot : program.inputs)
+        *input++ = ValueSet::exact(builtInValue(slot, groups, size, {group, i}));
     }
     if (const Cause* failure = runGroup(invocations)) return failure;
     for (const Invocation& invocation : invocations) work += 1 + invocation.iterations();
@@ -77,7 +81,8 @@ std::optional<Triple> groupCounts(const Command& command, const Memory& memory) 
 }
 
 void dispatch(ShaderCache& shaders, const Command& command, CommandState& state, Memory& memory) {
-  const IntervalShader& shader = shaders.shader(shaders.scene().pipelines[state.computePipeline()].state->stages[0]);
+  const IntervalShader& shader =
+      shaders.shader(shaders.scene().pipelines[state.computePipeline()].state->stages[0]);
   const IntervalBindings bindings(shader, *state.descriptors(), memory);
   Storage storage(*shader.program, &memory);
   forEachWritten(*shader.program, *state.descriptors(), [&](const cmd::BindDescriptor& descriptor) {
@@ -87,7 +92,8 @@ void dispatch(ShaderCache& shaders, const Command& command, CommandState& state,
   const Environment environment = {&bindings, &state.pushConstants(), &storage};
   const std::optional<Triple> groups = groupCounts(command, memory);
   storage.settle([&] {
-    const Cause* failure = groups ? runGroups(shader, environment, *groups) : &causes::uncertainCommand;
+    const Cause* failure =
+        groups ? runGroups(shader, environment, *groups) : &causes::uncertainCommand;
     if (failure) storage.loseAll(*failure);
   });
   storage.commit(memory);
@@ -109,7 +115,8 @@ void forgetGraphicsStores(ShaderCache& shaders, CommandState& state, Memory& mem
     const ir::Program& program = programOf(shaders.shader(stage));
     if (!program.sideEffects) continue;
     forEachWritten(program, *state.descriptors(), [&](const cmd::BindDescriptor& descriptor) {
-      if (descriptor.view.image != noId) memory.images[descriptor.view.image] = unknownImage(causes::graphicsStore);
+      if (descriptor.view.image != noId)
+        memory.images[descriptor.view.image] = unknownImage(causes::graphicsStore);
       if (descriptor.buffer == noId) return;
       const BufferRange range = descriptorRange(scene, descriptor);
       const auto contents = std::make_shared<BufferContents>(*memory.buffers[range.buffer]);

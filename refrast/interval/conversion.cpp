@@ -14,7 +14,9 @@ constexpr double largestSharedExponentValue = 65408;
 bool isSigned(NumericKind kind) {
   return kind == NumericKind::snorm || kind == NumericKind::sscaled || kind == NumericKind::sint;
 }
-bool isFloat(NumericKind kind) { return kind == NumericKind::sfloat || kind == NumericKind::ufloat; }
+bool isFloat(NumericKind kind) {
+  return kind == NumericKind::sfloat || kind == NumericKind::ufloat;
+}
 bool isInteger(NumericKind kind) { return kind == NumericKind::uint || kind == NumericKind::sint; }
 
 // Of a format that is not a float.
@@ -179,8 +181,8 @@ TexelSet storeTexel(const FormatInfo& format, const TexelSet& value) {
 bool containsTexel(const FormatInfo& format, const TexelSet& stored, const uint8_t* bytes) {
   const Texel texel = decodeTexel(format, bytes);
   for (uint32_t i = 0; i < format.componentCount; ++i) {
-    const bool contained =
-        format.isInteger() ? stored[i].contains(texel[i]) : stored[i].containsFloat(asFloat(texel[i]));
+    const bool contained = format.isInteger() ? stored[i].contains(texel[i])
+                                              : stored[i].containsFloat(asFloat(texel[i]));
     if (!contained) return false;
   }
   return true;

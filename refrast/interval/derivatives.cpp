@@ -36,7 +36,8 @@ QuadSlope productSlope(const Term& a, const Term& b) {
 
 // The slope of min(a, b).
 QuadSlope lesserSlope(const Term& a, const Term& b, bool greater) {
-  if (a.overQuad().overlaps(b.overQuad())) return {hull(a.slope.x, b.slope.x), hull(a.slope.y, b.slope.y)};
+  if (a.overQuad().overlaps(b.overQuad()))
+    return {hull(a.slope.x, b.slope.x), hull(a.slope.y, b.slope.y)};
   return (a.value.lo < b.value.lo) != greater ? a.slope : b.slope;
 }
 
@@ -68,14 +69,16 @@ std::optional<QuadSlope> exactSlope(Op op, const Term& a, const Term& b) {
 
 // The relative error that a step adds in each pixel on its own.
 double noiseOf(const Step& step) {
-  const bool narrow = step.flags & (ir::relaxedPrecision | ir::halfPrecision) || step.op == Op::roundToHalf;
+  const bool narrow =
+      step.flags & (ir::relaxedPrecision | ir::halfPrecision) || step.op == Op::roundToHalf;
   const double unit = narrow ? bounds::halfRounding.value : bounds::floatRounding.value;
   return unit * (step.op >= Op::fDiv ? bounds::division.value + bounds::inverseSqrt.value : 1);
 }
 
 }  // namespace
 
-std::optional<QuadSlope> quotientSlope(Interval a, const QuadSlope& ofA, Interval b, const QuadSlope& ofB) {
+std::optional<QuadSlope> quotientSlope(Interval a, const QuadSlope& ofA, Interval b,
+                                       const QuadSlope& ofB) {
   const Interval divisor = Term{b, ofB}.overQuad();
   if (divisor.contains(0)) return std::nullopt;
   return (ofA + ofB * -(Term{a, ofA}.overQuad() / divisor)) * (1.0 / divisor);
@@ -91,14 +94,17 @@ std::optional<QuadSlope> Invocation::slope(ir::Reg reg, int& fuel) const {
   if (step.op == Op::input) {
     const QuadSlope given = environment_->fragment->slope(step.index);
     if (!given.x.isFinite() || !given.y.isFinite()) return std::nullopt;
-    const double noise = bounds::derivativeNoise.value * (value.terms() + planeReach * spread(given));
-    return withNoise(given, step.flags ? noise + noiseOf(step) * value.terms() : std::min(noise, value.floats().width()));
+    const double noise =
+        bounds::derivativeNoise.value * (value.terms() + planeReach * spread(given));
+    return withNoise(given, step.flags ? noise + noiseOf(step) * value.terms()
+                                       : std::min(noise, value.floats().width()));
   }
   if (step.op != Op::copy && step.op != Op::dot && !ir::isArithmetic(step.op)) return std::nullopt;
 
   // A variable may have changed since the step read it, but not its slope if that is 0.
   const auto term = [&](ir::Reg operand) -> std::optional<Term> {
-    const bool variable = operand != shader_->zero && shader_->definitions[operand] == IntervalShader::noStep;
+    const bool variable =
+        operand != shader_->zero && shader_->definitions[operand] == IntervalShader::noStep;
     const bool needsValue = step.op != Op::fAdd && step.op != Op::fSub;
     if ((variable && needsValue) || !state_[operand].isOrdinary()) return std::nullopt;
     const std::optional<QuadSlope> found = slope(operand, fuel);
@@ -108,7 +114,8 @@ std::optional<QuadSlope> Invocation::slope(ir::Reg reg, int& fuel) const {
   QuadSlope sum;
   const std::vector<ir::Reg>& args = step.instruction->args;
   for (size_t i = 0; i < args.size(); i += 2) {
-    const std::optional<Term> a = term(args[i]), b = term(i + 1 < args.size() ? args[i + 1] : shader_->zero);
+    const std::optional<Term> a = term(args[i]),
+                              b = term(i + 1 < args.size() ? args[i + 1] : shader_->zero);
     const std::optional<QuadSlope> part =
         a && b ? exactSlope(step.op == Op::dot ? Op::fMul : step.op, *a, *b) : std::nullopt;
     if (!part) return std::nullopt;
@@ -118,7 +125,8 @@ std::optional<QuadSlope> Invocation::slope(ir::Reg reg, int& fuel) const {
 }
 
 // Nothing when it needs the quad.
-std::optional<Invocation::Slope> Invocation::difference(ir::Reg reg, const Step& step, const Quad* quad) const {
+std::optional<Invocation::Slope> Invocation::difference(ir::Reg reg, const Step& step,
+                                                        const Quad* quad) const {
   int fuel = mostSlopeSteps;
   const std::optional<QuadSlope> smooth = slope(reg, fuel);
   if (!quad) return smooth && !step.mayDiverge ? std::optional(Slope{*smooth}) : std::nullopt;

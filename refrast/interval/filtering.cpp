@@ -18,7 +18,9 @@ int32_t roundDown(double x) {
   return whole - (whole > x);
 }
 
-int32_t length(const TexelBlock& block, size_t axis) { return block.last[axis] - block.first[axis] + 1; }
+int32_t length(const TexelBlock& block, size_t axis) {
+  return block.last[axis] - block.first[axis] + 1;
+}
 
 bool isTooLarge(const TexelBlock& block) {
   return 1.0 * length(block, 0) * length(block, 1) * length(block, 2) > mostTexels;
@@ -70,7 +72,8 @@ TexelSet Filter::border() const {
   const VkBorderColor color = sampler_.info.borderColor;
   const bool opaqueBlack =
       color == VK_BORDER_COLOR_FLOAT_OPAQUE_BLACK || color == VK_BORDER_COLOR_INT_OPAQUE_BLACK;
-  const bool custom = color == VK_BORDER_COLOR_FLOAT_CUSTOM_EXT || color == VK_BORDER_COLOR_INT_CUSTOM_EXT;
+  const bool custom =
+      color == VK_BORDER_COLOR_FLOAT_CUSTOM_EXT || color == VK_BORDER_COLOR_INT_CUSTOM_EXT;
   if ((opaqueBlack || custom) && shape_.swizzle != Texture().swizzle) {
     return anyTexel(causes::swizzledBorder);
   }
@@ -92,7 +95,8 @@ TexelSet Filter::compare(const TexelSet& texel) const {
   }
   const Interval difference = reference - texel[0].floats();
   Interval result = Interval::none();
-  for (double sign : {difference.lo, difference.hi, std::clamp(0.0, difference.lo, difference.hi)}) {
+  for (double sign :
+       {difference.lo, difference.hi, std::clamp(0.0, difference.lo, difference.hi)}) {
     result = hull(result, applyCompareOp(sampler_.info.compareOp, sign, 0.0) ? 1 : 0);
   }
   return {ValueSet::between(result), {}, {}, ValueSet::exactFloat(1)};
@@ -107,7 +111,8 @@ TexelSet Filter::texel(TexelAddress address, bool acrossFaces) const {
       const int32_t face = address.layer % 6;
       CubeTexel cube = {face, std::clamp(column, -1, size), std::clamp(row, -1, size)};
       if (column != x || row != y) cube = crossCubeEdge(cube, size);
-      return compare(texture_.read({cube.x, cube.y, address.layer - face + cube.face, address.level}));
+      return compare(
+          texture_.read({cube.x, cube.y, address.layer - face + cube.face, address.level}));
     };
     if (address.x == x || address.y == y) return at(address.x, address.y);
     // Vulkan spec, textures-cubemapedge: a corner is some mix of the three texels there.
@@ -117,7 +122,8 @@ TexelSet Filter::texel(TexelAddress address, bool acrossFaces) const {
   const VkSamplerCreateInfo& info = sampler_.info;
   address.x = wrap(info.addressModeU, address.x, extent.width);
   address.y = wrap(info.addressModeV, address.y, extent.height);
-  if (shape_.dimensions() == 3) address.layer = wrap(info.addressModeW, address.layer, extent.depth);
+  if (shape_.dimensions() == 3)
+    address.layer = wrap(info.addressModeW, address.layer, extent.depth);
   return compare(texture_.place(address) ? texture_.read(address) : border());
 }
 
@@ -166,11 +172,13 @@ bool Filter::loadBytes(const Footprint& footprint, const TexelBlock& block) {
   const LevelLayout& level = shape_.levels[footprint.level];
   ColorBox* out = texels_.data();
   for (int32_t y = block.first[1]; y <= block.last[1]; ++y) {
-    const uint8_t* row =
-        shape_.bytes + level.at(0, wrap(info.addressModeV, y, level.extent.height), footprint.layer);
+    const uint8_t* row = shape_.bytes + level.at(0, wrap(info.addressModeV, y, level.extent.height),
+                                                 footprint.layer);
     for (int32_t x = block.first[0]; x <= block.last[0]; ++x) {
-      const uint8_t* bytes = row + level.texelBytes * wrap(info.addressModeU, x, level.extent.width);
-      const Float4 codes = __builtin_convertvector(Int4{bytes[0], bytes[1], bytes[2], bytes[3]}, Float4);
+      const uint8_t* bytes =
+          row + level.texelBytes * wrap(info.addressModeU, x, level.extent.width);
+      const Float4 codes =
+          __builtin_convertvector(Int4{bytes[0], bytes[1], bytes[2], bytes[3]}, Float4);
       *out++ = {codes == 255 ? 1 : codes * low, codes == 255 ? 1 : codes * high};
     }
   }
@@ -272,7 +280,8 @@ TexelSet Filter::finish(const ColorBox& box, uint32_t stages) const {
     const Component component = reference_ ? Component{8} : format.components[i];
     Interval range = {box.lo[i], box.hi[i]};
     if (stages > 0 && component.bits > 0 && seen != 0) {
-      range = widen(range, stages * bounds::filtering.value * filterStep(format, component, seen.magnitude()));
+      range = widen(range, stages * bounds::filtering.value *
+                               filterStep(format, component, seen.magnitude()));
       if (seen.lo >= 0) range = max(range, 0);
     }
     if (abs(range).lo < bounds::denormals.value) range = hull(range, 0);

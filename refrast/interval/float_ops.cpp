@@ -99,7 +99,8 @@ ValueSet scaleByPowerOfTwo(const ValueSet& value, const ValueSet& exponent) {
   const Interval powers = exponent.signedIntegers();
   if (powers.hi > FLT_MAX_EXP) return ValueSet::anything(causes::outsideDomain);
   // GLSL.std.450 lets the result be flushed when the exponent is below -126.
-  const Interval factor = {powers.lo < FLT_MIN_EXP - 1 ? 0 : std::exp2(powers.lo), std::exp2(powers.hi)};
+  const Interval factor = {powers.lo < FLT_MIN_EXP - 1 ? 0 : std::exp2(powers.lo),
+                           std::exp2(powers.hi)};
   const Interval range = value.floats() * factor;
   return roundedSet(range, 0, range.magnitude());
 }
@@ -122,7 +123,8 @@ ValueSet roundedOperation(Op op, uint8_t flags, const ValueSet& first, const Val
 
 ValueSet floatOperation(Op op, uint8_t flags, const ValueSet& a, const ValueSet& b) {
   if (const Cause* cause = a.floatCause()) return ValueSet::anything(*cause);
-  if (const Cause* cause = op == Op::ldexp ? nullptr : b.floatCause()) return ValueSet::anything(*cause);
+  if (const Cause* cause = op == Op::ldexp ? nullptr : b.floatCause())
+    return ValueSet::anything(*cause);
   switch (op) {
     case Op::floatToHalf: return toHalfBits(a);
     case Op::floatToSigned:
@@ -153,7 +155,8 @@ bool givesFloat(Op op) {
          op == Op::unsignedToFloat;
 }
 
-ValueSet fullPrecision(Op op, uint8_t flags, const ValueSet& a, const ValueSet& b, const ValueSet& c) {
+ValueSet fullPrecision(Op op, uint8_t flags, const ValueSet& a, const ValueSet& b,
+                       const ValueSet& c) {
   if (op == Op::select) return select(a, b, c);
   if (op < Op::select) return evaluateIntegerSet(op, a, b);
   if (a.cause()) return a;
@@ -183,10 +186,12 @@ ValueSet relax(const ValueSet& value) {
   if (value.floats().magnitude() > largestHalf) return ValueSet::anything(causes::relaxedRange);
   const ValueSet half = storeComponent(halfFloat, value);
   if (!value.isOrdinary() || !half.isOrdinary()) return half;
-  return ValueSet::computed(half.lowFloat(), half.highFloat(), std::max(half.terms(), value.terms()));
+  return ValueSet::computed(half.lowFloat(), half.highFloat(),
+                            std::max(half.terms(), value.terms()));
 }
 
-ValueSet evaluateSet(Op op, uint8_t flags, const ValueSet& a, const ValueSet& b, const ValueSet& c) {
+ValueSet evaluateSet(Op op, uint8_t flags, const ValueSet& a, const ValueSet& b,
+                     const ValueSet& c) {
   const ValueSet result = fullPrecision(op, flags, a, b, c);
   if (!(flags & ir::relaxedPrecision) || result.cause()) return result;
   if (givesFloat(op)) return relax(result);
@@ -208,12 +213,14 @@ ValueSet dotSet(uint8_t flags, std::span<const ValueSet* const> operands) {
     const Interval product = productRange(a, &x == &y ? a : b);
     sum = sum + product;
     terms += productTerms(a, b);
-    exact = exact && product.isPoint() && isSingle(product.lo) && isSingle(sum.lo) && isSingle(terms);
+    exact =
+        exact && product.isPoint() && isSingle(product.lo) && isSingle(sum.lo) && isSingle(terms);
   }
   // One rounding of the whole for the products, and one for each addition.
   const double roundings = static_cast<double>(operands.size()) / 2;
   exact = exact && !isNarrow(flags);
-  const ValueSet result = roundedSet(sum, exact ? 0 : roundings * roundingUnit(flags) * terms, terms);
+  const ValueSet result =
+      roundedSet(sum, exact ? 0 : roundings * roundingUnit(flags) * terms, terms);
   return flags & ir::relaxedPrecision ? relax(result) : result;
 }
 

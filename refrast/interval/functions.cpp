@@ -79,7 +79,8 @@ class Functions {
   // Of x + phase.
   ValueSet sine(Interval x, double phase) const {
     const double size = x.magnitude();
-    const Interval angle = widen(x + phase, size > pi ? bounds::rangeReduction.value * unit_ * size : 0);
+    const Interval angle =
+        widen(x + phase, size > pi ? bounds::rangeReduction.value * unit_ * size : 0);
     const auto reaches = [angle](double peak) {
       return std::ceil((angle.lo - peak) / (2 * pi)) * 2 * pi + peak <= angle.hi;
     };
@@ -124,7 +125,8 @@ class Functions {
         return of(Op::log, of(Op::fAdd, x, root(combine, of(Op::fMul, x, x), one)));
       }
       default:
-        return of(Op::fMul, of(Op::log, of(Op::fDiv, of(Op::fAdd, one, x), of(Op::fSub, one, x))), half);
+        return of(Op::fMul, of(Op::log, of(Op::fDiv, of(Op::fAdd, one, x), of(Op::fSub, one, x))),
+                  half);
     }
   }
 
@@ -134,7 +136,8 @@ class Functions {
     if (op == Op::tan && sine(x.floats(), pi / 2).floats().contains(0)) return outside();
     const ValueSet ends =
         hullFloats(formula(op, number(x.lowFloat())), formula(op, number(x.highFloat())));
-    return op == Op::cosh && x.floats().contains(0) ? hullFloats(ends, formula(op, number(0))) : ends;
+    return op == Op::cosh && x.floats().contains(0) ? hullFloats(ends, formula(op, number(0)))
+                                                    : ends;
   }
 
   double unit_;

@@ -52,12 +52,15 @@ ValueSet remainder(Interval a, Interval b) {
   return integerSet(b.isPoint() && a.hi < whole + b.lo ? a - whole : Interval(0, b.hi - 1));
 }
 
-ValueSet roundedDown(Interval range) { return integerSet({std::floor(range.lo), std::floor(range.hi)}); }
+ValueSet roundedDown(Interval range) {
+  return integerSet({std::floor(range.lo), std::floor(range.hi)});
+}
 
 ValueSet rangeRule(Op op, const ValueSet& a, const ValueSet& b) {
   const Interval sa = a.signedIntegers(), sb = b.signedIntegers();
   const Interval ua = a.unsignedIntegers(), ub = b.unsignedIntegers();
-  const Interval shifted = ub.hi < 32 ? Interval(std::exp2(ub.lo), std::exp2(ub.hi)) : Interval(1, 0x1p31);
+  const Interval shifted =
+      ub.hi < 32 ? Interval(std::exp2(ub.lo), std::exp2(ub.hi)) : Interval(1, 0x1p31);
   switch (op) {
     case Op::iAdd: return integerSet(narrowest(a) + narrowest(b));
     case Op::iSub: return integerSet(narrowest(a) - narrowest(b));
@@ -96,7 +99,8 @@ std::optional<ValueSet> absorb(Op op, const ValueSet& a, const ValueSet& b) {
 }
 
 WideSet splitWide(uint64_t bits) {
-  return {ValueSet::exact(static_cast<uint32_t>(bits)), ValueSet::exact(static_cast<uint32_t>(bits >> 32))};
+  return {ValueSet::exact(static_cast<uint32_t>(bits)),
+          ValueSet::exact(static_cast<uint32_t>(bits >> 32))};
 }
 uint64_t joinWide(uint32_t low, uint32_t high) { return uint64_t{high} << 32 | low; }
 bool isExact(const WideSet& value) { return value[0].isExact() && value[1].isExact(); }
@@ -107,7 +111,8 @@ ValueSet narrowDouble(const WideSet& value) {
   if (value[1].cause()) return value[1];
   const Interval high = value[1].unsignedIntegers(), low = value[0].unsignedIntegers();
   const auto end = [](double lowWord, double highWord) {
-    return std::bit_cast<double>(joinWide(static_cast<uint32_t>(lowWord), static_cast<uint32_t>(highWord)));
+    return std::bit_cast<double>(
+        joinWide(static_cast<uint32_t>(lowWord), static_cast<uint32_t>(highWord)));
   };
   const double first = end(low.lo, high.lo), last = end(low.hi, high.hi);
   if (std::signbit(first) != std::signbit(last) || std::isnan(last)) {
@@ -117,7 +122,8 @@ ValueSet narrowDouble(const WideSet& value) {
 }
 
 WideSet widenFloat(const ValueSet& value) {
-  const ValueSet unknown = ValueSet::anything(value.floatCause() ? *value.floatCause() : causes::uncertainBits);
+  const ValueSet unknown =
+      ValueSet::anything(value.floatCause() ? *value.floatCause() : causes::uncertainBits);
   if (value.floatCause()) return {unknown, unknown};
   const WideSet first = splitWide(std::bit_cast<uint64_t>(value.floats().lo));
   const WideSet last = splitWide(std::bit_cast<uint64_t>(value.floats().hi));
@@ -181,7 +187,8 @@ ValueSet evaluateAtomicSet(ir::AtomicOp op, const ValueSet& stored, const ValueS
   switch (op) {
     case ir::AtomicOp::exchange: return value;
     case ir::AtomicOp::compareExchange:
-      return evaluateSet(Op::select, 0, evaluateSet(Op::iEqual, 0, stored, comparator), value, stored);
+      return evaluateSet(Op::select, 0, evaluateSet(Op::iEqual, 0, stored, comparator), value,
+                         stored);
     case ir::AtomicOp::add: return apply(Op::iAdd);
     case ir::AtomicOp::sMin: return apply(Op::sMin);
     case ir::AtomicOp::uMin: return apply(Op::uMin);

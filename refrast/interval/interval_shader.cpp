@@ -72,10 +72,11 @@ class Divergence {
 
 Step makeStep(const ir::Instruction& instruction, ir::Reg zero) {
   const auto arg = [&](size_t i) {
-    return i < instruction.args.size() && instruction.args[i] != ir::noReg ? instruction.args[i] : zero;
+    return i < instruction.args.size() && instruction.args[i] != ir::noReg ? instruction.args[i]
+                                                                           : zero;
   };
-  return {instruction.op, instruction.flags, false,  instruction.result, arg(0),
-          arg(1),         arg(2),            instruction.index, &instruction};
+  return {instruction.op, instruction.flags, false,       instruction.result, arg(0), arg(1),
+          arg(2),         instruction.index, &instruction};
 }
 
 IntervalBindings::Element bindElement(const Scene& scene, const DescriptorInfo& info,
@@ -97,11 +98,13 @@ IntervalBindings::Element bindElement(const Scene& scene, const DescriptorInfo& 
 }
 
 // A shader's type says which aspect of a depth and stencil attachment it reads.
-cmd::BindDescriptor inputAttachment(const Scene& scene, const DescriptorInfo& info, ImageView view) {
+cmd::BindDescriptor inputAttachment(const Scene& scene, const DescriptorInfo& info,
+                                    ImageView view) {
   const FormatInfo& format = formatInfo(scene.images[view.image].format);
   if (format.hasDepth && format.hasStencil) {
-    view.subresourceRange.aspectMask =
-        info.sampledType == ScalarType::floating ? VK_IMAGE_ASPECT_DEPTH_BIT : VK_IMAGE_ASPECT_STENCIL_BIT;
+    view.subresourceRange.aspectMask = info.sampledType == ScalarType::floating
+                                           ? VK_IMAGE_ASPECT_DEPTH_BIT
+                                           : VK_IMAGE_ASPECT_STENCIL_BIT;
   }
   view.viewType = VK_IMAGE_VIEW_TYPE_MAX_ENUM;
   return {.view = view};
@@ -119,7 +122,8 @@ IntervalShader::IntervalShader(const ShaderCache& owner, std::shared_ptr<const i
   for (const ir::Memory& memory : program->memories) {
     localStarts.push_back(static_cast<uint32_t>(initialState.size()));
     if (memory.kind != ir::Memory::Kind::local) continue;
-    initialState.resize(initialState.size() + (memory.size + 3) / 4, ValueSet::anything(causes::uninitialized));
+    initialState.resize(initialState.size() + (memory.size + 3) / 4,
+                        ValueSet::anything(causes::uninitialized));
   }
 
   Divergence divergence(*program);
@@ -148,7 +152,9 @@ IntervalShader::IntervalShader(const ShaderCache& owner, std::shared_ptr<const i
 const ir::Program& programOf(const IntervalShader& shader) { return *shader.program; }
 
 ShaderCache::ShaderCache(const Scene& scene, DeviceProfile profile, uint64_t stepBudget)
-    : scene_(scene), profile_(std::move(profile)), stepBudget_(stepBudget ? stepBudget : defaultStepBudget) {}
+    : scene_(scene),
+      profile_(std::move(profile)),
+      stepBudget_(stepBudget ? stepBudget : defaultStepBudget) {}
 
 const IntervalShader& ShaderCache::shader(const ShaderStage& stage) {
   const std::lock_guard lock(mutex_);
@@ -168,13 +174,15 @@ IntervalBindings::IntervalBindings(const IntervalShader& shader, const Descripto
       for (size_t i = info.inputAttachmentIndex; pass && i < pass->inputAttachments.size(); ++i) {
         if (elements.size() == info.count) break;
         const Attachment& attachment = pass->inputAttachments[i];
-        elements.push_back(attachment.used()
-                               ? bindElement(scene, info, inputAttachment(scene, info, attachment.view), memory)
-                               : Element());
+        elements.push_back(
+            attachment.used()
+                ? bindElement(scene, info, inputAttachment(scene, info, attachment.view), memory)
+                : Element());
       }
       continue;
     }
-    const auto end = descriptors.lower_bound({info.set, info.binding, info.count ? info.count : ~0u});
+    const auto end =
+        descriptors.lower_bound({info.set, info.binding, info.count ? info.count : ~0u});
     for (auto each = descriptors.lower_bound({info.set, info.binding, 0}); each != end; ++each) {
       elements.resize(each->first.arrayElement);
       elements.push_back(bindElement(scene, info, each->second, memory));
@@ -184,9 +192,11 @@ IntervalBindings::IntervalBindings(const IntervalShader& shader, const Descripto
 
 IntervalBindings::~IntervalBindings() = default;
 
-const IntervalBindings::Element* IntervalBindings::element(uint32_t descriptor, uint32_t arrayElement) const {
+const IntervalBindings::Element* IntervalBindings::element(uint32_t descriptor,
+                                                           uint32_t arrayElement) const {
   const std::vector<Element>& elements = elements_[descriptor];
-  return arrayElement < elements.size() && elements[arrayElement].bound ? &elements[arrayElement] : nullptr;
+  return arrayElement < elements.size() && elements[arrayElement].bound ? &elements[arrayElement]
+                                                                        : nullptr;
 }
 
 }  // namespace refrast

@@ -106,13 +106,6 @@ Invocation::Stop Invocation::runToJoin(uint32_t join) {
         if (!goRound(step)) return Stop::finished;
         break;
       case Op::kill: endPath(); return Stop::finished;
-      case Op::barrier:
-        if (isUncertain()) {
-          fail(causes::uncertainLoop);
-          return Stop::finished;
-        }
-        ++accessor_.epoch;
-        return Stop::barrier;
       default:
         if (execute(step)) break;
         --position_;
@@ -125,7 +118,8 @@ Invocation::Stop Invocation::runToJoin(uint32_t join) {
 // False when it needs the quad.
 bool Invocation::execute(const Step& step) {
   if (ir::isArithmetic(step.op)) {
-    state_[step.result] = evaluateSet(step.op, step.flags, state_[step.a], state_[step.b], state_[step.c]);
+    state_[step.result] =
+        evaluateSet(step.op, step.flags, state_[step.a], state_[step.b], state_[step.c]);
     return true;
   }
   const auto set = [&](const ValueSet& value) {
@@ -140,8 +134,8 @@ bool Invocation::execute(const Step& step) {
     case Op::isHelper: set(inputs_ ? state_[shader_->demoted] : booleanSet(Truth::maybe)); break;
     case Op::dot: set(dot(step)); break;
     case Op::wide:
-      setResults(step, evaluateWideSet(static_cast<ir::WideOp>(step.index), {arg(step, 0), arg(step, 1)},
-                                       {arg(step, 2), arg(step, 3)}));
+      setResults(step, evaluateWideSet(static_cast<ir::WideOp>(step.index),
+                                       {arg(step, 0), arg(step, 1)}, {arg(step, 2), arg(step, 3)}));
       break;
     case Op::load:
     case Op::bufferSize: set(load(step)); break;
@@ -155,8 +149,8 @@ bool Invocation::execute(const Step& step) {
     case Op::interpolateAtCentroid:
     case Op::interpolateAtSample:
     case Op::interpolateAtOffset:
-      set(environment_->fragment->interpolateAt(step.op, step.index, accessor_.invocation, state_[step.a],
-                                                state_[step.b]));
+      set(environment_->fragment->interpolateAt(step.op, step.index, accessor_.invocation,
+                                                state_[step.a], state_[step.b]));
       break;
     case Op::emitVertex:
     case Op::endPrimitive: emit(step); break;
@@ -204,8 +198,9 @@ void Invocation::branch(const Step& step) {
 }
 
 void Invocation::wait(uint32_t position) {
-  const auto place = std::find_if(waiting_.begin(), waiting_.end(),
-                                  [position](const Waiting& each) { return each.position <= position; });
+  const auto place =
+      std::find_if(waiting_.begin(), waiting_.end(),
+                   [position](const Waiting& each) { return each.position <= position; });
   if (place != waiting_.end() && place->position == position) {
     merge(place->state, state_);
   } else {
@@ -215,7 +210,8 @@ void Invocation::wait(uint32_t position) {
 
 void Invocation::merge(State& into, const State& other) const {
   for (size_t i = 0; i < into.size(); ++i) {
-    if (into[i] != other[i]) into[i] = taint_ ? ValueSet::anything(*taint_) : hull(into[i], other[i]);
+    if (into[i] != other[i])
+      into[i] = taint_ ? ValueSet::anything(*taint_) : hull(into[i], other[i]);
   }
 }
 
@@ -245,9 +241,11 @@ void Invocation::fail(const Cause& cause) {
 ValueSet Invocation::input(const Step& step) const {
   const SpvBuiltIn builtIn = shader_->program->inputs[step.index].builtIn;
   if (builtIn == SpvBuiltInHelperInvocation) return booleanSet(inputs_ ? Truth::no : Truth::maybe);
-  if (builtIn == SpvBuiltInInvocationId && environment_->storage) return ValueSet::exact(accessor_.invocation);
+  if (builtIn == SpvBuiltInInvocationId && environment_->storage)
+    return ValueSet::exact(accessor_.invocation);
   if (isSubgroupBuiltIn(builtIn)) return ValueSet::anything(causes::subgroup);
-  return inputs_ ? inputs_[step.index] : environment_->fragment->neighbour(step.index, accessor_.invocation);
+  return inputs_ ? inputs_[step.index]
+                 : environment_->fragment->neighbour(step.index, accessor_.invocation);
 }
 
 ValueSet Invocation::dot(const Step& step) const {
@@ -265,12 +263,14 @@ void Invocation::emit(const Step& step) {
     emission.primitiveEnds.push_back(static_cast<uint32_t>(emission.outputs.size() / slots));
     return;
   }
-  const ExecutionMode* most = shader_->program->reflection->findMode(SpvExecutionModeOutputVertices);
+  const ExecutionMode* most =
+      shader_->program->reflection->findMode(SpvExecutionModeOutputVertices);
   if (most && emission.outputs.size() / slots >= most->operands[0]) {
     emission.cause = &causes::outOfRange;
     return;
   }
-  for (size_t i = 0; i < step.instruction->args.size(); ++i) emission.outputs.push_back(arg(step, i));
+  for (size_t i = 0; i < step.instruction->args.size(); ++i)
+    emission.outputs.push_back(arg(step, i));
 }
 
 const ValueSet& Invocation::arg(const Step& step, size_t i) const {
@@ -286,7 +286,8 @@ void Invocation::setResults(const Step& step, std::span<const ValueSet> values) 
 
 ValueSet Invocation::output(const ir::Slot& slot) const {
   if (failure_) return ValueSet::anything(*failure_);
-  const bool written = slot.value != ir::noReg && state_[slot.value].cause() != &causes::uninitialized;
+  const bool written =
+      slot.value != ir::noReg && state_[slot.value].cause() != &causes::uninitialized;
   return written ? state_[slot.value] : ValueSet::anything(causes::unwrittenOutput);
 }
 

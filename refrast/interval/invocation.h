@@ -80,13 +80,16 @@ class Invocation {
   ValueSet store(const Step& step);
   const IntervalBindings::Element* element(uint32_t descriptor, const ValueSet& index) const;
   std::optional<Location> locate(const Step& step, size_t offset) const;
-  ValueSet atomic(const Location& location, ir::AtomicOp op, const ValueSet& value, const ValueSet& comparator);
+  ValueSet atomic(const Location& location, ir::AtomicOp op, const ValueSet& value,
+                  const ValueSet& comparator);
   void write(const Location& location, ir::AtomicOp op, const Storage::Update& update);
 
   // Images, in invocation_image.cpp.
   bool sample(const Step& step, const Quad* quad);
-  const Cause* readSampleOperands(const Step& step, const Texture& shape, SampleRequest& request) const;
-  bool findGradients(const Step& step, const Texture& shape, const Quad* quad, SampleRequest& request) const;
+  const Cause* readSampleOperands(const Step& step, const Texture& shape,
+                                  SampleRequest& request) const;
+  bool findGradients(const Step& step, const Texture& shape, const Quad* quad,
+                     SampleRequest& request) const;
   TexelSet accessImage(const Step& step);
   TexelSet fetch(const IntervalBindings::Element& image, const TexelAddress& address);
   TexelSet writeImage(const Step& step, const IntervalBindings::Element& image);
@@ -115,6 +118,7 @@ class Invocation {
 const Cause* runGroup(std::span<Invocation> invocations);
 
 // The slope of a quotient, from those of its operands and their values in one pixel.
-std::optional<QuadSlope> quotientSlope(Interval a, const QuadSlope& ofA, Interval b, const QuadSlope& ofB);
+std::optional<QuadSlope> quotientSlope(Interval a, const QuadSlope& ofA, Interval b,
+                                       const QuadSlope& ofB);
 
 }  // namespace refrast

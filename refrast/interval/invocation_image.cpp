@@ -22,7 +22,8 @@ size_t axisCount(const Texture& shape) { return shape.isCube() ? 3 : shape.dimen
 std::array<size_t, 5> addressArgs(const Element& image) {
   const bool line = !image.texture || image.texture->shape().dimensions() == 1;
   constexpr size_t first = ir::coordinateArg;
-  return {first, line ? first + 2 : first + 1, line ? first + 1 : first + 2, ir::lodArg, ir::sampleArg};
+  return {first, line ? first + 2 : first + 1, line ? first + 1 : first + 2, ir::lodArg,
+          ir::sampleArg};
 }
 
 const FormatInfo& viewFormat(const Element& image) {
@@ -33,37 +34,49 @@ std::optional<Location> locateTexel(const Element& image, const TexelAddress& ad
   if (image.texture) {
     const std::optional<TexelPlace> place = image.texture->place(address);
     if (!place) return std::nullopt;
-    return Location{Location::Space::image, image.texture->image(), &image.texture->imageFormat(), 0, *place};
+    return Location{Location::Space::image, image.texture->image(), &image.texture->imageFormat(),
+                    0, *place};
   }
-  const size_t size = image.texelFormat->texelBytes, offset = static_cast<uint32_t>(address.x) * size;
+  const size_t size = image.texelFormat->texelBytes,
+               offset = static_cast<uint32_t>(address.x) * size;
   if (offset + size > image.range.size) return std::nullopt;
-  return Location{Location::Space::buffer, image.range.buffer, image.texelFormat, image.range.offset + offset};
+  return Location{Location::Space::buffer, image.range.buffer, image.texelFormat,
+                  image.range.offset + offset};
 }
 
 TexelSet querySet(Op op, const Element& image, const ValueSet& level) {
-  if (!image.texture) return {ValueSet::exact(static_cast<uint32_t>(image.range.size / image.texelFormat->texelBytes))};
+  if (!image.texture)
+    return {
+        ValueSet::exact(static_cast<uint32_t>(image.range.size / image.texelFormat->texelBytes))};
   const Texture& shape = image.texture->shape();
-  if (op != Op::imageSize) return {ValueSet::exact(op == Op::imageLevels ? shape.levelCount : shape.samples)};
+  if (op != Op::imageSize)
+    return {ValueSet::exact(op == Op::imageLevels ? shape.levelCount : shape.samples)};
   const Interval levels = level.unsignedIntegers();
-  if (levels.hi >= shape.levelCount) return anyTexel(level.cause() ? *level.cause() : causes::outOfRange);
-  return hullTexels(formatInfo(VK_FORMAT_R32_UINT), exactTexel(querySize(shape, static_cast<int32_t>(levels.lo))),
+  if (levels.hi >= shape.levelCount)
+    return anyTexel(level.cause() ? *level.cause() : causes::outOfRange);
+  return hullTexels(formatInfo(VK_FORMAT_R32_UINT),
+                    exactTexel(querySize(shape, static_cast<int32_t>(levels.lo))),
                     exactTexel(querySize(shape, static_cast<int32_t>(levels.hi))));
 }
 
 }  // namespace
 
-const Cause* Invocation::readSampleOperands(const Step& step, const Texture& shape, SampleRequest& request) const {
+const Cause* Invocation::readSampleOperands(const Step& step, const Texture& shape,
+                                            SampleRequest& request) const {
   const Cause* cause = nullptr;
   const auto number = [&](size_t position, bool projected = false) -> Interval {
-    const ValueSet value = projected && has(step, ir::projectionArg)
-                               ? evaluateSet(Op::fDiv, 0, arg(step, position), arg(step, ir::projectionArg))
-                               : arg(step, position);
-    if (value.isOrdinary() || (!value.floatCause() && value.floats().isFinite())) return value.floats();
+    const ValueSet value =
+        projected && has(step, ir::projectionArg)
+            ? evaluateSet(Op::fDiv, 0, arg(step, position), arg(step, ir::projectionArg))
+            : arg(step, position);
+    if (value.isOrdinary() || (!value.floatCause() && value.floats().isFinite()))
+      return value.floats();
     cause = value.floatCause() ? value.floatCause() : &causes::notFinite;
     return 0;
   };
   const size_t axes = axisCount(shape);
-  for (size_t i = 0; i < axes + shape.isArray(); ++i) request.coordinate[i] = number(ir::coordinateArg + i, i < axes);
+  for (size_t i = 0; i < axes + shape.isArray(); ++i)
+    request.coordinate[i] = number(ir::coordinateArg + i, i < axes);
   if (has(step, ir::drefArg)) request.reference = number(ir::drefArg, true);
   if (has(step, ir::biasArg)) request.bias = number(ir::biasArg);
   if (has(step, ir::lodArg)) request.lod = number(ir::lodArg);
@@ -79,7 +92,8 @@ const Cause* Invocation::readSampleOperands(const Step& step, const Texture& sha
 }
 
 // False when it needs the quad.
-bool Invocation::findGradients(const Step& step, const Texture& shape, const Quad* quad, SampleRequest& request) const {
+bool Invocation::findGradients(const Step& step, const Texture& shape, const Quad* quad,
+                               SampleRequest& request) const {
   const std::vector<ir::Reg>& args = step.instruction->args;
   for (size_t axis = 0; axis < axisCount(shape); ++axis) {
     std::optional<Slope> slope = difference(args[ir::coordinateArg + axis], step, quad);
@@ -90,7 +104,8 @@ bool Invocation::findGradients(const Step& step, const Texture& shape, const Qua
           divisor->cause ? std::nullopt
                          : quotientSlope(arg(step, ir::coordinateArg + axis).floats(), *slope,
                                          arg(step, ir::projectionArg).floats(), *divisor);
-      slope = quotient ? Slope{*quotient} : Slope{{}, divisor->cause ? divisor->cause : &causes::outsideDomain};
+      slope = quotient ? Slope{*quotient}
+                       : Slope{{}, divisor->cause ? divisor->cause : &causes::outsideDomain};
     }
     if (!slope) return false;
     if (slope->cause) request.gradientCause = slope->cause;
@@ -104,8 +119,9 @@ bool Invocation::findGradients(const Step& step, const Texture& shape, const Qua
 bool Invocation::sample(const Step& step, const Quad* quad) {
   const ir::ImageAccess& access = shader_->program->imageAccesses[step.index];
   const Element* image = element(access.image, arg(step, ir::imageElementArg));
-  const Element* sampler =
-      access.sampler == access.image ? image : element(access.sampler, arg(step, ir::samplerElementArg));
+  const Element* sampler = access.sampler == access.image
+                               ? image
+                               : element(access.sampler, arg(step, ir::samplerElementArg));
   SampleRequest request;
   const Cause* cause = image && image->texture && sampler && sampler->sampler
                            ? readSampleOperands(step, image->texture->shape(), request)
@@ -114,7 +130,8 @@ bool Invocation::sample(const Step& step, const Quad* quad) {
     setResults(step, anyTexel(*cause));
     return true;
   }
-  const SamplingContext context = {*image->texture, *sampler->sampler, shader_->cache.profile().limits};
+  const SamplingContext context = {*image->texture, *sampler->sampler,
+                                   shader_->cache.profile().limits};
   if (step.op == Op::imageGather) {
     request.lod = 0;
     setResults(step, gatherSet(context, request, access.gatherComponent, access.gatherOffsets));
@@ -126,7 +143,8 @@ bool Invocation::sample(const Step& step, const Quad* quad) {
   } else if (implicit && (step.op == Op::imageQueryLod || usesGradients(context))) {
     if (!findGradients(step, context.texture.shape(), quad, request)) return false;
   }
-  setResults(step, step.op == Op::imageSample ? sampleSet(context, request) : queryLodSet(context, request));
+  setResults(step, step.op == Op::imageSample ? sampleSet(context, request)
+                                              : queryLodSet(context, request));
   return true;
 }
 
@@ -136,11 +154,13 @@ TexelSet Invocation::fetch(const Element& image, const TexelAddress& address) {
   Storage* storage = environment_->storage;
   const bool written = storage && storage->holds(*location);
   if (image.texture) {
-    return image.texture->swizzle(written ? image.texture->fromStored(storage->read(*location, accessor_))
-                                          : image.texture->read(address));
+    return image.texture->swizzle(
+        written ? image.texture->fromStored(storage->read(*location, accessor_))
+                : image.texture->read(address));
   }
-  return readTexelSet(*image.texelFormat, written ? storage->read(*location, accessor_)
-                                                  : image.buffer->texel(*image.texelFormat, location->offset));
+  return readTexelSet(*image.texelFormat,
+                      written ? storage->read(*location, accessor_)
+                              : image.buffer->texel(*image.texelFormat, location->offset));
 }
 
 // Gives the result of an atomic operation.
@@ -163,15 +183,18 @@ TexelSet Invocation::writeImage(const Step& step, const Element& image) {
   if (!location) return anyTexel(causes::outOfRange);
   TexelSet texel;
   for (size_t i = 0; i < texel.size(); ++i) texel[i] = arg(step, ir::texelArg + i);
-  if (step.op == Op::imageAtomic) return {atomic(*location, step.instruction->atomicOp, texel[0], texel[1])};
+  if (step.op == Op::imageAtomic)
+    return {atomic(*location, step.instruction->atomicOp, texel[0], texel[1])};
   const FormatInfo& format = viewFormat(image);
-  write(*location, ir::AtomicOp::exchange,
-        [&](const TexelSet&) { return reinterpretTexel(format, *location->format, storeTexel(format, texel)); });
+  write(*location, ir::AtomicOp::exchange, [&](const TexelSet&) {
+    return reinterpretTexel(format, *location->format, storeTexel(format, texel));
+  });
   return {};
 }
 
 TexelSet Invocation::accessImage(const Step& step) {
-  const Element* image = element(shader_->program->imageAccesses[step.index].image, arg(step, ir::imageElementArg));
+  const Element* image =
+      element(shader_->program->imageAccesses[step.index].image, arg(step, ir::imageElementArg));
   const bool writes = step.op == Op::imageWrite || step.op == Op::imageAtomic;
   if (!image || !(image->texture || image->texelFormat)) {
     if (writes && environment_->storage) environment_->storage->loseAll(causes::uncertainAddress);
@@ -187,7 +210,8 @@ TexelSet Invocation::accessImage(const Step& step) {
   for (size_t i = 0; i < positions.size(); ++i) {
     ValueSet value = arg(step, positions[i]);
     if (positions[i] < ir::projectionArg && has(step, ir::offsetArg)) {
-      value = evaluateIntegerSet(Op::iAdd, value, arg(step, ir::offsetArg + positions[i] - ir::coordinateArg));
+      value = evaluateIntegerSet(Op::iAdd, value,
+                                 arg(step, ir::offsetArg + positions[i] - ir::coordinateArg));
     }
     if (value.cause()) return anyTexel(*value.cause());
     const Interval range = value.signedIntegers();

@@ -12,7 +12,8 @@ using Kind = ir::Memory::Kind;
 constexpr double mostOffsets = 256;
 
 const FormatInfo& scalarFormat(uint8_t bytes) {
-  static const std::array formats = {&formatInfo(VK_FORMAT_R8_UINT), &formatInfo(VK_FORMAT_R16_UINT),
+  static const std::array formats = {&formatInfo(VK_FORMAT_R8_UINT),
+                                     &formatInfo(VK_FORMAT_R16_UINT),
                                      &formatInfo(VK_FORMAT_R32_UINT)};
   return *formats[bytes / 2];
 }
@@ -25,7 +26,8 @@ uint32_t maskOf(uint8_t bytes) { return scalarFormat(bytes).components[0].mask()
 
 ValueSet extractBytes(const ValueSet& word, size_t offset, uint8_t bytes) {
   if (bytes == 4) return word;
-  return integerOp(ir::Op::bitAnd, integerOp(ir::Op::shiftRight, word, offset % 4 * 8), maskOf(bytes));
+  return integerOp(ir::Op::bitAnd, integerOp(ir::Op::shiftRight, word, offset % 4 * 8),
+                   maskOf(bytes));
 }
 
 // Bytes that were never written become 0, or the rest of their word could not be known.
@@ -45,7 +47,8 @@ const Cause& whyInexact(const ValueSet& address) {
 
 }  // namespace
 
-const IntervalBindings::Element* Invocation::element(uint32_t descriptor, const ValueSet& index) const {
+const IntervalBindings::Element* Invocation::element(uint32_t descriptor,
+                                                     const ValueSet& index) const {
   return index.isExact() ? environment_->bindings->element(descriptor, index.bits()) : nullptr;
 }
 
@@ -59,7 +62,8 @@ std::optional<Location> Invocation::locate(const Step& step, size_t offset) cons
   }
   const IntervalBindings::Element* buffer = element(memory.descriptor, state_[step.a]);
   if (!buffer || offset + bytes > buffer->range.size) return std::nullopt;
-  return Location{Location::Space::buffer, buffer->range.buffer, &scalarFormat(bytes), buffer->range.offset + offset};
+  return Location{Location::Space::buffer, buffer->range.buffer, &scalarFormat(bytes),
+                  buffer->range.offset + offset};
 }
 
 ValueSet Invocation::loadAt(const Step& step, size_t offset) {
@@ -79,7 +83,8 @@ ValueSet Invocation::loadAt(const Step& step, size_t offset) {
   Storage* storage = environment_->storage;
   if (storage && storage->holds(*location)) return storage->read(*location, accessor_)[0];
   const BufferContents& contents = *element(memory.descriptor, state_[step.a])->buffer;
-  return bytes == 4 ? contents.word(location->offset) : contents.texel(*location->format, location->offset)[0];
+  return bytes == 4 ? contents.word(location->offset)
+                    : contents.texel(*location->format, location->offset)[0];
 }
 
 ValueSet Invocation::load(const Step& step) {
@@ -107,7 +112,8 @@ void Invocation::storeLocal(const Step& step) {
   const Interval range = offset.unsignedIntegers();
   ValueSet* words = &state_[shader_->localStarts[step.index]];
   if (range.hi + bytes > size) {
-    std::fill_n(words, (size + 3) / 4, ValueSet::anything(offset.cause() ? *offset.cause() : causes::outOfRange));
+    std::fill_n(words, (size + 3) / 4,
+                ValueSet::anything(offset.cause() ? *offset.cause() : causes::outOfRange));
     return;
   }
   for (auto at = static_cast<size_t>(range.lo); at <= static_cast<size_t>(range.hi); at += bytes) {
@@ -125,9 +131,11 @@ ValueSet Invocation::store(const Step& step) {
   }
   Storage* storage = environment_->storage;
   const std::optional<Location> start = locate(step, 0);
-  if (!storage || (start && !storage->holds(*start))) return ValueSet::anything(causes::graphicsStore);
+  if (!storage || (start && !storage->holds(*start)))
+    return ValueSet::anything(causes::graphicsStore);
   const ValueSet& offset = state_[step.b];
-  const std::optional<Location> location = offset.isExact() ? locate(step, offset.bits()) : std::nullopt;
+  const std::optional<Location> location =
+      offset.isExact() ? locate(step, offset.bits()) : std::nullopt;
   if (!location) {
     const bool exact = state_[step.a].isExact() && offset.isExact();
     const Cause& cause = exact ? causes::outOfRange : whyInexact(offset);
@@ -135,7 +143,8 @@ ValueSet Invocation::store(const Step& step) {
     return ValueSet::anything(cause);
   }
   const ValueSet value = extractBytes(state_[step.c], 0, step.instruction->bytes);
-  if (step.op == ir::Op::atomic) return atomic(*location, step.instruction->atomicOp, value, arg(step, 3));
+  if (step.op == ir::Op::atomic)
+    return atomic(*location, step.instruction->atomicOp, value, arg(step, 3));
   write(*location, ir::AtomicOp::exchange, [&](const TexelSet&) { return TexelSet{value}; });
   return {};
 }

@@ -14,8 +14,8 @@ class ExactImage final : public ImageContents {
   // With no data it stands for the image's initial contents, which are made when they are needed.
   ExactImage(const Image& image, ImageData data) : image_(image), data_(std::move(data)) {
     for (uint32_t level = 0; level < image.mipLevels; ++level) {
-      layouts_.push_back({levelLayout(image, level),
-                          levelLayout(image, level, VK_IMAGE_ASPECT_STENCIL_BIT)});
+      layouts_.push_back(
+          {levelLayout(image, level), levelLayout(image, level, VK_IMAGE_ASPECT_STENCIL_BIT)});
     }
   }
 

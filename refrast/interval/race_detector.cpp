@@ -38,7 +38,8 @@ bool RaceDetector::write(const Address& address, const Accessor& writer, AtomicO
   Cell& cell = cells_[address];
   if (cell.reads.racesWith(writer) && racingReads_.insert(address).second) answeredWrongly_ = true;
   const bool amongAtomics = cell.atomics.racesWith(writer);
-  const bool races = cell.stores.racesWith(writer) || (amongAtomics && (op != cell.op || !isOrderFree(op)));
+  const bool races =
+      cell.stores.racesWith(writer) || (amongAtomics && (op != cell.op || !isOrderFree(op)));
   if (isOrderFree(op)) {
     cell.op = amongAtomics && op != cell.op ? AtomicOp::exchange : op;
     cell.atomics.add(writer);

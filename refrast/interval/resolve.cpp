@@ -17,11 +17,14 @@ Interval mean(const Component& component, std::span<const TexelSet> samples, siz
   }
   const auto count = static_cast<double>(samples.size());
   switch (component.kind) {
-    case NumericKind::unorm: return widen(sum / count, bounds::averageResolve.value / component.mask());
-    case NumericKind::snorm: return widen(sum / count, bounds::averageResolve.value / (component.mask() >> 1));
+    case NumericKind::unorm:
+      return widen(sum / count, bounds::averageResolve.value / component.mask());
+    case NumericKind::snorm:
+      return widen(sum / count, bounds::averageResolve.value / (component.mask() >> 1));
     case NumericKind::srgb: return sum / count;
     default:
-      return widen(sum / count, size * (component.bits < 32 ? bounds::halfRounding.value : bounds::decoding.value));
+      return widen(sum / count, size * (component.bits < 32 ? bounds::halfRounding.value
+                                                            : bounds::decoding.value));
   }
 }
 
@@ -32,7 +35,8 @@ Interval meanOfCodes(const Component& component, std::span<const TexelSet> sampl
     const CodeRange codes = allowedCodes(component, sample[i].floats());
     sum = sum + Interval(static_cast<double>(codes.lo), static_cast<double>(codes.hi));
   }
-  const Interval codes = widen(sum / static_cast<double>(samples.size()), bounds::averageResolve.value);
+  const Interval codes =
+      widen(sum / static_cast<double>(samples.size()), bounds::averageResolve.value);
   return codeValues(component, allowedCodes({component.bits, 0, NumericKind::uint}, codes));
 }
 
@@ -42,11 +46,13 @@ ValueSet average(const Component& component, std::span<const TexelSet> samples, 
     if (!sample[i].floats().isFinite()) return ValueSet::anything(causes::notFinite);
   }
   Interval result = mean(component, samples, i);
-  if (component.kind == NumericKind::srgb) result = hull(result, meanOfCodes(component, samples, i));
+  if (component.kind == NumericKind::srgb)
+    result = hull(result, meanOfCodes(component, samples, i));
   return storeComponent(component, ValueSet::between(result));
 }
 
-ValueSet extreme(const FormatInfo& format, bool greatest, std::span<const TexelSet> samples, size_t i) {
+ValueSet extreme(const FormatInfo& format, bool greatest, std::span<const TexelSet> samples,
+                 size_t i) {
   const ir::Op op = format.isInteger() ? (greatest ? ir::Op::uMax : ir::Op::uMin)
                                        : (greatest ? ir::Op::fMax : ir::Op::fMin);
   ValueSet result = samples[0][i];
@@ -56,11 +62,13 @@ ValueSet extreme(const FormatInfo& format, bool greatest, std::span<const TexelS
 
 }  // namespace
 
-TexelSet resolveSamples(const FormatInfo& format, VkResolveModeFlagBits mode, std::span<const TexelSet> samples) {
+TexelSet resolveSamples(const FormatInfo& format, VkResolveModeFlagBits mode,
+                        std::span<const TexelSet> samples) {
   TexelSet result = samples[0];
   for (size_t i = 0; i < format.componentCount && mode != VK_RESOLVE_MODE_SAMPLE_ZERO_BIT; ++i) {
-    result[i] = mode == VK_RESOLVE_MODE_AVERAGE_BIT ? average(format.components[i], samples, i)
-                                                    : extreme(format, mode == VK_RESOLVE_MODE_MAX_BIT, samples, i);
+    result[i] = mode == VK_RESOLVE_MODE_AVERAGE_BIT
+                    ? average(format.components[i], samples, i)
+                    : extreme(format, mode == VK_RESOLVE_MODE_MAX_BIT, samples, i);
   }
   return result;
 }

@@ -40,7 +40,8 @@ std::optional<SampleRequest> onFace(const SampleRequest& request, const CubeFace
   if (major.isEmpty()) return std::nullopt;
   SampleRequest flat = request;
   const auto transform = [&](size_t to, int axis, int sign) {
-    const Interval ratio = intersect(widen(direction[axis] * sign / major, bounds::decoding.value), {-1, 1});
+    const Interval ratio =
+        intersect(widen(direction[axis] * sign / major, bounds::decoding.value), {-1, 1});
     flat.coordinate[to] = ratio * 0.5 + 0.5;
     const auto gradient = [&](const std::array<Interval, 3>& of) {
       return (of[axis] * sign - ratio * (of[face.majorAxis] * face.majorSign)) * 0.5 / major;
@@ -130,7 +131,8 @@ class LayerSampler {
       const auto [first, last] = nearestIntegers(level, shape_.levelCount);
       level = Interval(first, last);
     }
-    if (lod.lo < lowestLod / 2) lod = {-INFINITY, std::max(lod.hi, -22.0)};  // See textures-lod-query.
+    if (lod.lo < lowestLod / 2)
+      lod = {-INFINITY, std::max(lod.hi, -22.0)};  // See textures-lod-query.
     return {ValueSet::between(level), ValueSet::between(lod)};
   }
 
@@ -144,7 +146,8 @@ class LayerSampler {
     for (size_t axis = 0; axis < shape_.dimensions(); ++axis) {
       const double spread = isAnisotropic() ? reachOf(axis) : 0;
       const double texels = (request_.coordinate[axis].magnitude() + spread) * sizes[axis];
-      if (!(texels + request_.offset[axis].magnitude() < farthestTexel)) return &causes::wideFootprint;
+      if (!(texels + request_.offset[axis].magnitude() < farthestTexel))
+        return &causes::wideFootprint;
     }
     return nullptr;
   }
@@ -167,10 +170,14 @@ class LayerSampler {
     if (request_.lod) return *request_.lod + bias;
     Interval scale = max(scaleFactor(request_.gradientX), scaleFactor(request_.gradientY));
     // The sampling rate may be rounded up to any that the device has, and stand for the ratio.
-    if (isAnisotropic()) scale.lo /= std::exp2(std::ceil(std::log2(std::max(info_.maxAnisotropy, 1.0f))));
-    const auto logarithm = [](double x) { return std::max<double>(std::log2(static_cast<float>(x)), lowestLod); };
+    if (isAnisotropic())
+      scale.lo /= std::exp2(std::ceil(std::log2(std::max(info_.maxAnisotropy, 1.0f))));
+    const auto logarithm = [](double x) {
+      return std::max<double>(std::log2(static_cast<float>(x)), lowestLod);
+    };
     const double step = 1.0 / (1 << std::min(context_.limits.mipmapPrecisionBits, 16u));
-    return widen({logarithm(scale.lo), logarithm(scale.hi)}, bounds::lodPrecision.value * step) + bias;
+    return widen({logarithm(scale.lo), logarithm(scale.hi)}, bounds::lodPrecision.value * step) +
+           bias;
   }
 
   Interval clampLod(Interval lod) const {
@@ -194,17 +201,21 @@ class LayerSampler {
     for (size_t axis = 0; axis < shape_.dimensions(); ++axis) {
       const Interval coordinate = widen(request_.coordinate[axis], spread ? reachOf(axis) : 0);
       const Interval texels = coordinate * (info_.unnormalizedCoordinates ? 1.0 : sizes[axis]);
-      footprint.axes[axis] = snapTexelCoordinate(texels + request_.offset[axis], sizes[axis], context_.limits);
+      footprint.axes[axis] =
+          snapTexelCoordinate(texels + request_.offset[axis], sizes[axis], context_.limits);
     }
     return footprint;
   }
 
-  ColorBox inLevel(int32_t level, VkFilter filter) { return filter_.apply(footprintAt(level), filter); }
+  ColorBox inLevel(int32_t level, VkFilter filter) {
+    return filter_.apply(footprintAt(level), filter);
+  }
 
   // Vulkan spec, textures-image-level-selection.
   ColorBox minified(Interval level) {
     ColorBox all = ColorBox::none();
-    const bool averages = context_.sampler.reductionMode == VK_SAMPLER_REDUCTION_MODE_WEIGHTED_AVERAGE;
+    const bool averages =
+        context_.sampler.reductionMode == VK_SAMPLER_REDUCTION_MODE_WEIGHTED_AVERAGE;
     if (!mixesLevels() || !averages) {
       const auto [first, last] = levelsRead(level);
       for (int32_t i = first; i <= last; ++i) all.add(inLevel(i, info_.minFilter));
@@ -266,13 +277,15 @@ Interval snapTexelCoordinate(Interval texels, uint32_t size, const VkPhysicalDev
 
 bool usesGradients(const SamplingContext& context) {
   const VkSamplerCreateInfo& info = context.sampler.info;
-  return context.texture.shape().levelCount > 1 || info.magFilter != info.minFilter || info.anisotropyEnable;
+  return context.texture.shape().levelCount > 1 || info.magFilter != info.minFilter ||
+         info.anisotropyEnable;
 }
 
 TexelSet sampleSet(const SamplingContext& context, const SampleRequest& request) {
-  return context.texture.swizzle(overLayers(context, request, [&](const SampleRequest& flat, int32_t layer) {
-    return LayerSampler(context, flat, layer).sample();
-  }));
+  return context.texture.swizzle(
+      overLayers(context, request, [&](const SampleRequest& flat, int32_t layer) {
+        return LayerSampler(context, flat, layer).sample();
+      }));
 }
 
 TexelSet gatherSet(const SamplingContext& context, const SampleRequest& request, uint32_t component,

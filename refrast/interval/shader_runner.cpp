@@ -35,7 +35,8 @@ struct ShaderRunner::Impl {
       uint32_t least = pixels[own].position();
       for (const Invocation& pixel : pixels) least = std::min(least, pixel.position());
       Invocation::Quad quad = {};
-      for (size_t i = 0; i < quad.size(); ++i) quad[i] = pixels[i].position() == least ? &pixels[i] : nullptr;
+      for (size_t i = 0; i < quad.size(); ++i)
+        quad[i] = pixels[i].position() == least ? &pixels[i] : nullptr;
       for (size_t i = 0; i < quad.size(); ++i) {
         if (quad[i]) pixels[i].executeInQuad(quad);
       }
@@ -50,7 +51,8 @@ struct ShaderRunner::Impl {
   }
 
   void readOutputs(const Invocation& invocation, std::vector<ValueSet>& outputs) const {
-    for (size_t i = 0; i < outputs.size(); ++i) outputs[i] = invocation.output(shader->program->outputs[i]);
+    for (size_t i = 0; i < outputs.size(); ++i)
+      outputs[i] = invocation.output(shader->program->outputs[i]);
   }
 
   // Not a plain pointer, since another scene's shader may come to have the same address.
@@ -69,7 +71,8 @@ ShaderRunner::~ShaderRunner() = default;
 
 void ShaderRunner::bind(const IntervalBindings& bindings, const PushConstantBlock& pushConstants) {
   const IntervalShader& shader = bindings.shader();
-  impl_->environment = {.bindings = &bindings, .pushConstants = &pushConstants, .emission = &impl_->emission};
+  impl_->environment = {
+      .bindings = &bindings, .pushConstants = &pushConstants, .emission = &impl_->emission};
   if (impl_->shader == &shader && impl_->program == shader.program) return;
   impl_->shader = &shader;
   impl_->program = shader.program;
@@ -98,8 +101,10 @@ const Emission& ShaderRunner::runGeometry() {
   emission.primitiveEnds.clear();
   emission.cause = nullptr;
   Impl::Stop stop{};
-  if (const Cause* failure = impl_->runAlone(inputs_.data(), 0, stop).failure()) emission.cause = failure;
-  emission.primitiveEnds.push_back(static_cast<uint32_t>(emission.outputs.size() / std::max<size_t>(outputs_.size(), 1)));
+  if (const Cause* failure = impl_->runAlone(inputs_.data(), 0, stop).failure())
+    emission.cause = failure;
+  emission.primitiveEnds.push_back(
+      static_cast<uint32_t>(emission.outputs.size() / std::max<size_t>(outputs_.size(), 1)));
   return emission;
 }
 

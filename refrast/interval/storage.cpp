@@ -29,9 +29,12 @@ class Storage::StoredImage final : public ImageContents {
   Texels stored_;
 };
 
-Storage::Storage(const ir::Program& program, const Memory* memory) : program_(program), memory_(memory) {}
+Storage::Storage(const ir::Program& program, const Memory* memory)
+    : program_(program), memory_(memory) {}
 
-void Storage::addBuffer(Id buffer) { buffers_.emplace(Object(Space::buffer, buffer), *memory_->buffers[buffer]); }
+void Storage::addBuffer(Id buffer) {
+  buffers_.emplace(Object(Space::buffer, buffer), *memory_->buffers[buffer]);
+}
 
 void Storage::addImage(Id image) { images_[image]; }
 
@@ -50,7 +53,8 @@ void Storage::beginGroup() {
 }
 
 Address Storage::addressOf(const Location& location, const Accessor& accessor) const {
-  Address address = location.space == Space::image ? addressOfTexel(location.place) : Address{0, location.offset};
+  Address address =
+      location.space == Space::image ? addressOfTexel(location.place) : Address{0, location.offset};
   if (location.space == Space::shared) address.offset |= uint64_t{accessor.group} << 32;
   address.object |= uint64_t{location.object} << 32 | static_cast<uint64_t>(location.space) << 16;
   return address;
@@ -59,29 +63,34 @@ Address Storage::addressOf(const Location& location, const Accessor& accessor) c
 TexelSet Storage::peek(const Location& location) const {
   const Object object = {location.space, location.object};
   if (const auto lost = lost_.find(object); lost != lost_.end()) return anyTexel(*lost->second);
-  if (location.space != Space::image) return buffers_.at(object).texel(*location.format, location.offset);
+  if (location.space != Space::image)
+    return buffers_.at(object).texel(*location.format, location.offset);
   const Texels& texels = images_.at(location.object);
   const auto found = texels.find(addressOfTexel(location.place));
-  return found == texels.end() ? memory_->images[location.object]->texel(location.place) : found->second;
+  return found == texels.end() ? memory_->images[location.object]->texel(location.place)
+                               : found->second;
 }
 
 TexelSet Storage::read(const Location& location, const Accessor& reader) {
   return races_.read(addressOf(location, reader), reader) ? anyTexel(causes::race) : peek(location);
 }
 
-void Storage::write(const Location& location, const Accessor& writer, ir::AtomicOp op, const Update& update) {
+void Storage::write(const Location& location, const Accessor& writer, ir::AtomicOp op,
+                    const Update& update) {
   const TexelSet before = peek(location);
   TexelSet after = update(before);
   if (races_.write(addressOf(location, writer), writer, op)) {
     // Invocations may all store one value, but then each of them must store exactly that.
     for (size_t i = 0; i < after.size(); ++i) {
-      if (op != ir::AtomicOp::exchange || after[i] != before[i]) after[i] = ValueSet::anything(causes::race);
+      if (op != ir::AtomicOp::exchange || after[i] != before[i])
+        after[i] = ValueSet::anything(causes::race);
     }
   }
   if (location.space == Space::image) {
     images_.at(location.object)[addressOfTexel(location.place)] = after;
   } else {
-    buffers_.at({location.space, location.object}).setTexel(*location.format, location.offset, after);
+    buffers_.at({location.space, location.object})
+        .setTexel(*location.format, location.offset, after);
   }
 }
 
@@ -124,8 +133,9 @@ void Storage::commit(Memory& memory) {
   }
   for (auto& [id, texels] : images_) {
     const auto lost = lost_.find({Space::image, id});
-    memory.images[id] = lost != lost_.end() ? unknownImage(*lost->second)
-                                            : std::make_shared<StoredImage>(memory.images[id], std::move(texels));
+    memory.images[id] = lost != lost_.end()
+                            ? unknownImage(*lost->second)
+                            : std::make_shared<StoredImage>(memory.images[id], std::move(texels));
   }
 }
 

@@ -14,7 +14,7 @@ struct Location {
   enum class Space : uint8_t { buffer, image, shared };
 
   Space space = Space::buffer;
-  uint32_t object = 0;                  // An Id, or an index into Program::memories.
+  uint32_t object = 0;                 // An Id, or an index into Program::memories.
   const FormatInfo* format = nullptr;  // As it is stored: a scalar is an unsigned integer.
   size_t offset = 0;
   TexelPlace place;
@@ -35,7 +35,8 @@ class Storage {
 
   void beginGroup();
   TexelSet read(const Location& location, const Accessor& reader);
-  void write(const Location& location, const Accessor& writer, ir::AtomicOp op, const Update& update);
+  void write(const Location& location, const Accessor& writer, ir::AtomicOp op,
+             const Update& update);
   // For a store that may land anywhere in the location's object.
   void lose(const Location& location, const Cause& cause);
   void loseAll(const Cause& cause);

@@ -39,7 +39,8 @@ TexelSet TextureSet::read(const TexelAddress& address) const {
   const FormatInfo& format = *shape_.format;
   if (!shape_.bytes) return fromStored(contents_->texel(*place(address)));
   const uint8_t* bytes = shape_.bytes + *texelOffset(shape_, address);
-  if (format.isCompressed()) return decodeBlockTexelSet(format, bytes, address.x % 4, address.y % 4);
+  if (format.isCompressed())
+    return decodeBlockTexelSet(format, bytes, address.x % 4, address.y % 4);
   return readTexelSet(format, exactTexel(decodeTexel(format, bytes)));
 }
 
@@ -53,7 +54,9 @@ TexelSet TextureSet::swizzle(const TexelSet& texel) const {
   for (size_t i = 0; i < result.size(); ++i) {
     switch (shape_.swizzle[i]) {
       case VK_COMPONENT_SWIZZLE_ZERO: result[i] = ValueSet::exact(0); break;
-      case VK_COMPONENT_SWIZZLE_ONE: result[i] = ValueSet::exact(defaultTexel(*shape_.format)[3]); break;
+      case VK_COMPONENT_SWIZZLE_ONE:
+        result[i] = ValueSet::exact(defaultTexel(*shape_.format)[3]);
+        break;
       default: result[i] = texel[shape_.swizzle[i] - VK_COMPONENT_SWIZZLE_R];
     }
   }

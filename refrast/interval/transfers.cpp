@@ -22,7 +22,8 @@ struct Region {
   VkOffset3D start;
   VkExtent3D size;
 
-  Region(const Image& image, const VkImageSubresourceLayers& layers, VkOffset3D offset, VkExtent3D extent)
+  Region(const Image& image, const VkImageSubresourceLayers& layers, VkOffset3D offset,
+         VkExtent3D extent)
       : aspects(layers.aspectMask), level(layers.mipLevel), start(offset), size(extent) {
     if (image.imageType == VK_IMAGE_TYPE_3D) return;
     start.z = static_cast<int32_t>(layers.baseArrayLayer);
@@ -41,8 +42,12 @@ struct Region {
 
   TexelPlace absolute(const TexelPlace& offset) const {
     const bool sameAspect = offset.aspect & aspects;
-    return {sameAspect ? offset.aspect : static_cast<VkImageAspectFlagBits>(aspects), level,
-            offset.layer + start.z, offset.x + start.x, offset.y + start.y, offset.sample};
+    return {sameAspect ? offset.aspect : static_cast<VkImageAspectFlagBits>(aspects),
+            level,
+            offset.layer + start.z,
+            offset.x + start.x,
+            offset.y + start.y,
+            offset.sample};
   }
 };
 
@@ -72,9 +77,11 @@ PatchedImage::Patch remembering(PatchedImage::Patch patch) {
     std::unordered_map<uint64_t, TexelSet> texels;
   };
   return [patch = std::move(patch), known = std::make_shared<Known>()](const TexelPlace& offset) {
-    const uint64_t key = uint64_t{offset.aspect} << 60 | uint64_t{offset.layer} << 40 | uint64_t{offset.y} << 20 | offset.x;
+    const uint64_t key = uint64_t{offset.aspect} << 60 | uint64_t{offset.layer} << 40 |
+                         uint64_t{offset.y} << 20 | offset.x;
     std::unique_lock lock(known->mutex);
-    if (const auto found = known->texels.find(key); found != known->texels.end()) return found->second;
+    if (const auto found = known->texels.find(key); found != known->texels.end())
+      return found->second;
     lock.unlock();
     const TexelSet texel = patch(offset);
     lock.lock();
@@ -84,15 +91,18 @@ PatchedImage::Patch remembering(PatchedImage::Patch patch) {
 }
 
 // Vulkan spec, copies-buffers-images-addressing.
-size_t bufferOffset(const VkBufferImageCopy& copy, const FormatInfo& format, const TexelPlace& offset) {
+size_t bufferOffset(const VkBufferImageCopy& copy, const FormatInfo& format,
+                    const TexelPlace& offset) {
   const size_t width = std::max(copy.bufferRowLength, copy.imageExtent.width);
   const size_t height = std::max(copy.bufferImageHeight, copy.imageExtent.height);
-  return copy.bufferOffset + ((offset.layer * height + offset.y) * width + offset.x) * format.texelBytes;
+  return copy.bufferOffset +
+         ((offset.layer * height + offset.y) * width + offset.x) * format.texelBytes;
 }
 
 class Transfers {
  public:
-  Transfers(const Scene& scene, const DeviceProfile& profile, const Command& command, Memory& memory)
+  Transfers(const Scene& scene, const DeviceProfile& profile, const Command& command,
+            Memory& memory)
       : scene_(scene), profile_(profile), command_(command), memory_(memory) {}
 
   void run(const cmd::ClearImage& clear) {
@@ -100,13 +110,16 @@ class Transfers {
     for (const VkImageSubresourceRange& range : clear.ranges) {
       const uint32_t levels = std::min(range.levelCount, image.mipLevels - range.baseMipLevel);
       for (uint32_t level = range.baseMipLevel; level < range.baseMipLevel + levels; ++level) {
-        const Region region(image, {range.aspectMask, level, range.baseArrayLayer, range.layerCount}, {},
+        const Region region(image,
+                            {range.aspectMask, level, range.baseArrayLayer, range.layerCount}, {},
                             levelExtent(image, level));
-        patch(clear.image, region, [format = image.format, value = clear.value](const TexelPlace& offset) {
-          const bool stencil = offset.aspect == VK_IMAGE_ASPECT_STENCIL_BIT;
-          const Texel words = stencil ? Texel{value.depthStencil.stencil & 0xFF} : asTexel(value.color);
-          return storeTexel(aspectInfo(format, offset.aspect), exactTexel(words));
-        });
+        patch(clear.image, region,
+              [format = image.format, value = clear.value](const TexelPlace& offset) {
+                const bool stencil = offset.aspect == VK_IMAGE_ASPECT_STENCIL_BIT;
+                const Texel words =
+                    stencil ? Texel{value.depthStencil.stencil & 0xFF} : asTexel(value.color);
+                return storeTexel(aspectInfo(format, offset.aspect), exactTexel(words));
+              });
       }
     }
   }
@@ -114,15 +127,19 @@ class Transfers {
   void run(const cmd::CopyBuffer& copy) {
     const std::shared_ptr<const BufferContents> source = memory_.buffers[copy.srcBuffer];
     BufferContents& target = change(copy.dstBuffer);
-    for (const VkBufferCopy& region : copy.regions) target.copy(region.dstOffset, *source, region.srcOffset, region.size);
+    for (const VkBufferCopy& region : copy.regions)
+      target.copy(region.dstOffset, *source, region.srcOffset, region.size);
   }
 
   void run(const cmd::CopyImage& copy) {
     if (copiedExactly({copy.dstImage, copy.srcImage}, noId)) return;
-    const VkFormat from = scene_.images[copy.srcImage].format, to = scene_.images[copy.dstImage].format;
-    if (formatInfo(from).isCompressed() || formatInfo(to).isCompressed()) return loseImage(copy.dstImage);
+    const VkFormat from = scene_.images[copy.srcImage].format,
+                   to = scene_.images[copy.dstImage].format;
+    if (formatInfo(from).isCompressed() || formatInfo(to).isCompressed())
+      return loseImage(copy.dstImage);
     patchFromImage(copy, [from, to](const ImageContents& source, const TexelPlace& place) {
-      return reinterpretTexel(aspectInfo(from, place.aspect), aspectInfo(to, place.aspect), source.texel(place));
+      return reinterpretTexel(aspectInfo(from, place.aspect), aspectInfo(to, place.aspect),
+                              source.texel(place));
     });
   }
 
@@ -130,7 +147,8 @@ class Transfers {
     const Image& image = scene_.images[resolve.srcImage];
     patchFromImage(resolve, [&image](const ImageContents& source, TexelPlace place) {
       std::vector<TexelSet> samples;
-      for (place.sample = 0; place.sample < image.samples; ++place.sample) samples.push_back(source.texel(place));
+      for (place.sample = 0; place.sample < image.samples; ++place.sample)
+        samples.push_back(source.texel(place));
       const FormatInfo& format = formatInfo(image.format);
       if (!format.isInteger()) return resolveSamples(format, VK_RESOLVE_MODE_AVERAGE_BIT, samples);
       // Vulkan spec, copies-resolve: of an integer format, any one sample.
@@ -164,7 +182,8 @@ class Transfers {
       for (offset.layer = 0; offset.layer < region.size.depth; ++offset.layer) {
         for (offset.y = 0; offset.y < region.size.height; ++offset.y) {
           for (offset.x = 0; offset.x < region.size.width; ++offset.x) {
-            copyTexel(copy.srcImage, region.absolute(offset), target, bufferOffset(each, format, offset));
+            copyTexel(copy.srcImage, region.absolute(offset), target,
+                      bufferOffset(each, format, offset));
           }
         }
       }
@@ -176,22 +195,30 @@ class Transfers {
     const std::shared_ptr<const ImageContents> source = memory_.images[command.srcImage];
     for (const VkImageBlit& each : command.regions) {
       const VkOffset3D &a = each.dstOffsets[0], &b = each.dstOffsets[1];
-      const auto distance = [](int32_t from, int32_t to) { return static_cast<uint32_t>(std::abs(to - from)); };
-      const Region region(image, each.dstSubresource, {std::min(a.x, b.x), std::min(a.y, b.y), std::min(a.z, b.z)},
+      const auto distance = [](int32_t from, int32_t to) {
+        return static_cast<uint32_t>(std::abs(to - from));
+      };
+      const Region region(image, each.dstSubresource,
+                          {std::min(a.x, b.x), std::min(a.y, b.y), std::min(a.z, b.z)},
                           {distance(a.x, b.x), distance(a.y, b.y), distance(a.z, b.z)});
-      const auto blit = std::make_shared<const Blit>(scene_, profile_.limits, command, each, source);
-      patch(command.dstImage, region,
-            remembering([blit, region](const TexelPlace& offset) { return blit->texel(region.absolute(offset)); }));
+      const auto blit =
+          std::make_shared<const Blit>(scene_, profile_.limits, command, each, source);
+      patch(command.dstImage, region, remembering([blit, region](const TexelPlace& offset) {
+              return blit->texel(region.absolute(offset));
+            }));
     }
   }
 
   void run(const cmd::FillBuffer& fill) {
     BufferContents& target = change(fill.dstBuffer);
     const size_t words = std::min<VkDeviceSize>(fill.size, target.size() - fill.dstOffset) / 4;
-    for (size_t i = 0; i < words; ++i) target.setWord(fill.dstOffset + 4 * i, ValueSet::exact(fill.data));
+    for (size_t i = 0; i < words; ++i)
+      target.setWord(fill.dstOffset + 4 * i, ValueSet::exact(fill.data));
   }
 
-  void run(const cmd::UpdateBuffer& update) { change(update.dstBuffer).setBytes(update.dstOffset, update.data); }
+  void run(const cmd::UpdateBuffer& update) {
+    change(update.dstBuffer).setBytes(update.dstOffset, update.data);
+  }
 
   void run(const cmd::CopyQueryPoolResults& copy) {
     BufferContents& target = change(copy.dstBuffer);
@@ -210,16 +237,21 @@ class Transfers {
 
  private:
   void patch(Id image, const Region& region, PatchedImage::Patch texel) {
-    memory_.images[image] = std::make_shared<PatchedImage>(memory_.images[image], region, std::move(texel));
+    memory_.images[image] =
+        std::make_shared<PatchedImage>(memory_.images[image], region, std::move(texel));
   }
 
   template <class Copy, class Read>
   void patchFromImage(const Copy& copy, Read read) {
     const std::shared_ptr<const ImageContents> source = memory_.images[copy.srcImage];
     for (const auto& each : copy.regions) {
-      const Region from(scene_.images[copy.srcImage], each.srcSubresource, each.srcOffset, each.extent);
-      patch(copy.dstImage, {scene_.images[copy.dstImage], each.dstSubresource, each.dstOffset, from.size},
-            [source, from, read](const TexelPlace& offset) { return read(*source, from.absolute(offset)); });
+      const Region from(scene_.images[copy.srcImage], each.srcSubresource, each.srcOffset,
+                        each.extent);
+      patch(copy.dstImage,
+            {scene_.images[copy.dstImage], each.dstSubresource, each.dstOffset, from.size},
+            [source, from, read](const TexelPlace& offset) {
+              return read(*source, from.absolute(offset));
+            });
     }
   }
 
@@ -235,7 +267,8 @@ class Transfers {
   std::optional<Frame> runExactly(const std::vector<Id>& images, Id buffer) const {
     const BufferContents* contents = buffer == noId ? nullptr : memory_.buffers[buffer].get();
     if (contents && !contents->isExact(0, contents->size())) return std::nullopt;
-    Frame frame = {std::vector<ImageData>(scene_.images.size()), std::vector<Bytes>(scene_.buffers.size())};
+    Frame frame = {std::vector<ImageData>(scene_.images.size()),
+                   std::vector<Bytes>(scene_.buffers.size())};
     for (Id image : images) {
       if (!memory_.images[image]->exact()) return std::nullopt;
       frame.images[image] = *memory_.images[image]->exact();
@@ -249,7 +282,8 @@ class Transfers {
   bool copiedExactly(const std::vector<Id>& images, Id buffer) {
     std::optional<Frame> frame = runExactly(images, buffer);
     const Id target = images[0];
-    if (frame) memory_.images[target] = exactImage(scene_.images[target], std::move(frame->images[target]));
+    if (frame)
+      memory_.images[target] = exactImage(scene_.images[target], std::move(frame->images[target]));
     return frame.has_value();
   }
 
@@ -268,9 +302,12 @@ class Transfers {
     const Image& image = scene_.images[id];
     const FormatInfo& format = aspectInfo(image.format, place.aspect);
     const ImageData* exact = memory_.images[id]->exact();
-    if (!exact || format.hasDepth) return target.setTexel(format, offset, memory_.images[id]->texel(place));
-    const size_t start = levelLayout(image, place.level, place.aspect).at(place.x, place.y, place.layer);
-    target.setBytes(offset, std::span(aspectBytes(*exact, place.aspect)).subspan(start, format.texelBytes));
+    if (!exact || format.hasDepth)
+      return target.setTexel(format, offset, memory_.images[id]->texel(place));
+    const size_t start =
+        levelLayout(image, place.level, place.aspect).at(place.x, place.y, place.layer);
+    target.setBytes(offset,
+                    std::span(aspectBytes(*exact, place.aspect)).subspan(start, format.texelBytes));
   }
 
   const Scene& scene_;
@@ -281,10 +318,12 @@ class Transfers {
 
 }  // namespace
 
-void runTransferSet(const Scene& scene, const DeviceProfile& profile, const Command& command, Memory& memory) {
+void runTransferSet(const Scene& scene, const DeviceProfile& profile, const Command& command,
+                    Memory& memory) {
   Transfers(scene, profile, command, memory)
-      .runAnyOf<cmd::ClearImage, cmd::CopyBuffer, cmd::CopyImage, cmd::CopyBufferToImage, cmd::CopyImageToBuffer,
-                cmd::BlitImage, cmd::ResolveImage, cmd::FillBuffer, cmd::UpdateBuffer, cmd::CopyQueryPoolResults>();
+      .runAnyOf<cmd::ClearImage, cmd::CopyBuffer, cmd::CopyImage, cmd::CopyBufferToImage,
+                cmd::CopyImageToBuffer, cmd::BlitImage, cmd::ResolveImage, cmd::FillBuffer,
+                cmd::UpdateBuffer, cmd::CopyQueryPoolResults>();
 }
 
 }  // namespace refrast

@@ -6,6 +6,7 @@
 namespace refrast {
 
 // Runs any command from clearImage to copyQueryPoolResults.
-void runTransferSet(const Scene& scene, const DeviceProfile& profile, const Command& command, Memory& memory);
+void runTransferSet(const Scene& scene, const DeviceProfile& profile, const Command& command,
+                    Memory& memory);
 
 }  // namespace refrast
