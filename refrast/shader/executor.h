@@ -85,6 +85,8 @@ class StageCallbacks {
   virtual void endPrimitive(const uint32_t* /*mask*/) {}
 };
 
+class Machine;
+
 // One thread's scratch memory for one stage. It grows in bind and never allocates in run.
 class Executor {
  public:
@@ -123,7 +125,8 @@ class Executor {
   const uint32_t* patchOutputs(uint32_t patch) const;
 
  private:
-  struct Machine;
+  void markLanes(uint32_t count, const LaneMask* live);
+
   std::unique_ptr<Machine> machine_;
   std::vector<uint32_t*> inputs_;
   std::vector<const uint32_t*> outputs_;

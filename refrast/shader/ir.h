@@ -34,6 +34,7 @@ enum class Op : uint8_t {
   kill,     // Ends the invocation and discards its fragment.
   demote,   // Makes the invocation a helper.
   isHelper,
+  barrier,  // OpControlBarrier. The executor runs a group in lockstep, and has no need of it.
 
   // Integer and boolean operations, which wrap. Shifts take b modulo 32. Division by zero gives
   // ~0, where SPIR-V leaves it undefined.
@@ -259,8 +260,8 @@ struct Program {
   std::vector<Instruction> code;
   uint32_t registerCount = 0;
   std::vector<Slot> inputs;  // Only those that are read.
-  // Those that are declared, less unused built-ins. A tessellation control shader keeps output i
-  // at byte 4 * i of memories[0], and not in a register.
+  // Those that are declared, less unused built-ins. A tessellation control shader lists those too,
+  // and keeps output i at byte 4 * i of memories[0], not in a register.
   std::vector<Slot> outputs;
   std::vector<Memory> memories;
   std::vector<ImageAccess> imageAccesses;

@@ -1,0 +1,118 @@
+#include "refrast/format/image_layout.h"
+#include "refrast/shader/executor.h"
+#include "refrast/state/fail.h"
+
+namespace refrast {
+namespace {
+
+// Lanes count their steps in signed 32-bit words, and may run a little over.
+constexpr uint64_t maxStepBudget = 2'000'000'000;
+constexpr uint32_t maxArrayElements = 1 << 20;
+
+void bindBuffer(const DescriptorInfo& info, const cmd::BindDescriptor& descriptor,
+                const ShaderResources& resources, Bindings::Element& element) {
+  const BufferRange range = descriptorRange(resources.scene, descriptor);
+  std::vector<Bytes>& buffers = resources.frame.buffers;
+  const bool inFrame = range.buffer < buffers.size() && !buffers[range.buffer].empty();
+  const Bytes& contents =
+      inFrame ? buffers[range.buffer] : resources.scene.buffers[range.buffer].contents;
+  const size_t offset = std::min<size_t>(range.offset, contents.size());
+  element.bytes = contents.data() + offset;
+  element.size =
+      static_cast<uint32_t>(std::min<size_t>({range.size, contents.size() - offset, INT32_MAX}));
+  if (inFrame && info.written) element.writableBytes = buffers[range.buffer].data() + offset;
+  if (info.type != VK_DESCRIPTOR_TYPE_UNIFORM_TEXEL_BUFFER &&
+      info.type != VK_DESCRIPTOR_TYPE_STORAGE_TEXEL_BUFFER) {
+    return;
+  }
+  element.texture = std::make_shared<Texture>(
+      element.writableBytes != nullptr
+          ? makeStorageTexelBuffer(descriptor.format, element.writableBytes, element.size)
+          : makeTexelBuffer(descriptor.format, element.bytes, element.size));
+}
+
+std::shared_ptr<const Texture> bindImage(const ImageView& view, VkImageViewType viewType,
+                                         bool written, const ShaderResources& resources) {
+  const Scene& scene = resources.scene;
+  std::vector<ImageData>& images = resources.frame.images;
+  if (view.image < images.size() && images[view.image] != ImageData{}) {
+    ImageData& data = images[view.image];
+    return std::make_shared<Texture>(written ? makeStorageTexture(scene, view, viewType, data)
+                                             : makeTexture(scene, view, viewType, data));
+  }
+  const Image& image = scene.images[view.image];
+  if (image.contents.texels.size() == aspectSize(image) &&
+      image.contents.stencil.size() == aspectSize(image, VK_IMAGE_ASPECT_STENCIL_BIT)) {
+    return std::make_shared<Texture>(makeTexture(scene, view, viewType, image.contents));
+  }
+  // The contents leave out an aspect that is all zeros, so the texture owns a full copy.
+  auto owner = std::make_shared<std::pair<ImageData, Texture>>(initialImageData(image), Texture{});
+  owner->second = makeTexture(scene, view, viewType, owner->first);
+  return {owner, &owner->second};
+}
+
+std::vector<Bindings::Element> bindInputAttachments(const DescriptorInfo& info,
+                                                    const ShaderResources& resources) {
+  std::vector<Bindings::Element> elements;
+  if (resources.pass == nullptr) return elements;
+  const std::vector<Attachment>& attachments = resources.pass->inputAttachments;
+  for (size_t i = info.inputAttachmentIndex; i < attachments.size(); ++i) {
+    if (info.count != 0 && elements.size() == info.count) break;
+    elements.emplace_back();
+    if (!attachments[i].used()) continue;
+    ImageView view = attachments[i].view;
+    view.viewType = VK_IMAGE_VIEW_TYPE_2D_ARRAY;
+    view.subresourceRange.levelCount = 1;
+    elements.back().texture = bindImage(view, view.viewType, false, resources);
+  }
+  return elements;
+}
+
+std::vector<Bindings::Element> bindArray(const DescriptorInfo& info,
+                                         const ShaderResources& resources) {
+  if (info.type == VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT)
+    return bindInputAttachments(info, resources);
+  const Scene& scene = resources.scene;
+  const bool takesBuffer = info.type >= VK_DESCRIPTOR_TYPE_UNIFORM_TEXEL_BUFFER;
+  const uint32_t count = info.count == 0 ? ~0u : info.count;
+  std::vector<Bindings::Element> elements;
+  const auto end = resources.descriptors.lower_bound({info.set, info.binding, count});
+  for (auto each = resources.descriptors.lower_bound({info.set, info.binding, 0}); each != end;
+       ++each) {
+    const cmd::BindDescriptor& descriptor = each->second;
+    if (descriptor.arrayElement >= maxArrayElements) {
+      failUnsupported("an array of over {} descriptors", maxArrayElements);
+    }
+    elements.resize(descriptor.arrayElement + 1);
+    Bindings::Element& element = elements.back();
+    if (descriptor.sampler < scene.samplers.size())
+      element.sampler = &scene.samplers[descriptor.sampler];
+    if (takesBuffer && descriptor.buffer < scene.buffers.size()) {
+      bindBuffer(info, descriptor, resources, element);
+    } else if (!takesBuffer && info.type != VK_DESCRIPTOR_TYPE_SAMPLER &&
+               descriptor.view.image < scene.images.size()) {
+      element.texture = bindImage(descriptor.view, info.viewType, info.written, resources);
+    }
+  }
+  return elements;
+}
+
+}  // namespace
+
+Bindings::Bindings(std::shared_ptr<const Executable> executable, const ShaderResources& resources)
+    : executable_(std::move(executable)),
+      stepBudget_(static_cast<uint32_t>(resources.stepBudget == 0
+                                            ? defaultStepBudget
+                                            : std::min(resources.stepBudget, maxStepBudget))) {
+  for (const DescriptorInfo& info : program().reflection->descriptors) {
+    elements_.push_back(info.used ? bindArray(info, resources) : std::vector<Element>());
+  }
+}
+
+const Bindings::Element& Bindings::element(uint32_t descriptor, uint32_t arrayElement) const {
+  static const Element unbound;
+  const std::vector<Element>& array = elements_[descriptor];
+  return arrayElement < array.size() ? array[arrayElement] : unbound;
+}
+
+}  // namespace refrast
