@@ -1,0 +1,164 @@
+// The latitude of the fixed-function stages. interval/bounds.h has that of shaders, sampling and
+// formats, and docs/oracle.md lists both tables.
+#pragma once
+
+#include <array>
+
+#include "refrast/interval/bounds.h"
+#include "refrast/interval/cause.h"
+
+namespace refrast::oracle {
+
+namespace bounds {
+
+using refrast::bounds::byAssumption;
+using refrast::bounds::fromSpec;
+
+inline constexpr Bound arithmetic =
+    fromSpec("Fixed-function arithmetic", 1e-5, "Relative error of each operation",
+             "fundamentals-floating-point");
+inline constexpr Bound cancellation =
+    byAssumption("Cancellation in clipping and plane equations", 0x1p-21,
+                 "Error relative to the largest operand", "vertexpostproc-clipping",
+                 "Four ULPs of a 32-bit float");
+inline constexpr Bound snapping =
+    fromSpec("Vertex snapping", 0,
+             "Either neighbour on the subpixel grid; interpolation may use snapped vertices or not",
+             "vertexpostproc-viewport");
+inline constexpr Bound exactValues =
+    byAssumption("Exact positions and depths", 0,
+                 "With w = 1, a position on the subpixel grid and a constant depth stay exact",
+                 "vertexpostproc-viewport", "No step has anything to round");
+inline constexpr Bound tessCoord =
+    byAssumption("Tessellation coordinates", 0x1p-15, "Absolute error; 0 and 1 are exact",
+                 "tessellation", "Two steps of a tessellator with 16 fraction bits");
+inline constexpr Bound planarPatch = byAssumption(
+    "Triangles of a patch", 0, "Any triangulation gives the same values if the outputs are affine",
+    "tessellation", "Checked at the vertices, and with fractional spacing between them too");
+inline constexpr Bound geometryInput = byAssumption(
+    "Order of a geometry shader's input", 0, "As the topology gives it; strips and fans may rotate",
+    "geometry-input", "The spec lets every triangle rotate");
+inline constexpr Bound viewportBounds =
+    fromSpec("Viewport bounds", 0, "Either neighbour on the grid of viewportSubPixelBits",
+             "limits-viewportSubPixelBits");
+inline constexpr Bound clipping =
+    fromSpec("Clipping", 0, "At the view volume or any guard band; new vertices are snapped too",
+             "vertexpostproc-clipping");
+inline constexpr Bound lineClipping =
+    byAssumption("Clipping of lines", 0, "Depth planes and clip distances cut; x and y planes may",
+                 "vertexpostproc-clipping", "The spec says only that a line may be clipped");
+inline constexpr Bound pointClipping = fromSpec(
+    "Clipping of points", 0, "As pointClippingBehavior says; either way when it is unknown",
+    "vertexpostproc-clipping");
+inline constexpr Bound clippedOutline = byAssumption(
+    "Edges and vertices made by clipping", 0, "Optional in polygon modes LINE and POINT",
+    "primsrast-polygonmode", "A guard band makes none");
+inline constexpr Bound clippedSlope = byAssumption(
+    "Slopes in a clipped polygon", 4, "Times the error that snapping gives the whole one",
+    "primsrast-polygons-basic", "Its triangulation is not specified");
+inline constexpr Bound facing =
+    fromSpec("Facing", 0, "Either, where snapping could change the sign of the area",
+             "primsrast-polygons-basic");
+inline constexpr Bound sharedEdge =
+    fromSpec("Shared edges", 0,
+             "A sample on an edge goes to exactly one side; so does one on a clip distance's zero",
+             "primsrast-polygons-basic");
+inline constexpr Bound invariance = byAssumption(
+    "Invariance", 0, "The same vertices from the same shader give the same coverage and depth",
+    "invariance", "The spec requires it of one pipeline and suggests it across state");
+inline constexpr Bound sampleLocations =
+    fromSpec("Sample locations", 0, "Anywhere in the pixel without standardSampleLocations",
+             "primsrast-multisampling");
+inline constexpr Bound sizes =
+    fromSpec("Point size and line width", 0,
+             "Clamped to the range, then within half the granularity", "primsrast-points");
+inline constexpr Bound corners =
+    byAssumption("Corners of points and lines", 1, "Subpixels that they move beyond their vertices",
+                 "primsrast-lines-basic", "They may be drawn as triangles, which are snapped");
+inline constexpr Bound bresenham =
+    fromSpec("Bresenham and non-strict lines", 1, "Pixels from a fragment of the diamond-exit rule",
+             "primsrast-lines-bresenham");
+inline constexpr Bound smoothLines =
+    byAssumption("Smooth lines", 1.5, "Pixels beyond the rectangle that may be touched",
+                 "primsrast-lines-smooth", "Every pixel next to one that the rectangle meets");
+inline constexpr Bound stipple =
+    fromSpec("Line stipple", 0, "The remainder may carry over in a strip; any phase after clipping",
+             "primsrast-lines-stipple");
+inline constexpr Bound interpolation =
+    byAssumption("Interpolation", 4, "Fixed-function operations whose errors add up",
+                 "primsrast-polygons-basic", "The formula divides, multiplies, sums and divides");
+inline constexpr Bound interpolationPosition = fromSpec(
+    "Position of interpolation", 0,
+    "The centre with one sample; else anywhere in the pixel, as Centroid and Sample narrow it",
+    "shaders-interpolation-decorations");
+inline constexpr Bound biasSlope =
+    fromSpec("Depth bias slope", 0, "From the larger derivative to the length of the gradient",
+             "primsrast-depthbias-computation");
+inline constexpr Bound biasUnit = fromSpec(
+    "Depth bias unit", 2, "At most so many steps of a fixed-point format; one ULP of a float",
+    "primsrast-depthbias-computation");
+inline constexpr Bound alphaToCoverage =
+    byAssumption("Alpha to coverage", 1, "Samples from alpha times their number; 0 and 1 are exact",
+                 "fragops-covg", "The conformance suite accepts 0 to 2 of 4 samples at alpha 0.25");
+inline constexpr Bound blending = byAssumption(
+    "Blending", 0, "Each operand and product may round either way to the format's precision",
+    "framebuffer-blending", "The spec asks only for the destination's precision");
+
+inline constexpr std::array fixedFunctionBounds = {
+    &arithmetic,      &cancellation, &snapping,        &exactValues,
+    &tessCoord,       &planarPatch,  &geometryInput,   &viewportBounds,
+    &clipping,        &lineClipping, &pointClipping,   &clippedOutline,
+    &clippedSlope,    &facing,       &sharedEdge,      &invariance,
+    &sampleLocations, &sizes,        &corners,         &bresenham,
+    &smoothLines,     &stipple,      &interpolation,   &interpolationPosition,
+    &biasSlope,       &biasUnit,     &alphaToCoverage, &blending};
+
+}  // namespace bounds
+
+namespace causes {
+
+using namespace refrast::causes;
+
+inline constexpr Cause loadDontCare =
+    undefined("the attachment is loaded with DONT_CARE or NONE and not overwritten",
+              "renderpass-load-operations");
+inline constexpr Cause storeDontCare =
+    undefined("the attachment is stored with DONT_CARE, or with NONE after a write",
+              "renderpass-store-operations");
+inline constexpr Cause noFragmentShader =
+    undefined("a draw without a fragment shader writes colour", "fragops-shader");
+inline constexpr Cause outputType = undefined(
+    "a fragment output's type differs from its attachment's", "interfaces-fragmentoutput");
+inline constexpr Cause depthOutOfRange =
+    undefined("depth lies outside the viewport's range and is not clamped", "fragops-depth");
+inline constexpr Cause badLayer =
+    undefined("Layer or ViewportIndex is out of range, or differs within a primitive",
+              "interfaces-builtin-variables-layer");
+inline constexpr Cause feedbackLoop =
+    undefined("a shader reads an attachment that its pass has written", "renderpass-feedbackloop");
+inline constexpr Cause attributeOutOfRange =
+    undefined("a vertex attribute lies outside its buffer", "fxvertex-input-address-calculation");
+inline constexpr Cause inexactPosition = notBounded(
+    "a primitive's position or size is too inexact to say what it covers", "spirvenv-op-prec");
+inline constexpr Cause thinPrimitive =
+    notBounded("a value is extrapolated from a primitive that snapping may flatten",
+               "primsrast-polygons-basic");
+inline constexpr Cause linearBehindEye =
+    notBounded("a NoPerspective value is clipped at a vertex behind the eye",
+               "vertexpostproc-clipping-shader-outputs");
+inline constexpr Cause smoothCoverage =
+    notBounded("the coverage of a smooth line is left to the device", "primsrast-lines-smooth");
+inline constexpr Cause triangulation =
+    notBounded("the value depends on how the tessellator divides a patch", "tessellation");
+inline constexpr Cause vertexOrder =
+    notBounded("a geometry shader depends on the order of its input vertices", "geometry-input");
+inline constexpr Cause unorderedOverlap = notBounded(
+    "many primitives with no order among them overlap here", "tessellation-primitive-order");
+inline constexpr Cause exoticFormat =
+    notBounded("the attachment has a shared-exponent or 64-bit format", "formats");
+inline constexpr Cause hugeDraw =
+    notBounded("a draw has more vertices than the oracle keeps in memory", "drawing");
+
+}  // namespace causes
+
+}  // namespace refrast::oracle

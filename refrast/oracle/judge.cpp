@@ -1,0 +1,194 @@
+#include "refrast/oracle/judge.h"
+
+#include <cstring>
+
+#include "refrast/oracle/parallel.h"
+#include "refrast/state/fail.h"
+#include "refrast/state/scene_queries.h"
+
+namespace refrast::oracle {
+namespace {
+
+// Planes of one size, which are replayed together because one Target may hold them all.
+class PlaneGroup {
+ public:
+  struct Member {
+    FinalPlane plane;
+    PlaneBytes reference, device;
+    PlaneVerdicts* verdicts;
+  };
+
+  bool accepts(const Member& member) const {
+    const Member& first = members.front();
+    const Snapshot *a = first.plane.snapshot(), *b = member.plane.snapshot();
+    return a && b && a->target == b->target && a->end == b->end &&
+           first.plane.targetLayer() == member.plane.targetLayer() &&
+           first.verdicts->width == member.verdicts->width &&
+           first.verdicts->height == member.verdicts->height;
+  }
+
+  void judge(bool allPixels, Findings& findings) const {
+    const PlaneVerdicts& size = *members.front().verdicts;
+    const Tiling tiling{Rect::of({{0, 0}, {size.width, size.height}})};
+    const auto diagnoses = static_cast<uint32_t>(std::max(1, 8192 / tiling.count()));
+    std::deque<PixelJudge> judges;
+    std::mutex mutex;
+    parallelFor(
+        tiling.count(), 2,
+        [&] {
+          const std::lock_guard lock(mutex);
+          return &judges.emplace_back(diagnoses);
+        },
+        [&](PixelJudge& pixels, int64_t tile) {
+          judgeTile(tiling.tile(static_cast<int32_t>(tile)), allPixels, pixels);
+        });
+    for (const PixelJudge& each : judges) findings.merge(each.findings);
+  }
+
+  std::vector<Member> members;
+
+ private:
+  void judgeTile(const Rect& rect, bool allPixels, PixelJudge& pixels) const {
+    for (int32_t y = rect.y0; y < rect.y1; ++y) {
+      for (int32_t x = rect.x0; x < rect.x1; ++x) {
+        for (const Member& member : members) {
+          const uint8_t* bytes = member.device.at(x, y);
+          const bool identical =
+              member.reference.isPresent() &&
+              isSameTexel(member.plane.format(), member.reference.at(x, y), bytes);
+          if (identical && !allPixels) continue;
+          const Verdict verdict = pixels.judge(member.plane, x, y, bytes);
+          if (identical && verdict == Verdict::allowed) continue;
+          member.verdicts->pixels[size_t{member.verdicts->width} * y + x] = verdict;
+        }
+      }
+    }
+  }
+};
+
+void judgeImages(const Timeline& timeline, const Frame& reference, const Frame& device,
+                 bool allPixels, Judgement& judgement, Findings& findings) {
+  const Scene& scene = timeline.scene();
+  for (Id id = 0; id < device.images.size(); ++id) {
+    if (scene.images[id].samples != VK_SAMPLE_COUNT_1_BIT ||
+        formatInfo(scene.images[id].format).isCompressed())
+      continue;
+    for (const Plane& plane : planesOf(scene, id)) {
+      const PlaneBytes bytes(scene, &device, plane);
+      if (!bytes.isPresent()) continue;
+      const VkExtent3D& extent = bytes.extent();
+      judgement.planes.push_back({plane, extent.width, extent.height,
+                                  std::vector<Verdict>(size_t{extent.width} * extent.height)});
+    }
+  }
+  std::vector<PlaneGroup> groups;
+  for (PlaneVerdicts& verdicts : judgement.planes) {
+    const PlaneGroup::Member member{{timeline, verdicts.plane},
+                                    {scene, &reference, verdicts.plane},
+                                    {scene, &device, verdicts.plane},
+                                    &verdicts};
+    const auto group = std::find_if(groups.begin(), groups.end(),
+                                    [&](const PlaneGroup& each) { return each.accepts(member); });
+    (group == groups.end() ? groups.emplace_back() : *group).members.push_back(member);
+  }
+  for (const PlaneGroup& group : groups) group.judge(allPixels, findings);
+  for (PlaneVerdicts& verdicts : judgement.planes) {
+    for (const Verdict verdict : verdicts.pixels) verdicts.counts.add(verdict);
+    judgement.pixels += verdicts.counts;
+  }
+}
+
+uint32_t wordAt(const Bytes& bytes, size_t offset) {
+  uint32_t word = 0;
+  std::memcpy(&word, bytes.data() + offset, std::min<size_t>(4, bytes.size() - offset));
+  return word;
+}
+
+BufferVerdicts judgeBuffer(const Timeline& timeline, Id id, const Bytes* reference,
+                           const Bytes& device, bool allPixels, Findings& findings) {
+  const BufferContents& contents = *timeline.memory().buffers[id];
+  const CommandPlace* writer = &timeline.bufferWriter(id);
+  BufferVerdicts verdicts{id};
+  for (size_t offset = 0; offset < device.size(); offset += 4) {
+    const uint32_t word = wordAt(device, offset);
+    const bool identical = reference && wordAt(*reference, offset) == word;
+    const Spot spot{.buffer = id, .offset = offset};
+    Verdict verdict = identical ? Verdict::identical : Verdict::allowed;
+    if (!identical || allPixels) {
+      if (!contents.allows(offset, word)) {
+        verdict = Verdict::violation;
+        findings.addViolation({&outsidePassBlame, false, writer}, spot);
+      } else if (const Cause* cause = contents.cause(offset)) {
+        verdict = Verdict::undefined;
+        findings.addUndefined(*cause, writer, spot);
+      }
+    }
+    verdicts.words.push_back(verdict);
+    verdicts.counts.add(verdict);
+  }
+  return verdicts;
+}
+
+}  // namespace
+
+std::vector<Plane> planesOf(const Scene& scene, Id id) {
+  const Image& image = scene.images[id];
+  std::vector<Plane> planes;
+  for (const VkImageAspectFlagBits aspect :
+       {VK_IMAGE_ASPECT_COLOR_BIT, VK_IMAGE_ASPECT_DEPTH_BIT, VK_IMAGE_ASPECT_STENCIL_BIT}) {
+    if ((formatInfo(image.format).aspects() & aspect) == 0) continue;
+    for (uint32_t level = 0; level < image.mipLevels; ++level) {
+      const uint32_t layers = image.arrayLayers * levelExtent(image, level).depth;
+      for (uint32_t layer = 0; layer < layers; ++layer)
+        planes.push_back({id, aspect, level, layer});
+    }
+  }
+  return planes;
+}
+
+void checkFrame(const Scene& scene, const Frame& frame) {
+  if (frame.images.size() > scene.images.size() || frame.buffers.size() > scene.buffers.size()) {
+    failInvalid("the frame has more images or buffers than its scene");
+  }
+  const auto check = [](const Bytes& bytes, size_t size, const char* kind,
+                        const std::string& name) {
+    if (bytes.empty() || bytes.size() == size) return;
+    failInvalid("the frame has {} bytes for {} '{}', which takes {}", bytes.size(), kind, name,
+                size);
+  };
+  for (size_t i = 0; i < frame.images.size(); ++i) {
+    const Image& image = scene.images[i];
+    check(frame.images[i].texels, aspectSize(image), "image", image.name);
+    check(frame.images[i].stencil, aspectSize(image, VK_IMAGE_ASPECT_STENCIL_BIT),
+          "the stencil of image", image.name);
+  }
+  for (size_t i = 0; i < frame.buffers.size(); ++i) {
+    check(frame.buffers[i], scene.buffers[i].contents.size(), "buffer", scene.buffers[i].name);
+  }
+}
+
+PlaneBytes::PlaneBytes(const Scene& scene, const Frame* frame, const Plane& plane)
+    : layout_(levelLayout(scene.images[plane.image], plane.mipLevel, plane.aspect)),
+      layer_(plane.arrayLayer) {
+  if (!frame || plane.image >= frame->images.size()) return;
+  const Bytes& bytes = aspectBytes(frame->images[plane.image], plane.aspect);
+  if (!bytes.empty()) bytes_ = bytes.data();
+}
+
+Judgement judge(const Timeline& timeline, const Frame& reference, const Frame& device,
+                bool allPixels) {
+  Judgement judgement;
+  Findings findings;
+  judgeImages(timeline, reference, device, allPixels, judgement, findings);
+  for (Id id = 0; id < device.buffers.size(); ++id) {
+    if (device.buffers[id].empty()) continue;
+    const bool known = id < reference.buffers.size() && !reference.buffers[id].empty();
+    judgement.buffers.push_back(judgeBuffer(timeline, id, known ? &reference.buffers[id] : nullptr,
+                                            device.buffers[id], allPixels, findings));
+    judgement.words += judgement.buffers.back().counts;
+  }
+  judgement.findings = findings.summary();
+  return judgement;
+}
+
+}  // namespace refrast::oracle

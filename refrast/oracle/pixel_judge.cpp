@@ -1,0 +1,91 @@
+#include <cstring>
+
+#include "refrast/oracle/judge.h"
+
+namespace refrast::oracle {
+
+bool isSameTexel(const FormatInfo& format, const uint8_t* a, const uint8_t* b) {
+  // The byte above a 24-bit depth is undefined.
+  const size_t size = format.hasDepth ? format.components[0].bits / 8 : format.texelBytes;
+  return std::memcmp(a, b, size) == 0;
+}
+
+FinalPlane::FinalPlane(const Timeline& timeline, const Plane& plane)
+    : plane_(plane),
+      format_(aspectInfo(timeline.scene().images[plane.image].format, plane.aspect)),
+      contents_(*timeline.memory().images[plane.image]),
+      rendered_(RenderedImage::find(contents_, plane)),
+      outsideWriter_(timeline.imageWriter(plane.image)) {}
+
+TexelSet FinalPlane::texel(int32_t x, int32_t y) const {
+  return contents_.texel({plane_.aspect, plane_.mipLevel, plane_.arrayLayer,
+                          static_cast<uint32_t>(x), static_cast<uint32_t>(y)});
+}
+
+Verdict PixelJudge::judge(const FinalPlane& plane, int32_t x, int32_t y, const uint8_t* bytes) {
+  const Spot spot{plane.plane(), static_cast<uint32_t>(x), static_cast<uint32_t>(y)};
+  return plane.isRendered(x, y) ? judgeRendered(plane, spot, bytes)
+                                : judgeTexel(plane, spot, bytes);
+}
+
+Verdict PixelJudge::judgeTexel(const FinalPlane& plane, const Spot& spot, const uint8_t* bytes) {
+  const TexelSet stored = plane.texel(static_cast<int32_t>(spot.x), static_cast<int32_t>(spot.y));
+  if (!containsTexel(plane.format(), stored, bytes)) {
+    findings.addViolation({&outsidePassBlame, false, &plane.outsideWriter()}, spot);
+    return Verdict::violation;
+  }
+  for (uint32_t c = 0; c < plane.format().componentCount; ++c) {
+    if (const Cause* cause = stored[c].cause()) {
+      findings.addUndefined(*cause, &plane.outsideWriter(), spot);
+      return Verdict::undefined;
+    }
+  }
+  return Verdict::allowed;
+}
+
+const Possibilities& PixelJudge::possibilities(const FinalPlane& plane, int32_t x, int32_t y) {
+  const Snapshot& snapshot = *plane.snapshot();
+  const Loaded wanted{snapshot.target, snapshot.end, plane.targetLayer(),
+                      snapshot.target->tiling().at(x, y)};
+  if (wanted != loaded_) {
+    replay_.loadTile(*wanted.target, wanted.end, wanted.tile, wanted.layer);
+    loaded_ = wanted;
+    sought_ = {};
+    recent_.clear();
+  }
+  if (!sought_.contains(x, y)) replay_.seek(x, y);
+  sought_ = Rect::pixel(x, y);
+  return replay_.possibilities(snapshot);
+}
+
+// With several samples an input may be taken anywhere in its pixel, which for a small triangle is
+// far outside it. The values from the centre alone may still have a bound, and they are legal.
+bool PixelJudge::isAllowedAtCenter(const Snapshot& snapshot, const Pixel& pixel,
+                                   const uint8_t* bytes) {
+  if (snapshot.target->samples() == 1) return false;
+  replay_.seek(pixel.x, pixel.y, true);
+  sought_ = {};
+  return match(replay_.possibilities(snapshot), snapshot.format(), bytes).verdict ==
+         Verdict::allowed;
+}
+
+Verdict PixelJudge::judgeRendered(const FinalPlane& plane, const Spot& spot, const uint8_t* bytes) {
+  const Snapshot& snapshot = *plane.snapshot();
+  const Pixel pixel{static_cast<int32_t>(spot.x), static_cast<int32_t>(spot.y),
+                    plane.targetLayer()};
+  const Match found = match(possibilities(plane, pixel.x, pixel.y), snapshot.format(), bytes);
+  if (found.verdict == Verdict::allowed) return found.verdict;
+  const CommandPlace* place = placeOf(*snapshot.target, found.nearest->writer);
+  if (found.verdict == Verdict::undefined) {
+    if (isAllowedAtCenter(snapshot, pixel, bytes)) return Verdict::allowed;
+    findings.addUndefined(*found.cause, place, spot);
+    return found.verdict;
+  }
+  Recent& recent = recent_[{snapshot.slot, place}];
+  if (recent.count++ < diagnosesPerTile_)
+    recent.diagnosis = diagnose(snapshot, pixel, bytes, found, trials_);
+  findings.addViolation(recent.diagnosis, spot);
+  return found.verdict;
+}
+
+}  // namespace refrast::oracle

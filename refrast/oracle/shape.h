@@ -1,0 +1,125 @@
+// A primitive in the framebuffer: where it may and must cover, and the planes of its values.
+//
+// Snapping moves each vertex by some d. A point p inside the moved primitive, with barycentric
+// coordinates b, then has the values that the ideal one has at p - sum(b * d). So coverage and
+// every interpolated value follow from the ideal primitive over one small box around p.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "refrast/oracle/rules.h"
+
+namespace refrast::oracle {
+
+// A function of framebuffer coordinates.
+struct Linear {
+  double dx = 0, dy = 0, constant = 0;
+
+  double at(double x, double y) const { return dx * x + dy * y + constant; }
+  // How far it may change within rx and ry of a point.
+  double reach(double rx, double ry) const { return std::abs(dx) * rx + std::abs(dy) * ry; }
+  Linear operator*(double k) const { return {dx * k, dy * k, constant * k}; }
+  Linear operator+(const Linear& other) const {
+    return {dx + other.dx, dy + other.dy, constant + other.constant};
+  }
+};
+
+using Triple = std::array<double, 3>;
+
+inline double dot(const Triple& a, const Triple& b) {
+  return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+}
+
+inline Linear combine(const std::array<Linear, 3>& planes, const Triple& factors) {
+  return planes[0] * factors[0] + planes[1] * factors[1] + planes[2] * factors[2];
+}
+
+// A centre and two radii.
+struct Box {
+  double x = 0, y = 0, rx = 0, ry = 0;
+};
+
+// A sample is outside where f < outer, and inside where f > inner.
+struct Boundary {
+  enum class Kind : uint8_t { edge, view, depth, clipDistance };
+
+  Linear f;
+  double outer = 0, inner = 0;
+  Kind kind = Kind::edge;
+  // Boundaries with the same nonzero key put a doubtful sample on the same side. `side` is the
+  // one that is inside.
+  bool side = false;
+  uint64_t key = 0;
+};
+
+struct DepthPlane {
+  Linear z;
+  double error = 0;
+  Interval bias;
+  double biasUnit = 0;  // The most that r may be.
+  // Primitives with the same nonzero key have the same depth before bias.
+  uint64_t key = 0;
+  bool isKnown = true;
+};
+
+struct Shape {
+  const Primitive* primitive = nullptr;
+  uint32_t index = 0;  // Of the primitive, in its Target.
+  Waiver waiver;
+  Rect bounds;
+  uint32_t layer = 0, viewport = 0;  // noId for every layer.
+  const Cause* cause = nullptr;      // Nothing is known about what it does within its boundaries.
+
+  uint32_t firstBoundary = 0, boundaryCount = 0;
+  bool optional = false;     // It may cover nothing.
+  bool wholePixels = false;  // Coverage is decided at the pixel's centre.
+  bool smooth = false;       // A smooth line.
+  bool unordered = false;    // An edge or vertex of a polygon.
+  Truth front = Truth::yes;
+
+  Linear stipple;  // The counter, when the line is stippled.
+  Interval stippleStart = Interval::none();
+
+  // Each vertex's weight over its w, so that their sum is 1 / w.
+  std::array<Linear, 3> weights;
+  Triple w = {};
+  double wError = 0;      // Relative.
+  Box shift;              // From a sample to the points whose ideal values it may take.
+  double stretch = 0;     // The relative change in slopes that snapping may cause.
+  double slopeError = 0;  // A further one, from a choice of methods.
+  bool clipped = false;
+  bool extrapolates = false;  // It may cover samples that lie outside it.
+  bool flat = false;          // It has no area, so `weights` mean nothing.
+  DepthPlane depth;
+
+  Box pointCenter;
+  Interval pointSize;  // Zero for other shapes.
+
+  const Draw& draw() const { return *primitive->draw; }
+};
+
+// A primitive makes one shape, or one for each edge or vertex in the other polygon modes.
+struct Shapes {
+  std::vector<Shape> list;
+  std::vector<Boundary> boundaries;
+
+  void clear() {
+    list.clear();
+    boundaries.clear();
+  }
+  std::span<const Boundary> boundariesOf(const Shape& shape) const {
+    return {boundaries.data() + shape.firstBoundary, shape.boundaryCount};
+  }
+};
+
+// Why a primitive makes no shape.
+enum class Rejection { none, cullDistance, clipped, facing, degenerate };
+
+// Appends the primitive's shapes, whose bounds may be empty.
+Rejection setUp(const Primitive& primitive, uint32_t index, const Waiver& waiver, Shapes& shapes);
+
+// By how much a line of a draw advances the stipple counter. Whole when it may be clipped.
+Interval stippleLength(const Primitive& line);
+
+}  // namespace refrast::oracle
