@@ -54,14 +54,8 @@ std::string decodeCharacters(std::string_view bytes, const std::string& path) {
     if (auto text = toUtf8(bytes, encoding)) return *text;
     fail(path, fmt::format("the file begins as {} text but is not valid as such", encoding));
   }
-  if (std::all_of(bytes.begin(), bytes.end(), [](unsigned char c) { return c < 0x80; })) {
-    return std::string(bytes);
-  }
   // Characters beyond ASCII occur only in comments and names, so no code page changes a result.
-  for (const char* encoding : {"UTF-8", "WINDOWS-1252", "ISO-8859-1"}) {
-    if (auto text = toUtf8(bytes, encoding)) return *text;
-  }
-  fail(path, "the text's encoding is unknown; save it as UTF-8");
+  return asUtf8(bytes);
 }
 
 // Also takes the doubled "\r\r\n" that a second conversion to Windows line ends leaves.
@@ -125,6 +119,13 @@ std::string decodeText(std::string_view bytes, const std::string& path) {
   return result;
 }
 
+std::string asUtf8(std::string_view bytes) {
+  for (const char* encoding : {"UTF-8", "WINDOWS-1252", "ISO-8859-1"}) {
+    if (auto text = toUtf8(bytes, encoding)) return *text;
+  }
+  return std::string(bytes);
+}
+
 std::string pathBeside(const std::string& file, const std::string& relative) {
   const std::filesystem::path folder = std::filesystem::path(file).parent_path();
   std::string path = folder / relative;
@@ -133,6 +134,20 @@ std::string pathBeside(const std::string& file, const std::string& relative) {
   std::string slashed = relative;
   std::replace(slashed.begin(), slashed.end(), '\\', '/');
   return isFile(folder / slashed) ? (folder / slashed).string() : path;
+}
+
+std::string pathRelativeTo(const std::string& file, const std::string& path) {
+  const std::string folder = absolutePath(std::filesystem::path(file).parent_path());
+  return std::filesystem::path(absolutePath(path)).lexically_relative(folder);
+}
+
+std::string absolutePath(const std::string& path) {
+  std::error_code error;
+  const std::filesystem::path whole = std::filesystem::current_path(error) / path;
+  std::string resolved = std::filesystem::weakly_canonical(whole, error);
+  if (error) resolved = whole.lexically_normal();
+  if (resolved.size() > 1 && resolved.ends_with('/')) resolved.pop_back();
+  return resolved;
 }
 
 std::string pathStem(const std::string& path) { return std::filesystem::path(path).stem(); }

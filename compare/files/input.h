@@ -21,8 +21,16 @@ std::string readText(const std::string& path);
 // with any line ends. `path` is for messages.
 std::string decodeText(std::string_view bytes, const std::string& path);
 
+// The bytes as they are if they are UTF-8, else read as Windows-1252.
+std::string asUtf8(std::string_view bytes);
+
 // `relative` as seen from the folder of `file`. An absolute path stays as it is.
 std::string pathBeside(const std::string& file, const std::string& relative);
+
+// The reverse: `path` as seen from the folder of `file`.
+std::string pathRelativeTo(const std::string& file, const std::string& path);
+// With links and ".." resolved as far as the path exists, and no slash at the end.
+std::string absolutePath(const std::string& path);
 
 // "scene" for "folder/scene.toml".
 std::string pathStem(const std::string& path);

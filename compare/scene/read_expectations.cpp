@@ -1,9 +1,7 @@
 #include <fmt/core.h>
 
-#include <algorithm>
 #include <cstring>
 
-#include "compare/files/text.h"
 #include "compare/scene/contents.h"
 #include "compare/scene/expectations.h"
 #include "compare/scene/scene_reader.h"
@@ -92,10 +90,7 @@ void readLikeness(SceneReader& reader, TomlTable& table, Id buffer) {
       .line = table.value().line};
   decodeInto(table.take("format"), expectation.format);
   if (const TomlValue* metric = table.take("metric")) {
-    const std::vector<std::string> names(std::begin(metricNames), std::end(metricNames));
-    const auto found = std::find(names.begin(), names.end(), metric->asString());
-    if (found == names.end()) metric->fail("unknown metric" + didYouMean(metric->text, names));
-    expectation.metric = static_cast<LikenessExpectation::Metric>(found - names.begin());
+    expectation.metric = static_cast<LikenessExpectation::Metric>(metric->asChoice(metricNames));
   }
   if (const TomlValue* bound = table.take("tolerance")) expectation.tolerance = readBound(*bound);
   reader.file.likenessExpectations.push_back(expectation);

@@ -8,17 +8,9 @@
 namespace refrast {
 namespace {
 
-void readVersion(TomlTable& document) {
-  if (document.value().items.empty()) document.value().fail("the file is empty");
-  const TomlValue& version = document.require("version");
-  if (decode<uint32_t>(version) != 1) {
-    version.fail(fmt::format("this refrast reads version 1, not version {}", version.integer));
-  }
-}
-
 void readDocument(SceneReader& reader, const TomlValue& value) {
   TomlTable document(value);
-  readVersion(document);
+  document.requireVersion(1);
   decodeInto(document.take("description"), reader.scene.description);
   decodeInto(document.take("requirements"), reader.scene.requirements);
   decodeInto(document.take("omissions"), reader.file.omissions);

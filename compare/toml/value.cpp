@@ -86,6 +86,15 @@ const std::string& TomlValue::asString() const {
   return text;
 }
 
+size_t TomlValue::asChoice(std::span<const char* const> names) const {
+  const auto found = std::find(names.begin(), names.end(), asString());
+  if (found == names.end()) {
+    fail(
+        fmt::format("unknown name \"{}\"{}", text, didYouMean(text, {names.begin(), names.end()})));
+  }
+  return found - names.begin();
+}
+
 std::span<const TomlValue> TomlValue::asList() const {
   if (isArray()) return items;
   return {this, 1};
@@ -170,6 +179,15 @@ const TomlValue& TomlTable::require(std::string_view name) {
     }
   }
   value_.fail(fmt::format("the key \"{}\" is missing", name));
+}
+
+void TomlTable::requireVersion(int64_t version) {
+  if (value_.items.empty()) value_.fail("the file is empty");
+  const TomlValue& given = require("version");
+  if (given.asInteger(0, INT32_MAX) != version) {
+    given.fail(
+        fmt::format("this refrast reads version {}, not version {}", version, given.integer));
+  }
 }
 
 std::span<const TomlValue> TomlTable::list(std::string_view name) {

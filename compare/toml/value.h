@@ -40,6 +40,8 @@ struct TomlValue {
   double asReal() const;
   float asFloat() const;
   const std::string& asString() const;
+  // The index of the name that it holds.
+  size_t asChoice(std::span<const char* const> names) const;
   // An array's items. Any other value serves as a list of one.
   std::span<const TomlValue> asList() const;
   std::span<const TomlValue> asEntries() const;
@@ -72,6 +74,8 @@ class TomlTable {
   // One key under two names.
   const TomlValue* take(std::string_view name, std::string_view otherName);
   const TomlValue& require(std::string_view name);
+  // The key `version` must have this value.
+  void requireVersion(int64_t version);
   // Empty when the key is absent.
   std::span<const TomlValue> list(std::string_view name);
   std::span<const TomlValue> entries(std::string_view name);
