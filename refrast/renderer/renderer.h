@@ -35,6 +35,8 @@ class Renderer {
 
   // What the last frame wrote, as render() returns it.
   Frame frame() const;
+  // The same without a copy. No frame may be rendered after it.
+  Frame takeFrame();
 
  private:
   struct State;

@@ -1,0 +1,27 @@
+// Vulkan spec, primsrast-polygons-basic and primsrast-lines-basic: the data of a batch's fragments.
+// Rows have a float for each lane.
+#pragma once
+
+#include "refrast/fragment/fragment_batch.h"
+
+namespace refrast {
+
+struct VaryingRow {
+  uint32_t word;  // In a vertex.
+  bool perspective;
+  uint32_t* row;
+};
+
+struct InterpolationJob {
+  // Where to evaluate, from each pixel's corner. Null for the centre.
+  const uint32_t *offsetX = nullptr, *offsetY = nullptr;
+  std::span<const VaryingRow> varyings;  // Fastest when sorted by word.
+  // Each may be null.
+  std::array<uint32_t*, 4> fragCoord = {};
+  std::array<uint32_t*, 2> pointCoord = {};
+};
+
+void interpolate(const InterpolationJob& job, const FragmentBatch& batch, const TileView& view,
+                 const Interpolant* interpolants);
+
+}  // namespace refrast
