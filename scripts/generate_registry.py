@@ -64,8 +64,8 @@ class Registry:
             name: t for name, t in self.types.items()
             if t.get("category") in ("struct", "union") and name in self.required
             and not t.get("alias") and all(":" not in declaration(m) for m in t.findall("member"))}
-        self.commands = [
-            name for name in self.all_commands if name.startswith("vkCmd") and name in self.required]
+        self.commands = [name for name in self.all_commands
+                         if name.startswith("vkCmd") and name in self.required]
         self.enum_index = {name: index for index, name in enumerate(self.enums)}
         self.struct_index = {name: index for index, name in enumerate(self.structs)}
 
@@ -120,7 +120,9 @@ class Registry:
             return "flags", element.get("requires") or element.get("bitvalues") or ""
         if category == "handle":
             return "handle", ""
-        return "structure" if type_name in self.structs else SCALAR_KINDS.get(type_name, "opaque"), ""
+        if type_name in self.structs:
+            return "structure", ""
+        return SCALAR_KINDS.get(type_name, "opaque"), ""
 
     def member_row(self, owner: str, member: Element) -> str:
         name, type_name = name_of(member), self.resolve(member.findtext("type", ""))
@@ -131,7 +133,8 @@ class Registry:
         in_place = "[" in declaration(member) and kind != "opaque" and not stars
         count = f"sizeof({owner}::{name}) / {size}" if in_place else "1"
         enum_info = f"enumTable + {self.enum_index[enum]}" if enum in self.enums else "nullptr"
-        struct = f"structTable + {self.struct_index[type_name]}" if kind == "structure" else "nullptr"
+        index = self.struct_index.get(type_name)
+        struct = f"structTable + {index}" if kind == "structure" else "nullptr"
         length = quoted(member.get("altlen", member.get("len")) if stars else None)
         return (f'{{"{name}", "{key}", Member::Kind::{kind}, offsetof({owner}, {name}), {size}, '
                 f'{count}, {str(stars > 0).lower()}, {length}, {enum_info}, {struct}}},')
