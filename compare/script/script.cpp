@@ -26,7 +26,6 @@ void DataBudget::spend(uint64_t bytes) {
 }
 
 Resource& Script::addResource(std::string name, int line, DataType type) {
-  budget.spend(type.fields.size() * sizeof(DataType::Field));
   return resources.emplace_back(Resource{std::move(name), line, std::move(type)});
 }
 

@@ -79,22 +79,27 @@ bool AmberParser::readShape(Resource& resource, std::optional<uint32_t>& size) {
   return true;
 }
 
-void AmberParser::readBuffer() {
-  const int line = tokens_.line();
-  const std::string_view name = tokens_.word("the buffer's name");
-  DataType type;
+bool AmberParser::readType(Resource& resource) {
   if (tokens_.accept("FORMAT")) {
-    type = texelType(tokens_.enumerant<VkFormat>());
-  } else {
-    tokens_.expect("DATA_TYPE");
-    const std::string_view typeName = tokens_.word("a data type");
+    resource.type = texelType(tokens_.enumerant<VkFormat>());
+  } else if (tokens_.accept("DATA_TYPE")) {
+    const std::string_view name = tokens_.word("a data type");
     const bool std140 = !tokens_.accept("STD430") && tokens_.accept("STD140");
-    type = typeNamed(typeName, {std140});
+    resource.type = typeNamed(name, {std140});
+  } else {
+    return false;
   }
-  Resource& resource = script_.addResource(std::string(name), line, std::move(type));
+  script_.budget.spend(resource.type.fields.size() * sizeof(DataType::Field));
+  return true;
+}
+
+void AmberParser::readBuffer() {
+  const std::string_view name = tokens_.word("the buffer's name");
+  Resource& resource = script_.addResource(std::string(name), tokens_.line(), {});
   resources_.add(name, &resource);
   std::optional<uint32_t> size;
-  while (readShape(resource, size)) continue;
+  while (readType(resource) || readShape(resource, size)) continue;
+  if (resource.type.fields.empty()) failInvalid("'{}' needs a FORMAT or a DATA_TYPE first", name);
   const uint64_t count = resource.extent ? texelCount(*resource.extent) : size.value_or(0);
   if (tokens_.more()) readInitializer(resource, count);
   while (readShape(resource, size)) continue;

@@ -98,6 +98,7 @@ class AmberParser {
 
   // buffers.cpp
   void readBuffer();
+  bool readType(Resource& resource);
   bool readShape(Resource& resource, std::optional<uint32_t>& size);
   void readInitializer(Resource& resource, uint64_t count);
   void readData(Resource& resource, Tokens& tokens, bool inBlock);
