@@ -106,6 +106,13 @@ Invocation::Stop Invocation::runToJoin(uint32_t join) {
         if (!goRound(step)) return Stop::finished;
         break;
       case Op::kill: endPath(); return Stop::finished;
+      case Op::barrier:
+        if (isUncertain()) {
+          fail(causes::uncertainLoop);
+          return Stop::finished;
+        }
+        ++accessor_.epoch;
+        return Stop::barrier;
       default:
         if (execute(step)) break;
         --position_;
