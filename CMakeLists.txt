@@ -7,6 +7,7 @@ if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
 endif()
 
 option(REFRAST_BUILD_TESTS "Build the tests, examples and kernel benchmarks" OFF)
+option(REFRAST_UNITY "Compile each folder as one unit: faster from cold, slower after an edit" ON)
 option(REFRAST_WERROR "Treat compiler warnings as errors" OFF)
 set(REFRAST_SANITIZE "" CACHE STRING "Sanitizers, as given to -fsanitize=")
 

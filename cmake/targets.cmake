@@ -17,11 +17,34 @@ function(refrast_configure target)
   # Kernels are built for AVX-512, AVX2 (or NEON) and a portable fallback.
   target_compile_definitions(${target} PRIVATE
     "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SSE4|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)")
+  if(REFRAST_UNITY)
+    cmake_language(EVAL CODE "cmake_language(DEFER CALL refrast_group_by_folder ${target})")
+  endif()
   if(REFRAST_SANITIZE)
     target_compile_options(${target} PRIVATE
       -fsanitize=${REFRAST_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
     target_link_options(${target} PUBLIC -fsanitize=${REFRAST_SANITIZE})
   endif()
+endfunction()
+
+# Compiles each folder's sources as one unit, which saves most of the time spent on headers. So
+# file-local names must be unique in their folder. Highway kernels include themselves, and stay apart.
+function(refrast_group_by_folder target)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+  get_target_property(sources ${target} SOURCES)
+  list(FILTER sources INCLUDE REGEX "\\.cpp$")
+  foreach(source IN LISTS sources)
+    get_source_file_property(generated ${source} GENERATED)
+    cmake_path(ABSOLUTE_PATH source)
+    if(NOT generated)
+      file(STRINGS ${source} kernel REGEX "foreach_target.h")
+      cmake_path(GET source PARENT_PATH folder)
+      cmake_path(GET folder FILENAME group)
+      if(NOT kernel)
+        set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+      endif()
+    endif()
+  endforeach()
 endfunction()
 
 # Sets `variable` to the C++ sources below the given folders.
