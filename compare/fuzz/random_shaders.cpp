@@ -132,7 +132,8 @@ const char* randomStatement(Dice& dice) {
 
 std::string fragmentBody(Dice& dice, const GraphicsState& state, bool onlyVertexShader,
                          const TextureUse* texture) {
-  std::string body = fmt::format("  vec4 value = {};\n", texture ? texture->expression : "tint");
+  std::string body = "  vec4 value = tint;\n";
+  if (texture) body += fmt::format("  value = {};\n", texture->expression);
   if (dice.varies(Topic::shader)) body += fmt::format("  {}\n", randomStatement(dice));
   if (onlyVertexShader && state.topology == VK_PRIMITIVE_TOPOLOGY_POINT_LIST && dice.percent(40)) {
     body += "  value.rg = gl_PointCoord;\n";

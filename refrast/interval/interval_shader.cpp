@@ -28,7 +28,8 @@ class Divergence {
       const ir::Instruction& instruction = program_.code[at];
       if (instruction.op == Op::loop) loops.push_back(at);
       if (instruction.op == Op::endLoop) loops.pop_back();
-      if (instruction.op == Op::constant || !(diverges[at] || readsVarying(instruction))) continue;
+      const bool fixed = instruction.op == Op::constant || instruction.op == Op::input;
+      if (!readsVarying(instruction) && (fixed || !diverges[at])) continue;
       if (instruction.op == Op::exitIf) markUntil(at, instruction.index, loops);
       if (instruction.op == Op::kill) markUntil(at, static_cast<uint32_t>(diverges.size()), loops);
       const uint32_t results = instruction.op == Op::assign ? 1 : instruction.resultCount;

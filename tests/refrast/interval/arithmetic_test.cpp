@@ -12,7 +12,9 @@ namespace {
 using ir::Op;
 
 ValueSet number(float value) { return ValueSet::exactFloat(value); }
-ValueSet apply(Op op, const ValueSet& a, const ValueSet& b = {}) { return evaluateSet(op, 0, a, b); }
+ValueSet apply(Op op, const ValueSet& a, const ValueSet& b = {}) {
+  return evaluateSet(op, 0, a, b);
+}
 
 // Both ends of a range, and seeded points between.
 std::vector<double> pointsOf(Interval range, std::mt19937& random) {
@@ -31,7 +33,8 @@ TEST(ValueSet, RoundsOutwardToFloats) {
 }
 
 TEST(ValueSet, IntegerRangesHaveBothReadings) {
-  const ValueSet aroundZero = ValueSet::integers(-2, 3), aroundTop = ValueSet::integers(0x7FFFFFFF, 0x80000001);
+  const ValueSet aroundZero = ValueSet::integers(-2, 3),
+                 aroundTop = ValueSet::integers(0x7FFFFFFF, 0x80000001);
   EXPECT_EQ(aroundZero.signedIntegers(), Interval(-2, 3));
   EXPECT_EQ(aroundZero.unsignedIntegers(), Interval(0, UINT32_MAX));
   EXPECT_TRUE(aroundZero.contains(~0u));
@@ -41,7 +44,8 @@ TEST(ValueSet, IntegerRangesHaveBothReadings) {
 }
 
 TEST(ValueSet, AHullOfUntypedWordsHoldsBoth) {
-  const std::vector<uint32_t> words = {0, 1, ~0u, 77, asWord(1), asWord(-2.5f), 0x80000000, 0x7FC00000, 0x10000000};
+  const std::vector<uint32_t> words = {
+      0, 1, ~0u, 77, asWord(1), asWord(-2.5f), 0x80000000, 0x7FC00000, 0x10000000};
   for (uint32_t a : words) {
     for (uint32_t b : words) {
       const ValueSet both = hull(ValueSet::exact(a), ValueSet::exact(b));
@@ -85,24 +89,30 @@ TEST(FloatArithmetic, HoldsTheTrueResultAndLittleMore) {
       {Op::atanh, [](double a, double) { return std::atanh(a); }, {-0.9, 0.9}, 0, 1e-5},
   };
   std::mt19937 random(1);
-  const auto inside = [&](Interval range) { return static_cast<float>(pointsOf(range, random)[2]); };
+  const auto inside = [&](Interval range) {
+    return static_cast<float>(pointsOf(range, random)[2]);
+  };
   for (const FloatCase& each : cases) {
     SCOPED_TRACE(static_cast<int>(each.op));
     for (int round = 0; round < 200; ++round) {
-      const Interval a = hull(inside(each.a), inside(each.a)), b = hull(inside(each.b), inside(each.b));
+      const Interval a = hull(inside(each.a), inside(each.a)),
+                     b = hull(inside(each.b), inside(each.b));
       const ValueSet result = apply(each.op, ValueSet::between(a), ValueSet::between(b));
       ASSERT_EQ(result.floatCause(), nullptr);
       for (double x : pointsOf(a, random)) {
-        for (double y : pointsOf(b, random)) ASSERT_TRUE(result.floats().contains(each.exact(x, y)));
+        for (double y : pointsOf(b, random))
+          ASSERT_TRUE(result.floats().contains(each.exact(x, y)));
       }
-      const Interval point = apply(each.op, ValueSet::between(a.lo), ValueSet::between(b.lo)).floats();
+      const Interval point =
+          apply(each.op, ValueSet::between(a.lo), ValueSet::between(b.lo)).floats();
       ASSERT_LE(point.width(), each.widest * std::max(1.0, point.magnitude()));
     }
   }
 }
 
 TEST(FloatArithmetic, RepresentableResultsStayExact) {
-  EXPECT_EQ(apply(Op::fAdd, apply(Op::fMul, number(2.5f), number(4)), number(1)).floats(), Interval(11));
+  EXPECT_EQ(apply(Op::fAdd, apply(Op::fMul, number(2.5f), number(4)), number(1)).floats(),
+            Interval(11));
   EXPECT_EQ(apply(Op::fMul, ValueSet::between({1, 2}), number(0)).floats(), Interval(0));
 }
 
@@ -141,16 +151,20 @@ TEST(FloatArithmetic, SaysWhyAResultIsUndefined) {
   EXPECT_EQ(apply(Op::floatToUnsigned, number(-3)).cause(), &causes::outsideDomain);
   EXPECT_EQ(apply(Op::fAdd, number(NAN), number(1)).cause(), &causes::notFinite);
   EXPECT_EQ(apply(Op::fMul, number(1e30f), number(1e30f)).cause(), &causes::notFinite);
-  EXPECT_EQ(apply(Op::sMod, ValueSet::exact(~0u), ValueSet::exact(3)).cause(), &causes::outsideDomain);
+  EXPECT_EQ(apply(Op::sMod, ValueSet::exact(~0u), ValueSet::exact(3)).cause(),
+            &causes::outsideDomain);
 }
 
 TEST(IntegerArithmetic, HoldsEveryResultOfItsOperands) {
   std::mt19937 random(2);
   const auto range = [&] {
     const int64_t start = static_cast<int32_t>(random()) >> (random() % 32);
-    return Interval(static_cast<double>(start), static_cast<double>(start + (random() >> (18 + random() % 14))));
+    return Interval(static_cast<double>(start),
+                    static_cast<double>(start + (random() >> (18 + random() % 14))));
   };
-  const auto set = [](Interval of) { return ValueSet::integers(std::llround(of.lo), std::llround(of.hi)); };
+  const auto set = [](Interval of) {
+    return ValueSet::integers(std::llround(of.lo), std::llround(of.hi));
+  };
   const auto word = [](double x) { return static_cast<uint32_t>(std::llround(x)); };
   for (auto op = Op::iAdd; op < Op::select; op = static_cast<Op>(static_cast<int>(op) + 1)) {
     for (int round = 0; round < 400; ++round) {
@@ -158,17 +172,20 @@ TEST(IntegerArithmetic, HoldsEveryResultOfItsOperands) {
       const ValueSet result = apply(op, set(a), set(b));
       for (double x : pointsOf(a, random)) {
         for (double y : pointsOf(b, random)) {
-          ASSERT_TRUE(result.contains(ir::evaluate(op, word(x), word(y)))) << static_cast<int>(op) << " " << x << " " << y;
+          ASSERT_TRUE(result.contains(ir::evaluate(op, word(x), word(y))))
+              << static_cast<int>(op) << " " << x << " " << y;
         }
       }
     }
   }
   EXPECT_EQ(apply(Op::iMul, set({2, 300}), ValueSet::exact(4)).signedIntegers(), Interval(8, 1200));
-  EXPECT_EQ(truthOf(apply(Op::bitAnd, booleanSet(Truth::maybe), booleanSet(Truth::yes))), Truth::maybe);
+  EXPECT_EQ(truthOf(apply(Op::bitAnd, booleanSet(Truth::maybe), booleanSet(Truth::yes))),
+            Truth::maybe);
 }
 
 TEST(Conversion, GivesEitherNeighbour) {
-  constexpr Component unorm = {8}, snorm = {8, 0, NumericKind::snorm}, srgb = {8, 0, NumericKind::srgb};
+  constexpr Component unorm = {8}, snorm = {8, 0, NumericKind::snorm},
+                      srgb = {8, 0, NumericKind::srgb};
   constexpr Component half = {16, 0, NumericKind::sfloat}, eleven = {11, 0, NumericKind::ufloat};
   EXPECT_EQ(allowedCodes(unorm, 0.5), (CodeRange{127, 128}));
   EXPECT_EQ(allowedCodes(unorm, {1, 7}), (CodeRange{255, 255}));
@@ -194,13 +211,16 @@ TEST(Conversion, HoldsTheRenderersTexelInEveryFormat) {
   for (const FormatInfo& format : allFormats()) {
     if (format.isCompressed() || format.isInteger() || format.components[0].bits > 32) continue;
     for (int round = 0; round < 50 && format.componentCount > 0; ++round) {
-      const Texel texel = asTexel(Color{value(random), value(random), value(random), value(random)});
+      const Texel texel =
+          asTexel(Color{value(random), value(random), value(random), value(random)});
       std::array<uint8_t, maxTexelBytes> bytes = {};
       encodeTexel(format, texel, bytes.data());
-      ASSERT_TRUE(containsTexel(format, storeTexel(format, exactTexel(texel)), bytes.data())) << formatName(format.format);
+      ASSERT_TRUE(containsTexel(format, storeTexel(format, exactTexel(texel)), bytes.data()))
+          << formatName(format.format);
     }
   }
-  EXPECT_EQ(storeComponent({8, 0, NumericKind::uint}, ValueSet::exact(256)).cause(), &causes::integerOverflow);
+  EXPECT_EQ(storeComponent({8, 0, NumericKind::uint}, ValueSet::exact(256)).cause(),
+            &causes::integerOverflow);
 }
 
 }  // namespace

@@ -20,16 +20,20 @@ class ShaderTest : public testing::Test, FragmentSource {
     scene.buffers.push_back({.contents = Bytes(64)});
     scene.samplers.emplace_back();
     // Level 0 is 0, 32, 64, 96 in each row; level 1 is 128; level 2 is 255.
-    Bytes texels = {0, 32, 64, 96, 0, 32, 64, 96, 0, 32, 64, 96, 0, 32, 64, 96, 128, 128, 128, 128, 255};
-    scene.images.push_back({.format = VK_FORMAT_R8_UNORM, .extent = {4, 4, 1}, .mipLevels = 3, .contents = {texels}});
+    Bytes texels = {0,  32, 64, 96, 0,  32,  64,  96,  0,   32, 64,
+                    96, 0,  32, 64, 96, 128, 128, 128, 128, 255};
+    scene.images.push_back(
+        {.format = VK_FORMAT_R8_UNORM, .extent = {4, 4, 1}, .mipLevels = 3, .contents = {texels}});
   }
 
   void load(VkShaderStageFlagBits stage, const std::string& text) {
     scene.shaders = {compileGlsl(stage, "#version 450\n" + text)};
     scene.pipelines.clear();
     const bool compute = stage == VK_SHADER_STAGE_COMPUTE_BIT;
-    addPipeline(scene, "p", {.bindPoint = compute ? VK_PIPELINE_BIND_POINT_COMPUTE : VK_PIPELINE_BIND_POINT_GRAPHICS,
-                             .stages = {{stage, 0}}});
+    addPipeline(
+        scene, "p",
+        {.bindPoint = compute ? VK_PIPELINE_BIND_POINT_COMPUTE : VK_PIPELINE_BIND_POINT_GRAPHICS,
+         .stages = {{stage, 0}}});
     state.emplace(scene);
     state->apply(cmd::BindPipeline{0});
     state->apply(cmd::BindDescriptor{.binding = 0, .buffer = 0});
@@ -42,7 +46,8 @@ class ShaderTest : public testing::Test, FragmentSource {
   ValueSet shade(const std::string& body, Interval x, Interval y = 0.5) {
     load(VK_SHADER_STAGE_FRAGMENT_BIT,
          "layout(location = 0) in vec2 v; layout(location = 0) out float o;\n"
-         "layout(binding = 1) uniform sampler2D map;\nvoid main() {" + body + "}");
+         "layout(binding = 1) uniform sampler2D map;\nvoid main() {" +
+             body + "}");
     const IntervalShader& shader = cache->shader(scene.pipelines[0].state->stages[0]);
     const IntervalBindings bindings(shader, *state->descriptors(), memory);
     inputs_ = programOf(shader).inputs;
@@ -57,8 +62,10 @@ class ShaderTest : public testing::Test, FragmentSource {
 
   const BufferContents& compute(const std::string& body, uint32_t groups = 1) {
     load(VK_SHADER_STAGE_COMPUTE_BIT,
-         "layout(local_size_x = 4) in; layout(binding = 0) buffer B { uint b[]; }; shared uint s[4];\n"
-         "void main() { uint i = gl_GlobalInvocationID.x;" + body + "}");
+         "layout(local_size_x = 4) in; layout(binding = 0) buffer B { uint b[]; }; shared uint "
+         "s[4];\n"
+         "void main() { uint i = gl_GlobalInvocationID.x;" +
+             body + "}");
     runOutside(*cache, cmd::Dispatch{groups}, *state, memory);
     return *memory.buffers[0];
   }
@@ -84,13 +91,16 @@ class ShaderTest : public testing::Test, FragmentSource {
   int neighbourCalls = 0;
 
  private:
-  QuadSlope slope(uint32_t input) override { return inputs_[input].component ? QuadSlope{0, rate} : QuadSlope{rate, 0}; }
+  QuadSlope slope(uint32_t input) override {
+    return inputs_[input].component ? QuadSlope{0, rate} : QuadSlope{rate, 0};
+  }
   ValueSet neighbour(uint32_t input, uint32_t pixel) override {
     ++neighbourCalls;
     const uint32_t axis = inputs_[input].component;
     return ValueSet::between(widen(at_[axis] + rate * (pixel >> axis & 1), rate * snapping));
   }
-  ValueSet interpolateAt(ir::Op, uint32_t input, uint32_t pixel, const ValueSet&, const ValueSet&) override {
+  ValueSet interpolateAt(ir::Op, uint32_t input, uint32_t pixel, const ValueSet&,
+                         const ValueSet&) override {
     return neighbour(input, pixel);
   }
 
@@ -145,8 +155,10 @@ TEST_F(ShaderTest, DerivativesKeepTheCorrelationOfNeighbours) {
   EXPECT_TRUE(spans(shade("o = dFdx(3 * v.x + 1);", 0.5), 0.375, 0.004));
   // The rows differ: 0.125 * 0.5 and 0.125 * 0.625.
   EXPECT_TRUE(spans(shade("o = dFdxCoarse(v.x * v.y);", 0), {0.0625, 0.078125}, 0.012));
-  EXPECT_TRUE(spans(shade("o = dFdxFine(floor(v.x * 8) * floor(v.y * 8));", 0.0625, 0.5625), 4, 1e-5));
-  EXPECT_EQ(shade("o = 0; if (v.x < 0.55) o = dFdx(v.x);", 0.5).cause(), &causes::divergentDerivative);
+  EXPECT_TRUE(
+      spans(shade("o = dFdxFine(floor(v.x * 8) * floor(v.y * 8));", 0.0625, 0.5625), 4, 1e-5));
+  EXPECT_EQ(shade("o = 0; if (v.x < 0.55) o = dFdx(v.x);", 0.5).cause(),
+            &causes::divergentDerivative);
 }
 
 TEST_F(ShaderTest, NearestFilteringMayTakeEitherTexelAtAnEdge) {
@@ -180,7 +192,8 @@ TEST_F(ShaderTest, BarriersOrderSharedMemory) {
 }
 
 TEST_F(ShaderTest, OnlyStoresThatDisagreeRace) {
-  const BufferContents& buffer = compute("b[0] = 7; b[1] = i; atomicAdd(b[2], i); b[4 + i] = atomicAdd(b[3], 1);", 2);
+  const BufferContents& buffer =
+      compute("b[0] = 7; b[1] = i; atomicAdd(b[2], i); b[4 + i] = atomicAdd(b[3], 1);", 2);
   EXPECT_EQ(buffer.word(0), ValueSet::exact(7));
   EXPECT_EQ(buffer.cause(4), &causes::race);
   EXPECT_EQ(buffer.word(8), ValueSet::exact(28));
@@ -196,7 +209,8 @@ TEST_F(ShaderTest, AStoreToAnUnknownPlaceLosesTheBuffer) {
 TEST_F(ShaderTest, CopiesCarryRangesOfCodes) {
   const VkImageSubresourceLayers level = {VK_IMAGE_ASPECT_COLOR_BIT, 1, 0, 1};
   transfer(cmd::ClearImage{0, {.color = {{0.5f}}}, {{VK_IMAGE_ASPECT_COLOR_BIT, 1, 1, 0, 1}}});
-  transfer(cmd::CopyImageToBuffer{0, 0, {{.bufferOffset = 4, .imageSubresource = level, .imageExtent = {2, 1, 1}}}});
+  transfer(cmd::CopyImageToBuffer{
+      0, 0, {{.bufferOffset = 4, .imageSubresource = level, .imageExtent = {2, 1, 1}}}});
   const BufferContents& buffer = *memory.buffers[0];
   EXPECT_EQ(buffer.cause(4), nullptr);
   EXPECT_TRUE(buffer.allows(4, 0x7F80));
@@ -206,8 +220,11 @@ TEST_F(ShaderTest, CopiesCarryRangesOfCodes) {
 }
 
 TEST_F(ShaderTest, ALinearBlitAverages) {
-  const auto level = [](uint32_t i) { return VkImageSubresourceLayers{VK_IMAGE_ASPECT_COLOR_BIT, i, 0, 1}; };
-  transfer(cmd::BlitImage{0, 0, {{level(0), {{}, {4, 4, 1}}, level(1), {{2, 0, 0}, {0, 2, 1}}}}, VK_FILTER_LINEAR});
+  const auto level = [](uint32_t i) {
+    return VkImageSubresourceLayers{VK_IMAGE_ASPECT_COLOR_BIT, i, 0, 1};
+  };
+  transfer(cmd::BlitImage{
+      0, 0, {{level(0), {{}, {4, 4, 1}}, level(1), {{2, 0, 0}, {0, 2, 1}}}}, VK_FILTER_LINEAR});
   EXPECT_TRUE(spans(memory.images[0]->texel({.level = 1})[0], 80.0 / 255, 3.1 / 255));  // Mirrored.
 }
 

@@ -1,0 +1,63 @@
+#include "compare/cli/long_run.h"
+
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <csignal>
+
+#include "compare/files/text.h"
+#include "refrast/state/fail.h"
+
+namespace refrast::cli {
+namespace {
+
+volatile std::sig_atomic_t signalled = 0;
+
+void catchOnce(int signal) {
+  struct sigaction action = {};
+  action.sa_handler = [](int) { signalled = 1; };
+  action.sa_flags = SA_RESETHAND | SA_RESTART;
+  sigaction(signal, &action, nullptr);
+}
+
+}  // namespace
+
+void LongRun::declare(Arguments& arguments) {
+  arguments.option("--device", "NAME", name_,
+                   "An index, or part of a device's name (default: the first)");
+  arguments
+      .option("--build", "KIND", build_,
+              "How the device builds pipelines: monolithic (default), library or dynamic")
+      .choices({std::begin(buildNames), std::end(buildNames)});
+  arguments.flag("--validate", child_.device.validation,
+                 "Run the device under the validation layer; a message is an error");
+  arguments.flag("--all-pixels", judge_.oracle.allPixels,
+                 "Also replay the pixels that equal the reference's");
+  arguments
+      .option("--threads", "N", judge_.oracle.threads,
+              "The reference's threads (default: the cores)")
+      .range(1, mostThreads);
+  declareGuards(arguments, judge_, child_);
+}
+
+void LongRun::start() {
+  const std::vector<Target> targets = findTargets({name_}, build_, child_);
+  target_ = targets.at(0);
+  if (target_.kind == Target::Kind::missing) throw Error(Error::Kind::device, target_.problem);
+  if (target_.kind != Target::Kind::device || lowerCase(name_) == "all")
+    failInvalid("--device must name one real device");
+  device_ = std::make_unique<ChildDevice>(std::to_string(target_.index), child_);
+  subject_ = {device_->profile(),
+              [this](const Scene& scene) { return device_->render(scene, target_.build); },
+              judge_.oracle};
+  catchOnce(SIGINT);
+  catchOnce(SIGTERM);
+}
+
+bool LongRun::interrupted() { return signalled; }
+
+void LongRun::showProgress(const std::string& text) {
+  if (isatty(STDERR_FILENO)) fmt::print(stderr, "\r\033[K{}", text);
+}
+
+}  // namespace refrast::cli

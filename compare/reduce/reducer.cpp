@@ -1,0 +1,127 @@
+#include "compare/reduce/reducer.h"
+
+#include <fmt/core.h>
+
+#include "compare/files/output.h"
+#include "compare/files/text.h"
+#include "refrast/error.h"
+
+namespace refrast::reduce {
+namespace {
+
+constexpr size_t longestName = 120;
+
+}  // namespace
+
+Reducer::Reducer(Scene scene, Fault fault, const Subject& subject, std::function<bool()> keepGoing)
+    : scene_(std::move(scene)),
+      fault_(std::move(fault)),
+      subject_(subject),
+      keepGoing_(std::move(keepGoing)) {}
+
+bool Reducer::tryScene(const Scene& base, const Edits& edits, const std::vector<bool>& taken) {
+  ++trials_;
+  try {
+    Scene scene = base;
+    for (size_t i = edits.size(); i-- > 0;) {
+      if (taken[i]) edits[i](scene);
+    }
+    compileEditedShaders(scene);
+    std::optional<Fault> fault = findFault(scene, subject_);
+    if (!fault || !fault->resembles(fault_) || fault->count() < leastCount_) return false;
+    scene_ = std::move(scene);
+    fault_ = std::move(*fault);
+    return true;
+  } catch (const Error&) {
+    return false;
+  }
+}
+
+// Tries the edits from `first` to `end` together, and failing that each half of them.
+bool Reducer::applySome(const Scene& base, const Edits& edits, std::vector<bool>& taken,
+                        size_t first, size_t end) {
+  if (first == end || !keepGoing_()) return false;
+  std::vector<bool> more = taken;
+  for (size_t i = first; i < end; ++i) more[i] = true;
+  if (tryScene(base, edits, more)) {
+    taken = std::move(more);
+    return true;
+  }
+  if (end - first == 1) return false;
+  const size_t middle = (first + end) / 2;
+  const bool later = applySome(base, edits, taken, middle, end);
+  return applySome(base, edits, taken, first, middle) || later;
+}
+
+bool Reducer::apply(const Edits& edits) {
+  std::vector<bool> taken(edits.size());
+  return !edits.empty() && applySome(Scene(scene_), edits, taken, 0, edits.size());
+}
+
+bool Reducer::dropWork() {
+  bool changed = apply(dropPasses(scene_));
+  changed |= apply(dropActions(scene_));
+  while (apply(simplifyDrawCommands(scene_))) {
+    changed = true;
+    apply(dropActions(scene_));
+  }
+  changed |= apply(dropSettings(scene_));
+  apply(dropUnusedObjects(scene_));
+  for (uint32_t parts : {2, 4, 16}) {
+    while (apply(trimDraws(scene_, parts, false)) || apply(trimDraws(scene_, parts, true)))
+      changed = true;
+  }
+  return changed;
+}
+
+bool Reducer::dropState() {
+  bool changed = apply(makeStatesStatic(scene_));
+  changed |= apply(simplifyShaders(scene_));
+  changed |= apply(simplifyAttachments(scene_));
+  changed |= apply(resetStates(scene_));
+  changed |= apply(simplifyImages(scene_));
+  changed |= apply(flattenDraws(scene_, true)) || apply(flattenDraws(scene_, false));
+  return apply(dropPrimitives(scene_)) || changed;
+}
+
+// What one edit drops may free another, so they go round until nothing changes.
+void Reducer::isolate() {
+  dropWork();
+  while (dropState()) dropWork();
+}
+
+void Reducer::polish() {
+  // A rounded scene must still show the fault plainly, not just at its margin.
+  leastCount_ = (fault_.count() + 1) / 2;
+  apply(roundStates(scene_));
+  for (uint32_t steps : {0, 2, 10, 100}) apply(roundVertices(scene_, steps));
+  leastCount_ = 0;
+}
+
+std::string Reducer::needsText() const {
+  std::vector<std::string> parts;
+  for (const Need& need : needsOf(scene_))
+    parts.push_back(need.value.empty() ? need.name : need.name + " = " + need.value);
+  return parts.empty() ? "only default state" : join(parts, ", ");
+}
+
+std::string Reducer::causeName() const {
+  std::vector<std::string> parts;
+  if (!fault_.finding) parts.emplace_back("crash");
+  for (const Need& need : needsOf(scene_)) {
+    const std::string part =
+        safeFileName(need.valueMatters ? need.name + "-" + need.value : need.name);
+    if (parts.empty() || parts.back() != part) parts.push_back(part);
+  }
+  if (parts.empty()) return safeFileName("default-state-" + fault_.finding->stage);
+  return join(parts, "+").substr(0, longestName);
+}
+
+SceneFile Reducer::sceneFile() const {
+  SceneFile file = {scene_};
+  file.scene.description = fmt::format("On {}: {}. The fault needs: {}.", subject_.profile.name,
+                                       fault_.cause, needsText());
+  return file;
+}
+
+}  // namespace refrast::reduce
