@@ -68,7 +68,7 @@ std::optional<QuadSlope> exactSlope(Op op, const Term& a, const Term& b) {
 }
 
 // The relative error that a step adds in each pixel on its own.
-double noiseOf(const Step& step) {
+double noiseOf(const IntervalStep& step) {
   const bool narrow =
       step.flags & (ir::relaxedPrecision | ir::halfPrecision) || step.op == Op::roundToHalf;
   const double unit = narrow ? bounds::halfRounding.value : bounds::floatRounding.value;
@@ -90,7 +90,7 @@ std::optional<QuadSlope> Invocation::slope(ir::Reg reg, int& fuel) const {
   if (shader_->definitions[reg] == IntervalShader::noStep || !value.isOrdinary() || --fuel < 0) {
     return std::nullopt;
   }
-  const Step& step = shader_->steps[shader_->definitions[reg]];
+  const IntervalStep& step = shader_->steps[shader_->definitions[reg]];
   if (step.op == Op::input) {
     const QuadSlope given = environment_->fragment->slope(step.index);
     if (!given.x.isFinite() || !given.y.isFinite()) return std::nullopt;
@@ -125,7 +125,7 @@ std::optional<QuadSlope> Invocation::slope(ir::Reg reg, int& fuel) const {
 }
 
 // Nothing when it needs the quad.
-std::optional<Invocation::Slope> Invocation::difference(ir::Reg reg, const Step& step,
+std::optional<Invocation::Slope> Invocation::difference(ir::Reg reg, const IntervalStep& step,
                                                         const Quad* quad) const {
   int fuel = mostSlopeSteps;
   const std::optional<QuadSlope> smooth = slope(reg, fuel);
@@ -153,7 +153,7 @@ std::optional<Invocation::Slope> Invocation::difference(ir::Reg reg, const Step&
   return Slope{found};
 }
 
-ValueSet Invocation::derivative(const Step& step, const Quad& quad) const {
+ValueSet Invocation::derivative(const IntervalStep& step, const Quad& quad) const {
   const Slope found = *difference(step.a, step, &quad);
   if (found.cause) return ValueSet::anything(*found.cause);
   const Interval range = step.op == Op::derivativeX ? found.x : found.y;

@@ -71,7 +71,7 @@ class Divergence {
   bool changed_ = false;
 };
 
-Step makeStep(const ir::Instruction& instruction, ir::Reg zero) {
+IntervalStep makeStep(const ir::Instruction& instruction, ir::Reg zero) {
   const auto arg = [&](size_t i) {
     return i < instruction.args.size() && instruction.args[i] != ir::noReg ? instruction.args[i]
                                                                            : zero;
@@ -144,7 +144,7 @@ IntervalShader::IntervalShader(const ShaderCache& owner, std::shared_ptr<const i
       steps.back().mayDiverge = divergence.diverges[at];
     }
   }
-  for (Step& step : steps) {
+  for (IntervalStep& step : steps) {
     if (step.op == Op::exitIf || step.op == Op::endLoop) step.index = stepAt[step.index];
     if (step.op == Op::assign) definitions[step.result] = noStep;
   }

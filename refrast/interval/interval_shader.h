@@ -7,7 +7,7 @@
 namespace refrast {
 
 // An instruction in a fixed size. Constants and the marks of blocks are left out.
-struct Step {
+struct IntervalStep {
   ir::Op op;
   uint8_t flags;
   bool mayDiverge = false;  // Some pixels of a quad may get here without the others.
@@ -24,7 +24,7 @@ struct IntervalShader {
 
   const ShaderCache& cache;
   std::shared_ptr<const ir::Program> program;
-  std::vector<Step> steps;
+  std::vector<IntervalStep> steps;
 
   // An invocation's state is one array: the program's registers, these two, and local memory.
   ir::Reg zero, demoted;

@@ -16,13 +16,13 @@ bool isSubgroupBuiltIn(SpvBuiltIn builtIn) {
 }
 
 // Words have no type, but an integer that RelaxedPrecision allows is no ordinary float.
-ValueSet withPrecision(const Step& step, const ValueSet& value) {
+ValueSet withPrecision(const IntervalStep& step, const ValueSet& value) {
   const bool relaxed = step.flags & ir::relaxedPrecision && value.isOrdinary() && value.terms() > 0;
   return relaxed ? relax(value) : value;
 }
 
 // The commonest steps, on the commonest operands. False for all others.
-inline bool executeQuickly(const Step& step, ValueSet* state) {
+inline bool executeQuickly(const IntervalStep& step, ValueSet* state) {
   const ValueSet &a = state[step.a], &b = state[step.b];
   if (step.flags & ~ir::inherited) return false;
   const auto ordinary = [&] { return a.isOrdinary() && b.isOrdinary(); };
@@ -85,10 +85,10 @@ Invocation::Stop Invocation::resume() {
 
 // Gives Stop::finished at `join`, and whenever the waiting paths have changed.
 Invocation::Stop Invocation::runToJoin(uint32_t join) {
-  const Step* steps = shader_->steps.data();
+  const IntervalStep* steps = shader_->steps.data();
   ValueSet* state = state_.data();
   while (position_ < join) {
-    const Step& step = steps[position_++];
+    const IntervalStep& step = steps[position_++];
     if (executeQuickly(step, state)) continue;
     switch (step.op) {
       case Op::exitIf:
@@ -123,7 +123,7 @@ Invocation::Stop Invocation::runToJoin(uint32_t join) {
 }
 
 // False when it needs the quad.
-bool Invocation::execute(const Step& step) {
+bool Invocation::execute(const IntervalStep& step) {
   if (ir::isArithmetic(step.op)) {
     state_[step.result] =
         evaluateSet(step.op, step.flags, state_[step.a], state_[step.b], state_[step.c]);
@@ -170,7 +170,7 @@ bool Invocation::execute(const Step& step) {
 }
 
 void Invocation::executeInQuad(const Quad& quad) {
-  const Step& step = shader_->steps[position_];
+  const IntervalStep& step = shader_->steps[position_];
   if (step.op == Op::derivativeX || step.op == Op::derivativeY) {
     setResults(step, std::array{derivative(step, quad)});
   } else if (step.op != Op::endLoop) {
@@ -179,18 +179,18 @@ void Invocation::executeInQuad(const Quad& quad) {
 }
 
 void Invocation::moveOn() {
-  const Step& step = shader_->steps[position_++];
+  const IntervalStep& step = shader_->steps[position_++];
   if (step.op == Op::endLoop) goRound(step);
 }
 
-bool Invocation::goRound(const Step& step) {
+bool Invocation::goRound(const IntervalStep& step) {
   position_ = step.index;
   if (++iterations_ <= shader_->cache.stepBudget()) return true;
   fail(causes::tooMuchWork);
   return false;
 }
 
-void Invocation::branch(const Step& step) {
+void Invocation::branch(const IntervalStep& step) {
   const ValueSet& condition = state_[step.a];
   if (truthOf(condition) == Truth::yes) {
     position_ = step.index;
@@ -245,7 +245,7 @@ void Invocation::fail(const Cause& cause) {
   position_ = static_cast<uint32_t>(shader_->steps.size());
 }
 
-ValueSet Invocation::input(const Step& step) const {
+ValueSet Invocation::input(const IntervalStep& step) const {
   const SpvBuiltIn builtIn = shader_->program->inputs[step.index].builtIn;
   if (builtIn == SpvBuiltInHelperInvocation) return booleanSet(inputs_ ? Truth::no : Truth::maybe);
   if (builtIn == SpvBuiltInInvocationId && environment_->storage)
@@ -255,14 +255,14 @@ ValueSet Invocation::input(const Step& step) const {
                  : environment_->fragment->neighbour(step.index, accessor_.invocation);
 }
 
-ValueSet Invocation::dot(const Step& step) const {
+ValueSet Invocation::dot(const IntervalStep& step) const {
   std::array<const ValueSet*, 8> operands;
   const std::vector<ir::Reg>& args = step.instruction->args;
   for (size_t i = 0; i < args.size(); ++i) operands.at(i) = &state_[args[i]];
   return dotSet(step.flags, std::span(operands).first(args.size()));
 }
 
-void Invocation::emit(const Step& step) {
+void Invocation::emit(const IntervalStep& step) {
   Emission& emission = *environment_->emission;
   if (isUncertain()) emission.cause = taint_ ? taint_ : &causes::uncertainEmission;
   const size_t slots = std::max<size_t>(shader_->program->outputs.size(), 1);
@@ -280,12 +280,12 @@ void Invocation::emit(const Step& step) {
     emission.outputs.push_back(arg(step, i));
 }
 
-const ValueSet& Invocation::arg(const Step& step, size_t i) const {
+const ValueSet& Invocation::arg(const IntervalStep& step, size_t i) const {
   const std::vector<ir::Reg>& args = step.instruction->args;
   return state_[i < args.size() && args[i] != ir::noReg ? args[i] : shader_->zero];
 }
 
-void Invocation::setResults(const Step& step, std::span<const ValueSet> values) {
+void Invocation::setResults(const IntervalStep& step, std::span<const ValueSet> values) {
   for (uint32_t i = 0; i < step.instruction->resultCount; ++i) {
     state_[step.result + i] = withPrecision(step, values[i]);
   }

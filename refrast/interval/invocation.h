@@ -58,46 +58,46 @@ class Invocation {
 
   // Control flow, in invocation.cpp.
   Stop runToJoin(uint32_t join);
-  bool execute(const Step& step);
-  void branch(const Step& step);
+  bool execute(const IntervalStep& step);
+  void branch(const IntervalStep& step);
   void wait(uint32_t position);
   void merge(State& into, const State& other) const;
   void takeFirstWaiting();
   void endPath();
   void fail(const Cause& cause);
-  bool goRound(const Step& step);
-  ValueSet input(const Step& step) const;
-  void emit(const Step& step);
-  ValueSet dot(const Step& step) const;
+  bool goRound(const IntervalStep& step);
+  ValueSet input(const IntervalStep& step) const;
+  void emit(const IntervalStep& step);
+  ValueSet dot(const IntervalStep& step) const;
   bool isUncertain() const { return !waiting_.empty(); }
-  const ValueSet& arg(const Step& step, size_t i) const;
-  void setResults(const Step& step, std::span<const ValueSet> values);
+  const ValueSet& arg(const IntervalStep& step, size_t i) const;
+  void setResults(const IntervalStep& step, std::span<const ValueSet> values);
 
   // Buffers and variables, in invocation_memory.cpp.
-  ValueSet load(const Step& step);
-  ValueSet loadAt(const Step& step, size_t offset);
-  void storeLocal(const Step& step);
-  ValueSet store(const Step& step);
+  ValueSet load(const IntervalStep& step);
+  ValueSet loadAt(const IntervalStep& step, size_t offset);
+  void storeLocal(const IntervalStep& step);
+  ValueSet store(const IntervalStep& step);
   const IntervalBindings::Element* element(uint32_t descriptor, const ValueSet& index) const;
-  std::optional<Location> locate(const Step& step, size_t offset) const;
+  std::optional<Location> locate(const IntervalStep& step, size_t offset) const;
   ValueSet atomic(const Location& location, ir::AtomicOp op, const ValueSet& value,
                   const ValueSet& comparator);
   void write(const Location& location, ir::AtomicOp op, const Storage::Update& update);
 
   // Images, in invocation_image.cpp.
-  bool sample(const Step& step, const Quad* quad);
-  const Cause* readSampleOperands(const Step& step, const Texture& shape,
+  bool sample(const IntervalStep& step, const Quad* quad);
+  const Cause* readSampleOperands(const IntervalStep& step, const Texture& shape,
                                   SampleRequest& request) const;
-  bool findGradients(const Step& step, const Texture& shape, const Quad* quad,
+  bool findGradients(const IntervalStep& step, const Texture& shape, const Quad* quad,
                      SampleRequest& request) const;
-  TexelSet accessImage(const Step& step);
+  TexelSet accessImage(const IntervalStep& step);
   TexelSet fetch(const IntervalBindings::Element& image, const TexelAddress& address);
-  TexelSet writeImage(const Step& step, const IntervalBindings::Element& image);
+  TexelSet writeImage(const IntervalStep& step, const IntervalBindings::Element& image);
 
   // Derivatives, in derivatives.cpp.
   std::optional<QuadSlope> slope(ir::Reg reg, int& fuel) const;
-  std::optional<Slope> difference(ir::Reg reg, const Step& step, const Quad* quad) const;
-  ValueSet derivative(const Step& step, const Quad& quad) const;
+  std::optional<Slope> difference(ir::Reg reg, const IntervalStep& step, const Quad* quad) const;
+  ValueSet derivative(const IntervalStep& step, const Quad& quad) const;
 
   const IntervalShader* shader_ = nullptr;
   const Environment* environment_ = nullptr;

@@ -11,7 +11,7 @@ using Element = IntervalBindings::Element;
 
 constexpr double mostFetches = 256;
 
-bool has(const Step& step, size_t arg) {
+bool has(const IntervalStep& step, size_t arg) {
   const std::vector<ir::Reg>& args = step.instruction->args;
   return arg < args.size() && args[arg] != ir::noReg;
 }
@@ -61,7 +61,7 @@ TexelSet querySet(Op op, const Element& image, const ValueSet& level) {
 
 }  // namespace
 
-const Cause* Invocation::readSampleOperands(const Step& step, const Texture& shape,
+const Cause* Invocation::readSampleOperands(const IntervalStep& step, const Texture& shape,
                                             SampleRequest& request) const {
   const Cause* cause = nullptr;
   const auto number = [&](size_t position, bool projected = false) -> Interval {
@@ -92,7 +92,7 @@ const Cause* Invocation::readSampleOperands(const Step& step, const Texture& sha
 }
 
 // False when it needs the quad.
-bool Invocation::findGradients(const Step& step, const Texture& shape, const Quad* quad,
+bool Invocation::findGradients(const IntervalStep& step, const Texture& shape, const Quad* quad,
                                SampleRequest& request) const {
   const std::vector<ir::Reg>& args = step.instruction->args;
   for (size_t axis = 0; axis < axisCount(shape); ++axis) {
@@ -116,7 +116,7 @@ bool Invocation::findGradients(const Step& step, const Texture& shape, const Qua
 }
 
 // False when it needs the quad.
-bool Invocation::sample(const Step& step, const Quad* quad) {
+bool Invocation::sample(const IntervalStep& step, const Quad* quad) {
   const ir::ImageAccess& access = shader_->program->imageAccesses[step.index];
   const Element* image = element(access.image, arg(step, ir::imageElementArg));
   const Element* sampler = access.sampler == access.image
@@ -164,7 +164,7 @@ TexelSet Invocation::fetch(const Element& image, const TexelAddress& address) {
 }
 
 // Gives the result of an atomic operation.
-TexelSet Invocation::writeImage(const Step& step, const Element& image) {
+TexelSet Invocation::writeImage(const IntervalStep& step, const Element& image) {
   Storage* storage = environment_->storage;
   const std::optional<Location> start = locateTexel(image, {});
   if (!storage || !start || !storage->holds(*start)) return anyTexel(causes::graphicsStore);
@@ -192,7 +192,7 @@ TexelSet Invocation::writeImage(const Step& step, const Element& image) {
   return {};
 }
 
-TexelSet Invocation::accessImage(const Step& step) {
+TexelSet Invocation::accessImage(const IntervalStep& step) {
   const Element* image =
       element(shader_->program->imageAccesses[step.index].image, arg(step, ir::imageElementArg));
   const bool writes = step.op == Op::imageWrite || step.op == Op::imageAtomic;

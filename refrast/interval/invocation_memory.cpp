@@ -53,7 +53,7 @@ const IntervalBindings::Element* Invocation::element(uint32_t descriptor,
 }
 
 // In shared memory or a buffer. Nothing when it is out of range.
-std::optional<Location> Invocation::locate(const Step& step, size_t offset) const {
+std::optional<Location> Invocation::locate(const IntervalStep& step, size_t offset) const {
   const ir::Memory& memory = shader_->program->memories[step.index];
   const uint8_t bytes = step.instruction->bytes;
   if (memory.kind == Kind::shared) {
@@ -66,7 +66,7 @@ std::optional<Location> Invocation::locate(const Step& step, size_t offset) cons
                   buffer->range.offset + offset};
 }
 
-ValueSet Invocation::loadAt(const Step& step, size_t offset) {
+ValueSet Invocation::loadAt(const IntervalStep& step, size_t offset) {
   const ir::Memory& memory = shader_->program->memories[step.index];
   const uint8_t bytes = step.instruction->bytes;
   if (memory.kind == Kind::pushConstants && offset + bytes <= limits::pushConstantBytes) {
@@ -87,7 +87,7 @@ ValueSet Invocation::loadAt(const Step& step, size_t offset) {
                     : contents.texel(*location->format, location->offset)[0];
 }
 
-ValueSet Invocation::load(const Step& step) {
+ValueSet Invocation::load(const IntervalStep& step) {
   const ValueSet &index = state_[step.a], &offset = state_[step.b];
   if (!index.isExact()) return ValueSet::anything(whyInexact(index));
   if (step.op == ir::Op::bufferSize) {
@@ -105,7 +105,7 @@ ValueSet Invocation::load(const Step& step) {
   return all;
 }
 
-void Invocation::storeLocal(const Step& step) {
+void Invocation::storeLocal(const IntervalStep& step) {
   const uint32_t size = shader_->program->memories[step.index].size;
   const uint8_t bytes = step.instruction->bytes;
   const ValueSet offset = state_[step.b], value = state_[step.c];
@@ -123,7 +123,7 @@ void Invocation::storeLocal(const Step& step) {
 }
 
 // Gives the result of an atomic operation.
-ValueSet Invocation::store(const Step& step) {
+ValueSet Invocation::store(const IntervalStep& step) {
   const ir::Memory& memory = shader_->program->memories[step.index];
   if (memory.kind == Kind::local) {
     storeLocal(step);
