@@ -11,3 +11,5 @@ add_library(refrast_vk STATIC ${sources} availability.cpp)
 add_library(refrast::vk ALIAS refrast_vk)
 refrast_configure(refrast_vk COLD)
 target_link_libraries(refrast_vk PUBLIC refrast_core PRIVATE Vulkan::Vulkan fmt::fmt Threads::Threads)
+
+add_subdirectory(capture)
