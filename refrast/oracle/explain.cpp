@@ -84,6 +84,11 @@ Explanation::Value explainValue(const Timeline& timeline, const FinalPlane& plan
   if (!other.isPresent()) return value;
   PixelJudge judge(1);
   value.verdict = judge.judge(plane, x, y, other.at(x, y));
+  judge.judgeTile(plane, own, other, [&](int32_t column, int32_t row) {
+    if (column != x || row != y || value.verdict != Verdict::allowed) return false;
+    value.verdict = Verdict::violation;
+    return true;
+  });
   if (value.verdict == Verdict::allowed && own.isPresent() &&
       isSameTexel(plane.format(), own.at(x, y), other.at(x, y))) {
     value.verdict = Verdict::identical;

@@ -80,10 +80,10 @@ bool Fragments::trim(Shape& shape, const Rect& area) {
   return true;
 }
 
-void Fragments::seek(int32_t x, int32_t y, bool atCenter) {
+void Fragments::seek(int32_t x, int32_t y, const Choices& choices) {
   x_ = x;
   y_ = y;
-  atCenter_ = atCenter;
+  choices_ = choices;
   if (rowY_ != y) {
     rowY_ = y;
     row_.clear();
@@ -114,6 +114,7 @@ void Fragments::addFragment(const Shape& shape) {
   for (uint32_t s = 0; s < target_->samples(); ++s) {
     const Box at = shape.wholePixels ? Box{x_ + 0.5, y_ + 0.5} : samplePoint(s);
     Coverage coverage = coverSample(shape, shapes_.boundariesOf(shape), at);
+    if (&shape == choices_.line && coverage.optional) coverage = {choices_.lineCovers};
     // Vulkan spec, fragops-samplemask.
     if (shape.waiver.has(Rule::sampleMask) && (~mask & ((1u << target_->samples()) - 1)) != 0) {
       coverage.optional = true;
@@ -133,7 +134,7 @@ void Fragments::addFragment(const Shape& shape) {
 }
 
 Invocation Fragments::invocation(const Fragment& fragment, uint32_t sample) const {
-  return {fragment.shape, x_, y_, sample, fragment.possible, fragment.certain, atCenter_};
+  return {fragment.shape, x_, y_, sample, fragment.possible, fragment.certain, choices_.atCenter};
 }
 
 Shaded Fragments::shade(const Fragment& fragment, uint32_t sample) {

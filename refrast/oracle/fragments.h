@@ -39,13 +39,20 @@ class Shaded {
   const ValueSet* outputs_;
 };
 
+// Narrows a pixel's replay to some of the ways that a device may go.
+struct Choices {
+  bool atCenter = false;        // See Invocation::atCenter.
+  const Shape* line = nullptr;  // Covers the pixel or does not, where it may do either.
+  bool lineCovers = false;
+};
+
 class Fragments {
  public:
   // Sets up these primitives for some pixels of a layer.
   void load(const Target& target, std::span<const uint32_t> primitives, const Rect& area,
             uint32_t layer, const Waiver& waiver);
-  // Finds the fragments of a pixel of that area. See Invocation::atCenter.
-  void seek(int32_t x, int32_t y, bool atCenter);
+  // Finds the fragments of a pixel of that area.
+  void seek(int32_t x, int32_t y, const Choices& choices);
 
   const Target& target() const { return *target_; }
   const Shapes& shapes() const { return shapes_; }
@@ -78,7 +85,7 @@ class Fragments {
   const Target* target_ = nullptr;
   uint32_t layer_ = 0;
   int32_t x_ = 0, y_ = 0;
-  bool atCenter_ = false;
+  Choices choices_;
   std::array<Box, limits::samples> locations_;
   Shapes shapes_;
   struct Span {

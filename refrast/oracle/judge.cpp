@@ -16,6 +16,10 @@ class PlaneGroup {
     FinalPlane plane;
     PlaneBytes reference, device;
     PlaneVerdicts* verdicts;
+
+    Verdict& verdict(int32_t x, int32_t y) const {
+      return verdicts->pixels[size_t{verdicts->width} * y + x];
+    }
   };
 
   bool accepts(const Member& member) const {
@@ -49,6 +53,7 @@ class PlaneGroup {
 
  private:
   void judgeTile(const Rect& rect, bool allPixels, PixelJudge& pixels) const {
+    bool replayed = false;
     for (int32_t y = rect.y0; y < rect.y1; ++y) {
       for (int32_t x = rect.x0; x < rect.x1; ++x) {
         for (const Member& member : members) {
@@ -58,10 +63,18 @@ class PlaneGroup {
               isSameTexel(member.plane.format(), member.reference.at(x, y), bytes);
           if (identical && !allPixels) continue;
           const Verdict verdict = pixels.judge(member.plane, x, y, bytes);
-          if (identical && verdict == Verdict::allowed) continue;
-          member.verdicts->pixels[size_t{member.verdicts->width} * y + x] = verdict;
+          replayed |= member.plane.isRendered(x, y);
+          if (!identical || verdict != Verdict::allowed) member.verdict(x, y) = verdict;
         }
       }
+    }
+    for (size_t i = 0; replayed && i < members.size(); ++i) {
+      const Member& member = members[i];
+      pixels.judgeTile(member.plane, member.reference, member.device, [&](int32_t x, int32_t y) {
+        if (member.verdict(x, y) > Verdict::allowed) return false;
+        member.verdict(x, y) = Verdict::violation;
+        return true;
+      });
     }
   }
 };

@@ -1,6 +1,8 @@
 // Judges a device's frame against a Timeline.
 #pragma once
 
+#include <functional>
+
 #include "refrast/format/image_layout.h"
 #include "refrast/oracle/findings.h"
 #include "refrast/oracle/timeline.h"
@@ -63,6 +65,10 @@ class PixelJudge {
   // Never `identical`. Fastest when the calls go tile by tile, and pixel by pixel in each.
   Verdict judge(const FinalPlane& plane, int32_t x, int32_t y, const uint8_t* bytes);
 
+  // Finds violations of the rules that join pixels, in the tile of the last pixel that was judged.
+  // Calls mark(x, y) for each, and counts it if that returns true.
+  void judgeTile(const FinalPlane& plane, const PlaneBytes& reference, const PlaneBytes& device,
+                 const std::function<bool(int32_t, int32_t)>& mark);
   // Of a pixel that is rendered. Valid until the next call.
   const Possibilities& possibilities(const FinalPlane& plane, int32_t x, int32_t y);
 

@@ -38,6 +38,8 @@ struct Segment {
   double majorShare() const { return std::max(std::abs(along.dx), std::abs(along.dy)); }
   // The minor extent over the major one.
   double slope() const { return std::min(std::abs(along.dx), std::abs(along.dy)) / majorShare(); }
+  // Whether snapping may make the other axis the major one.
+  bool isDiagonal() const { return 1 - slope() <= 3 * turn; }
   // The error of a distance along or across it.
   double slack() const { return along.reach(error, error); }
 };
@@ -118,7 +120,7 @@ Extent parallelogramExtent(const Segment& segment, Interval width) {
   Extent extent{segment.xMajor() ? Linear{scale, 0, -scale * start.x}
                                  : Linear{0, scale, -scale * start.y}};
   extent.outerEnd = segment.error / share;
-  if (1 - segment.slope() <= 3 * segment.turn) extent.outerEnd += width.hi;
+  if (segment.isDiagonal()) extent.outerEnd += width.hi;
   extent.innerEnd = -extent.outerEnd;
   extent.outerSide = width.hi / 2 * std::min(share + segment.turn, 1.0) + segment.slack();
   extent.innerSide = width.lo / 2 * (share - segment.turn) - segment.slack();
@@ -138,9 +140,12 @@ Extent bresenhamExtent(const Segment& segment, Interval width) {
   return extent;
 }
 
+Interval roundedWidth(const Segment& segment) {
+  return max({std::ceil(segment.width.lo - 0.5), std::floor(segment.width.hi + 0.5)}, 1);
+}
+
 Extent extentOf(const Segment& segment, Method method) {
-  const Interval rounded =
-      max({std::ceil(segment.width.lo - 0.5), std::floor(segment.width.hi + 0.5)}, 1);
+  const Interval rounded = roundedWidth(segment);
   switch (method) {
     case Method::rectangle: return rectangleExtent(segment);
     case Method::parallelogram: return parallelogramExtent(segment, segment.width);
@@ -195,6 +200,31 @@ void setUpWeights(const Segment& segment, const Extent& extent, Method method, S
   shape.shift = {0, 0, std::abs(segment.along.dx) * shift, std::abs(segment.along.dy) * shift};
 }
 
+void setUpColumns(const Segment& segment, const Extent& extent, Method method, Shape& shape) {
+  const Draw& draw = shape.draw();
+  if (shape.optional || shape.cause || draw.samples() > 1 || draw.state->stippledLineEnable ||
+      segment.isDiagonal())
+    return;
+  const Interval inner = widen(segment.certain, extent.innerEnd);
+  if (inner.isEmpty()) return;
+  const Projected& start = segment.ends[0];
+  const bool xMajor = segment.xMajor();
+  const double major = xMajor ? start.x : start.y,
+               step = xMajor ? segment.along.dx : segment.along.dy;
+  const double slope = (xMajor ? segment.along.dy : segment.along.dx) / step;
+  // A rectangle is up to sqrt(2) times its width across a column.
+  const Interval fragments =
+      method == Method::bresenham
+          ? roundedWidth(segment)
+          : Interval(std::floor(segment.width.lo), std::ceil(1.5 * segment.width.hi));
+  shape.columns = {inner * step + major,
+                   xMajor,
+                   slope,
+                   (xMajor ? start.y : start.x) - slope * major,
+                   extent.outerSide / segment.majorShare(),
+                   fragments};
+}
+
 // How much the counter grows for each unit of length.
 Interval stippleRate(const Segment& segment, Method method) {
   if (method == Method::rectangle || method == Method::smooth) return 1;
@@ -226,6 +256,8 @@ Rejection setUpLine(const ClipPrimitive& clip, const Triple& from, const Triple&
   if (segment->error > maxPositionError) shape.cause = &causes::inexactPosition;
   addBoundaries(clip, *segment, extent, shape, shapes);
   setUpWeights(*segment, extent, method, shape);
+  if (method == Method::bresenham || method == Method::nonStrict)
+    setUpColumns(*segment, extent, method, shape);
   if (clip.draw.state->stippledLineEnable) setUpStipple(clip, *segment, extent, method, shape);
 
   uint64_t part = mixKey(mixKey(uint64_t{2} + static_cast<uint64_t>(method), from[0]), from[1]);

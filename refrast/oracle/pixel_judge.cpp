@@ -1,6 +1,6 @@
 #include <cstring>
 
-#include "refrast/oracle/judge.h"
+#include "refrast/oracle/line_columns.h"
 
 namespace refrast::oracle {
 
@@ -58,12 +58,24 @@ const Possibilities& PixelJudge::possibilities(const FinalPlane& plane, int32_t 
   return replay_.possibilities(snapshot);
 }
 
+void PixelJudge::judgeTile(const FinalPlane& plane, const PlaneBytes& reference,
+                           const PlaneBytes& device,
+                           const std::function<bool(int32_t, int32_t)>& mark) {
+  if (!plane.snapshot() || plane.snapshot()->target != loaded_.target) return;
+  sought_ = {};
+  for (const auto& [pixel, diagnosis] : findColumnFaults(plane, reference, device, replay_)) {
+    if (!mark(pixel.x, pixel.y)) continue;
+    findings.addViolation(
+        diagnosis, {plane.plane(), static_cast<uint32_t>(pixel.x), static_cast<uint32_t>(pixel.y)});
+  }
+}
+
 // With several samples an input may be taken anywhere in its pixel, which for a small triangle is
 // far outside it. The values from the centre alone may still have a bound, and they are legal.
 bool PixelJudge::isAllowedAtCenter(const Snapshot& snapshot, const Pixel& pixel,
                                    const uint8_t* bytes) {
   if (snapshot.target->samples() == 1) return false;
-  replay_.seek(pixel.x, pixel.y, true);
+  replay_.seek(pixel.x, pixel.y, {.atCenter = true});
   sought_ = {};
   return match(replay_.possibilities(snapshot), snapshot.format(), bytes).verdict ==
          Verdict::allowed;

@@ -51,8 +51,8 @@ void PixelReplay::loadPixel(const Target& target, uint32_t end,
   seek(x, y);
 }
 
-void PixelReplay::seek(int32_t x, int32_t y, bool atCenter) {
-  fragments_.seek(x, y, atCenter);
+void PixelReplay::seek(int32_t x, int32_t y, const Choices& choices) {
+  fragments_.seek(x, y, choices);
   lastSample_ = noId;
 }
 

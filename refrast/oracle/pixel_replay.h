@@ -22,8 +22,7 @@ class PixelReplay {
   // Prepares for one pixel and goes to it. `primitives` come from Target::near.
   void loadPixel(const Target& target, uint32_t end, std::span<const uint32_t> primitives,
                  int32_t x, int32_t y, uint32_t layer, const Waiver& waiver);
-  // See Invocation::atCenter.
-  void seek(int32_t x, int32_t y, bool atCenter = false);
+  void seek(int32_t x, int32_t y, const Choices& choices = {});
 
   // Valid until the next call. A snapshot that resolves ignores `sample`.
   const Possibilities& possibilities(const Snapshot& snapshot, uint32_t sample = 0);

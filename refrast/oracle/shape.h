@@ -63,6 +63,15 @@ struct DepthPlane {
   bool isKnown = true;
 };
 
+// The columns (or rows) of a Bresenham line, whose axis is minor = slope * major + intercept.
+struct LineColumns {
+  Interval inner = Interval::none();  // Major coordinates that are clear of both ends.
+  bool xMajor = true;
+  double slope = 0, intercept = 0;
+  double reach = 0;    // From the axis to the centre of a fragment.
+  Interval fragments;  // In each column.
+};
+
 struct Shape {
   const Primitive* primitive = nullptr;
   uint32_t index = 0;  // Of the primitive, in its Target.
@@ -78,6 +87,7 @@ struct Shape {
   bool unordered = false;    // An edge or vertex of a polygon.
   Truth front = Truth::yes;
 
+  LineColumns columns;
   Linear stipple;  // The counter, when the line is stippled.
   Interval stippleStart = Interval::none();
 

@@ -83,11 +83,9 @@ std::string describe(const Scene& scene, const Plane& plane) {
   const Image& image = scene.images[plane.image];
   const FormatInfo& format = formatInfo(image.format);
   std::string details;
-  if (format.hasDepth && format.hasStencil)
-    append(details, plane.aspect == VK_IMAGE_ASPECT_DEPTH_BIT ? "depth" : "stencil");
-  if (image.mipLevels > 1) append(details, fmt::format("level {}", plane.mipLevel));
-  if (image.arrayLayers * image.extent.depth > 1)
-    append(details, fmt::format("layer {}", plane.arrayLayer));
+  if (format.hasDepth && plane.aspect == VK_IMAGE_ASPECT_STENCIL_BIT) append(details, "stencil");
+  if (plane.mipLevel != 0) append(details, fmt::format("level {}", plane.mipLevel));
+  if (plane.arrayLayer != 0) append(details, fmt::format("layer {}", plane.arrayLayer));
   return details.empty() ? image.name : fmt::format("{} ({})", image.name, details);
 }
 
