@@ -11,7 +11,7 @@
 namespace refrast {
 
 GraphicsState stateForDevice(GraphicsState state, const PipelineTarget& target) {
-  state.lineStippleFactor = std::max(state.lineStippleFactor, 1u);
+  state.lineStippleFactor = std::clamp(state.lineStippleFactor, 1u, 256u);
   state.patchControlPoints = std::max(state.patchControlPoints, 1u);
   for (VkViewport& viewport : state.viewports) {
     if (viewport.width == 0) viewport.width = 1;

@@ -28,7 +28,7 @@ class Recorder {
         dynamicState_(objects.device(), commands),
         state_(objects.scene()) {}
 
-  void recordStep(const Step& step) {
+  void recordStep(const PlanStep& step) {
     const Pass& first = step.passes[0];
     if (first.kind == PassKind::outside && step.commands.empty()) return;
     objects_.recordBarrier(commands_, step.images);
@@ -279,7 +279,7 @@ class Recorder {
 void recordScene(VkCommandBuffer commands, const DeviceContext& context, const ScenePlan& plan,
                  SceneObjects& objects, PipelineBuild build) {
   Recorder recorder(commands, context, plan, objects, build);
-  for (const Step& step : plan.steps) recorder.recordStep(step);
+  for (const PlanStep& step : plan.steps) recorder.recordStep(step);
 }
 
 }  // namespace refrast

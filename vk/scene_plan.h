@@ -13,7 +13,7 @@
 namespace refrast {
 
 // What runs between two barriers: a render pass instance, or one command outside any.
-struct Step {
+struct PlanStep {
   std::span<const Pass> passes;
   std::span<const Command> commands;  // Outside a render pass: state commands, then one other.
   std::map<Id, VkImageUsageFlags> images;
@@ -25,7 +25,7 @@ struct ScenePlan {
     VkImageCreateFlags flags = 0;
   };
 
-  std::vector<Step> steps;
+  std::vector<PlanStep> steps;
   std::vector<ImageUse> images;
   std::vector<VkBufferUsageFlags> buffers;
   std::vector<std::optional<PipelineInterface>> interfaces;  // Of the pipelines that run.

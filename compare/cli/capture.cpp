@@ -2,6 +2,7 @@
 
 #include "compare/capture/run_program.h"
 #include "compare/capture/save_capture.h"
+#include "compare/capture/static_state.h"
 #include "compare/cli/subcommand.h"
 #include "compare/files/input.h"
 #include "refrast/state/fail.h"
@@ -39,6 +40,8 @@ class Capture : public Subcommand {
         .required();
     arguments.flag("--keep-running", request_.keepRunning,
                    "Let the program run on after the frame");
+    arguments.flag("--static-state", staticState_,
+                   "Put dynamic state into the pipelines, for devices that lack it");
     arguments.positional("PROGRAM", request_.command, "The program and its arguments, after --");
     arguments.example("refrast capture --frame 10 -o cube -- vkcube");
   }
@@ -51,6 +54,7 @@ class Capture : public Subcommand {
     if (frame.scene.passes.empty() && omissions.empty()) {
       failInvalid("{} draws, computes and copies nothing; try a later one", what);
     }
+    if (staticState_) frame.scene = capture::withStaticState(frame.scene);
     frame.scene.description = "Captured " + what;
     std::string report = fmt::format("captured {}{}\n  {}\n", omissions.empty() ? "" : "PART of ",
                                      what, contentsOf(frame.scene));
@@ -72,6 +76,7 @@ class Capture : public Subcommand {
 
   capture::CaptureRequest request_;
   std::string folder_;
+  bool staticState_ = false;
 };
 
 const Registration<Capture> registration(

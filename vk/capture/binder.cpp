@@ -33,6 +33,15 @@ bool isStale(const TrackedDescriptor& descriptor) {
          (descriptor.view && descriptor.view->image && !descriptor.view->image->alive);
 }
 
+bool maySampleCube(const PipelineInterface& interface, const PipelineInterface::Binding& sampler) {
+  const auto isCube = [](const PipelineInterface::Binding& each) {
+    return each.info.viewType == VK_IMAGE_VIEW_TYPE_CUBE ||
+           each.info.viewType == VK_IMAGE_VIEW_TYPE_CUBE_ARRAY;
+  };
+  if (sampler.info.type != VK_DESCRIPTOR_TYPE_SAMPLER) return isCube(sampler);
+  return std::any_of(interface.bindings.begin(), interface.bindings.end(), isCube);
+}
+
 Bytes inlineBlock(const TrackedSet& set, uint32_t binding, uint32_t size) {
   Bytes bytes(size);
   for (auto each = set.descriptors.lower_bound({binding, 0});
@@ -55,11 +64,15 @@ Id Binder::shaderOf(const std::shared_ptr<TrackedModule>& module, VkShaderStageF
   return entry->second;
 }
 
-Id Binder::samplerOf(const SamplerPtr& sampler) {
+Id Binder::samplerOf(const SamplerPtr& sampler, bool onCube) {
   if (!sampler) failUnsupported("its sampler is missing");
   if (!sampler->problem.empty()) failUnsupported("its sampler has {}", sampler->problem);
-  const auto [entry, added] = samplers_.try_emplace(sampler, countOf(scene_.samplers));
-  if (added) scene_.samplers.emplace_back(sampler->description).name = notes_.uniqueName("sampler");
+  const auto [entry, added] = samplers_.try_emplace({sampler, onCube}, countOf(scene_.samplers));
+  if (!added) return entry->second;
+  Sampler& description = scene_.samplers.emplace_back(sampler->description);
+  description.name = notes_.uniqueName("sampler");
+  // OpenGL layers set this on every sampler, and it would need an extension for nothing.
+  if (!onCube) description.info.flags &= ~VK_SAMPLER_CREATE_NON_SEAMLESS_CUBE_MAP_BIT_EXT;
   return entry->second;
 }
 
@@ -70,6 +83,9 @@ const Binder::ScenePipeline& Binder::scenePipeline(const PipelinePtr& pipeline) 
   PipelineState state = pipeline->state;
   state.flags = 0;
   state.formats.reset();
+  // Programs leave these uninitialised when they are dynamic.
+  if (state.isDynamic(VK_DYNAMIC_STATE_LINE_STIPPLE_EXT))
+    state.graphics.lineStippleFactor = state.graphics.lineStipplePattern = 0;
   for (ShaderStage& stage : state.stages) {
     const std::shared_ptr<TrackedModule>& module = pipeline->modules.at(stage.shader);
     // A shader that cannot be used must not get into the scene.
@@ -92,7 +108,7 @@ void Binder::bindPipeline(const BoundState& state, VkPipelineBindPoint point) {
     const auto set = state.sets.find({point, binding.info.set});
     if (set == state.sets.end())
       failUnsupported("descriptor set {} is not bound", binding.info.set);
-    bindDescriptors(set->second, binding.info);
+    bindDescriptors(set->second, binding.info, maySampleCube(pipeline.interface, binding));
   }
   if (const uint32_t size = pipeline.interface.pushConstantSize) {
     Bytes values = state.constants.contains(point) ? state.constants.at(point) : Bytes();
@@ -138,7 +154,7 @@ void Binder::emitDescriptor(cmd::BindDescriptor c, const DescriptorInfo& info, u
        info.binding, element);
 }
 
-void Binder::bindDescriptors(const BoundSet& bound, const DescriptorInfo& info) {
+void Binder::bindDescriptors(const BoundSet& bound, const DescriptorInfo& info, bool onCube) {
   const TrackedSet& set = *bound.set;
   const auto found = set.layout->bindings.find(info.binding);
   if (found == set.layout->bindings.end())
@@ -167,7 +183,7 @@ void Binder::bindDescriptors(const BoundSet& bound, const DescriptorInfo& info) 
     if (imageUsageOf(info.type) != 0) command.view = describeView(descriptor.view, info);
     if (hasSampler(info.type)) {
       command.sampler =
-          samplerOf(isImmutable ? layout.immutableSamplers[element] : descriptor.sampler);
+          samplerOf(isImmutable ? layout.immutableSamplers[element] : descriptor.sampler, onCube);
     }
   }
   if (elements.empty())

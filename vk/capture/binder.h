@@ -50,8 +50,8 @@ class Binder {
 
   const ScenePipeline& scenePipeline(const PipelinePtr& pipeline);
   Id shaderOf(const std::shared_ptr<TrackedModule>& module, VkShaderStageFlagBits stage);
-  Id samplerOf(const SamplerPtr& sampler);
-  void bindDescriptors(const BoundSet& bound, const DescriptorInfo& info);
+  Id samplerOf(const SamplerPtr& sampler, bool onCube);
+  void bindDescriptors(const BoundSet& bound, const DescriptorInfo& info, bool onCube);
   void emitDescriptor(cmd::BindDescriptor command, const DescriptorInfo& info, uint32_t element);
   void describeBuffer(const TrackedDescriptor& descriptor, const DescriptorInfo& info,
                       uint32_t dynamicOffset, cmd::BindDescriptor& command);
@@ -65,7 +65,7 @@ class Binder {
   BufferUses& buffers_;
   std::map<PipelinePtr, ScenePipeline> pipelines_;
   std::map<std::pair<std::vector<uint32_t>, VkShaderStageFlagBits>, Id> shaders_;
-  std::map<SamplerPtr, Id> samplers_;
+  std::map<std::pair<SamplerPtr, bool>, Id> samplers_;
   std::map<Slot, Bytes> emitted_;
   std::shared_ptr<const PipelineState> graphics_;
 };
