@@ -80,10 +80,10 @@ std::vector<Bindings::Element> bindArray(const DescriptorInfo& info,
   for (auto each = resources.descriptors.lower_bound({info.set, info.binding, 0}); each != end;
        ++each) {
     const cmd::BindDescriptor& descriptor = each->second;
-    if (descriptor.arrayElement >= maxArrayElements) {
+    if (each->first.arrayElement >= maxArrayElements) {
       failUnsupported("an array of over {} descriptors", maxArrayElements);
     }
-    elements.resize(descriptor.arrayElement + 1);
+    elements.resize(each->first.arrayElement + 1);
     Bindings::Element& element = elements.back();
     if (descriptor.sampler < scene.samplers.size())
       element.sampler = &scene.samplers[descriptor.sampler];

@@ -10,7 +10,7 @@ namespace {
 
 using enum ScalarType;
 
-constexpr std::pair<GLSLstd450, Op> directs[] = {
+constexpr std::pair<GLSLstd450, Op> directFunctions[] = {
     {GLSLstd450Round, Op::round},
     {GLSLstd450RoundEven, Op::roundEven},
     {GLSLstd450Trunc, Op::trunc},
@@ -76,7 +76,7 @@ Number exactScalar(GLSLstd450 which, const Numbers& x) {
 }
 
 Number scalarFunction(GLSLstd450 which, const Numbers& x) {
-  for (const auto& [source, op] : directs) {
+  for (const auto& [source, op] : directFunctions) {
     if (source == which) return x.size() == 1 ? apply(op, x[0]) : apply(op, x[0], x[1]);
   }
   const uint8_t flags = x[0].builder->flags();
@@ -173,7 +173,7 @@ Number pack(const Numbers& x, Packing packing) {
     Number code = apply(Op::floatToHalf, x[i]);
     if (packing != Packing::half) {
       const Number scaled =
-          packing == Packing::snorm ? clamp(x[i], -1, 1) * (mask / 2) : clamp(x[i], 0, 1) * mask;
+          packing == Packing::snorm ? clamp(x[i], -1, 1) * (mask >> 1) : clamp(x[i], 0, 1) * mask;
       code = apply(Op::floatToSigned, apply(Op::round, scaled)) & mask;
     }
     packed = packed | code << (i * bits);

@@ -136,7 +136,7 @@ class Scheduler {
         if (row == noReg) row = newRow();
         places_[in.result].row = row;
       } else if (isPure(program_, in) && std::all_of(in.args.begin(), in.args.end(), isUniform)) {
-        Step step{in};
+        MachineStep step{in};
         for (Reg& arg : step.instruction.args) arg = arg == noReg ? 0 : places_[arg].uniform;
         for (uint32_t i = 0; i < in.resultCount; ++i)
           step.results[i] = newUniform(in.result + i, 0);
@@ -221,7 +221,7 @@ class Scheduler {
   void allocateRows() {
     std::vector<Reg> order;
     for (Reg reg = 0; reg < spans_.size(); ++reg) {
-      Place& place = places_[reg];
+      RegisterPlace& place = places_[reg];
       if (!spans_[reg].needsRow || place.row != noReg) continue;
       if (place.uniform == noReg) {
         order.push_back(reg);
@@ -247,7 +247,7 @@ class Scheduler {
 
   void writeSteps() {
     for (const Region& region : regions_) {
-      Step step;
+      MachineStep step;
       if (region.native) {
         step.native = executable_.nativeCode.add(
             {program_, region.begin, region.end, places_, executable_.rowWords});
@@ -268,7 +268,7 @@ class Scheduler {
 
   ir::Program program_;
   Executable& executable_;
-  std::vector<Place> places_;
+  std::vector<RegisterPlace> places_;
   std::vector<Span> spans_;
   std::vector<Region> regions_;
   std::vector<uint32_t> regionAt_;

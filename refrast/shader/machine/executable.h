@@ -12,10 +12,10 @@ namespace refrast {
 
 // An instruction whose registers are rows, or places in the table of uniforms. ir::noReg stands
 // for a descriptor array element of 0, and for a mask with every lane set.
-struct Step {
+struct MachineStep {
   ir::Instruction instruction;  // Of a jump, `index` is the step to go on with.
   std::array<uint32_t, 4> results = {};
-  Kernel kernel = nullptr;
+  RowKernel kernel = nullptr;
   NativeFunction native = nullptr;  // If set, the step is a run of instructions.
 };
 
@@ -30,11 +30,11 @@ struct Executable {
   std::shared_ptr<const ir::Program> program;
   uint32_t invocationsPerGroup = 1, groupLanes = 1, capacity = batchLanes;
 
-  std::vector<uint32_t> uniforms;  // With the constants in place.
-  std::vector<Step> prologue;      // Fills in the rest.
+  std::vector<uint32_t> uniforms;     // With the constants in place.
+  std::vector<MachineStep> prologue;  // Fills in the rest.
   std::vector<UniformRow> constantRows, uniformRows;
 
-  std::vector<Step> steps;
+  std::vector<MachineStep> steps;
   uint32_t rowCount = 0, rowWords = 0;
   // The program's own, and then those that ir::predicate adds, which are noReg when not needed.
   std::vector<uint32_t> inputRows, outputRows;

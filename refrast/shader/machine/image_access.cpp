@@ -34,7 +34,8 @@ void runQuery(Op op, const Texture& texture, const ImageOperands& operands, Chan
 }  // namespace
 
 // With the descriptors that `lane` names.
-void Machine::accessImage(const Step& step, uint32_t lane, const uint32_t* mask, Channels out) {
+void Machine::accessImage(const MachineStep& step, uint32_t lane, const uint32_t* mask,
+                          Channels out) {
   const ir::Instruction& in = step.instruction;
   const ir::ImageAccess& access = executable_->program->imageAccesses[in.index];
   const auto arg = [&](size_t i) { return argument(step, i); };
@@ -77,7 +78,7 @@ void Machine::accessImage(const Step& step, uint32_t lane, const uint32_t* mask,
   }
 }
 
-void Machine::runImageOp(const Step& step) {
+void Machine::runImageOp(const MachineStep& step) {
   const uint32_t resultCount = step.instruction.resultCount;
   Channels out = {}, scratch = {};
   for (uint32_t i = 0; i < resultCount; ++i) {

@@ -83,15 +83,15 @@ void kernel(uint32_t* result, const uint32_t* a, const uint32_t* b, const uint32
 }
 
 template <Op... ops>
-Kernel choose(Op op) {
-  Kernel chosen = nullptr;
+RowKernel choose(Op op) {
+  RowKernel chosen = nullptr;
   ((chosen = op == ops ? kernel<ops> : chosen), ...);
   return chosen;
 }
 
 }  // namespace
 
-Kernel kernelFor(Op op) {
+RowKernel kernelFor(Op op) {
   using enum Op;
   return choose<copy, iAdd, iSub, iMul, sMin, sMax, uMin, uMax, bitAnd, bitAndNot, bitOr, bitXor,
                 bitNot, shiftLeft, shiftRight, shiftRightSigned, iEqual, sLess, uLess, select,
@@ -110,7 +110,7 @@ namespace refrast {
 HWY_EXPORT(kernelFor);
 HWY_EXPORT(chosenKernelTarget);
 
-Kernel findKernel(ir::Op op) { return HWY_DYNAMIC_DISPATCH(kernelFor)(op); }
+RowKernel findKernel(ir::Op op) { return HWY_DYNAMIC_DISPATCH(kernelFor)(op); }
 int64_t kernelTarget() { return HWY_DYNAMIC_DISPATCH(chosenKernelTarget)(); }
 
 }  // namespace refrast

@@ -14,11 +14,11 @@ constexpr uint32_t roundUp(uint32_t value, uint32_t step) {
   return (value + step - 1) / step * step;
 }
 
-using Kernel = void (*)(uint32_t* result, const uint32_t* a, const uint32_t* b, const uint32_t* c,
-                        size_t lanes);
+using RowKernel = void (*)(uint32_t* result, const uint32_t* a, const uint32_t* b,
+                           const uint32_t* c, size_t lanes);
 
 // Null for an operation that has none.
-Kernel findKernel(ir::Op op);
+RowKernel findKernel(ir::Op op);
 
 // As HWY_TARGET.
 int64_t kernelTarget();

@@ -59,7 +59,7 @@ bool Machine::bind(const Bindings& bindings, const PushConstantBlock& pushConsta
 }
 
 void Machine::runPrologue() {
-  for (const Step& step : executable_->prologue) {
+  for (const MachineStep& step : executable_->prologue) {
     const ir::Instruction& in = step.instruction;
     std::array<uint32_t, 4> x = {};
     for (size_t i = 0; i < in.args.size(); ++i) x[i] = uniforms_[in.args[i]];
@@ -87,7 +87,7 @@ void Machine::run(uint32_t count, StageCallbacks* callbacks) {
                 0);
   }
   for (size_t next = 0; next < e.steps.size();) {
-    const Step& step = e.steps[next++];
+    const MachineStep& step = e.steps[next++];
     const ir::Instruction& in = step.instruction;
     if (step.native != nullptr) {
       step.native(rows_, uniforms_.data(), readable_.data(), lanes_);
@@ -99,7 +99,7 @@ void Machine::run(uint32_t count, StageCallbacks* callbacks) {
   }
 }
 
-void Machine::runStep(const Step& step) {
+void Machine::runStep(const MachineStep& step) {
   const Op op = step.instruction.op;
   if (op >= Op::block && op <= Op::exitIf) return;
   if (op <= Op::wide) return runArithmetic(step);
@@ -109,7 +109,7 @@ void Machine::runStep(const Step& step) {
   runQuadOp(step);
 }
 
-void Machine::runArithmetic(const Step& step) {
+void Machine::runArithmetic(const MachineStep& step) {
   const ir::Instruction& in = step.instruction;
   std::array<const uint32_t*, 4> x;
   for (size_t i = 0; i < x.size(); ++i) x[i] = argument(step, i < in.args.size() ? i : 0);
@@ -129,7 +129,7 @@ void Machine::runArithmetic(const Step& step) {
 }
 
 // Vulkan spec, shaders-derivative-operations. A coarse derivative is that of the first pixel.
-void Machine::runQuadOp(const Step& step) {
+void Machine::runQuadOp(const MachineStep& step) {
   const ir::Instruction& in = step.instruction;
   const uint32_t *a = argument(step, 0), *mask = maskOf(step);
   uint32_t* result = row(step.results[0]);
@@ -151,7 +151,7 @@ void Machine::runQuadOp(const Step& step) {
   }
 }
 
-void Machine::runCallback(const Step& step) {
+void Machine::runCallback(const MachineStep& step) {
   const ir::Instruction& in = step.instruction;
   if (callbacks_ == nullptr) std::abort();  // Our bug: the stage has to answer.
   if (in.op == Op::endPrimitive) return callbacks_->endPrimitive(maskOf(step));

@@ -24,15 +24,17 @@ class Machine {
   // machine.cpp
   void adopt(std::shared_ptr<const Executable> executable);
   void runPrologue();
-  void runStep(const Step& step);
-  void runArithmetic(const Step& step);
-  void runQuadOp(const Step& step);
-  void runCallback(const Step& step);
-  const uint32_t* argument(const Step& step, size_t i) const {
+  void runStep(const MachineStep& step);
+  void runArithmetic(const MachineStep& step);
+  void runQuadOp(const MachineStep& step);
+  void runCallback(const MachineStep& step);
+  const uint32_t* argument(const MachineStep& step, size_t i) const {
     return row(step.instruction.args[i]);
   }
   // The last argument of an instruction that is not pure. Null when every lane is set.
-  const uint32_t* maskOf(const Step& step) const { return row(step.instruction.args.back()); }
+  const uint32_t* maskOf(const MachineStep& step) const {
+    return row(step.instruction.args.back());
+  }
 
   // memory_access.cpp
   struct View {
@@ -43,11 +45,11 @@ class Machine {
   View view(uint32_t memory, uint32_t element, uint32_t lane);
   uint32_t read(const ir::Instruction& instruction, uint32_t element, uint32_t offset,
                 uint32_t lane);
-  void runMemoryOp(const Step& step);
+  void runMemoryOp(const MachineStep& step);
 
   // image_access.cpp
-  void runImageOp(const Step& step);
-  void accessImage(const Step& step, uint32_t lane, const uint32_t* mask, Channels out);
+  void runImageOp(const MachineStep& step);
+  void accessImage(const MachineStep& step, uint32_t lane, const uint32_t* mask, Channels out);
 
   std::shared_ptr<const Executable> executable_;
   const Bindings* bindings_ = nullptr;

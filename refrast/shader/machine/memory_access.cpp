@@ -52,7 +52,7 @@ uint32_t Machine::read(const ir::Instruction& in, uint32_t element, uint32_t off
   return value;
 }
 
-void Machine::runMemoryOp(const Step& step) {
+void Machine::runMemoryOp(const MachineStep& step) {
   const ir::Instruction& in = step.instruction;
   const uint32_t *elements = argument(step, 0), *offsets = argument(step, 1);
   uint32_t* results = in.resultCount != 0 ? row(step.results[0]) : nullptr;

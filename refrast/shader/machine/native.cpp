@@ -114,7 +114,7 @@ class Emitter {
 
   // An instruction's last source, which may be in memory.
   asmjit::Operand source(Reg reg) {
-    const Place& place = run_.places[reg];
+    const RegisterPlace& place = run_.places[reg];
     if (place.uniform != noReg && wide_) return uniformOf(reg)._1to16();
     if (place.uniform == noReg && place.row != noReg && !vectors_.contains(reg)) return rowOf(reg);
     return vector(reg);

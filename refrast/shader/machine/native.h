@@ -9,7 +9,7 @@
 namespace refrast {
 
 // Where a register is kept; noReg where it is not.
-struct Place {
+struct RegisterPlace {
   uint32_t row = ir::noReg;
   uint32_t uniform = ir::noReg;
   std::optional<uint32_t> constant;
@@ -29,7 +29,7 @@ using NativeFunction = void (*)(uint32_t* rows, const uint32_t* uniforms,
 struct NativeRun {
   const ir::Program& program;
   uint32_t begin, end;
-  std::span<const Place> places;
+  std::span<const RegisterPlace> places;
   uint32_t rowWords;
 };
 

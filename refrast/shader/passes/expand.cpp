@@ -5,8 +5,6 @@
 namespace refrast::ir {
 namespace {
 
-constexpr uint32_t signBit = 0x80000000;
-
 // The registers that may hold a NaN made by arithmetic. Its sign and payload depend on the CPU and
 // the order of operands, so it is replaced by quietNan wherever its bits can be seen.
 std::vector<bool> findComputedNans(const Program& program) {

@@ -12,7 +12,7 @@ using std::numbers::ln2;
 using std::numbers::pi;
 
 constexpr double infinity = std::numeric_limits<double>::infinity();
-constexpr uint32_t fractionBits = 23, signBit = 0x80000000;
+constexpr uint32_t fractionBits = 23;
 // Added to a small whole number, it leaves that number in the low bits of the float.
 constexpr double wholeToBits = 0x1.8p23;
 

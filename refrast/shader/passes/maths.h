@@ -6,6 +6,8 @@
 
 namespace refrast::ir {
 
+inline constexpr uint32_t signBit = 0x80000000;
+
 // For inverseSqrt to atanh, on 32-bit floats. `y` is the second argument of pow and atan2.
 Number transcendental(Op op, Number x, Number y);
 

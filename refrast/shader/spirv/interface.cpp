@@ -8,6 +8,10 @@ namespace {
 // Far above any device's limits, and low enough to list the parts.
 constexpr uint32_t maxInterfaceWords = 1 << 14;
 
+bool isTessellationLevel(uint32_t builtIn) {
+  return builtIn == SpvBuiltInTessLevelOuter || builtIn == SpvBuiltInTessLevelInner;
+}
+
 class Flattener {
  public:
   Flattener(const Module& module, const Usage& usage, Interface& interface)
@@ -35,7 +39,7 @@ class Flattener {
     if (const auto builtIn = find(SpvDecorationBuiltIn)) {
       part.builtIn = static_cast<SpvBuiltIn>(std::min<uint32_t>(*builtIn, noBuiltIn));
       builtInScalars_ = 0;
-      part.patch |= *builtIn == SpvBuiltInTessLevelOuter || *builtIn == SpvBuiltInTessLevelInner;
+      part.patch |= isTessellationLevel(*builtIn);
     }
   }
 
@@ -89,7 +93,7 @@ class Flattener {
 bool isPatch(const Module& module, Id variable, Id type) {
   if (module.decoration(variable, SpvDecorationPatch)) return true;
   const auto builtIn = module.decoration(variable, SpvDecorationBuiltIn);
-  if (builtIn == SpvBuiltInTessLevelOuter || builtIn == SpvBuiltInTessLevelInner) return true;
+  if (builtIn && isTessellationLevel(*builtIn)) return true;
   while (module.type(type).isArray()) type = module.type(type).element;
   return module.decoration(type, SpvDecorationPatch, 0).has_value();
 }
