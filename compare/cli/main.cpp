@@ -94,6 +94,7 @@ int runTool(int argc, char** argv) {
       "refrast");
   app.set_version_flag("--version", "refrast " REFRAST_VERSION);
   app.require_subcommand(0, 1);
+  app.get_formatter()->column_width(26);
   std::sort(entries().begin(), entries().end(),
             [](const Entry& a, const Entry& b) { return a.name < b.name; });
   for (const Entry& entry : entries()) {
@@ -121,6 +122,11 @@ int runTool(int argc, char** argv) {
 
 Argument& Argument::required() {
   option_->required();
+  return *this;
+}
+
+Argument& Argument::orAlone(const std::string& value) {
+  option_->expected(0, 1)->default_str(value);
   return *this;
 }
 
@@ -155,7 +161,7 @@ template <class T>
 Argument Arguments::positional(const std::string& name, T& value, const std::string& help) {
   CLI::Option* option = addOption(app_, name, value, help)->required();
   if (isList<T>) option->expected(1, -1)->allow_extra_args();
-  return Argument(option);
+  return Argument(option->option_text(isList<T> ? "..." : " "));
 }
 
 template <class T>
@@ -166,7 +172,8 @@ Argument Arguments::option(const std::string& names, const std::string& valueNam
 
 Argument Arguments::flag(const std::string& names, bool& value, const std::string& help) {
   return Argument(app_.add_flag_callback(
-      names, [&value] { value = true; }, help));
+                          names, [&value] { value = true; }, help)
+                      ->option_text(" "));
 }
 
 void Arguments::example(const std::string& text) { app_.footer("Example:\n  " + text); }

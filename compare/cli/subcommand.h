@@ -27,6 +27,8 @@ class Argument {
   explicit Argument(CLI::Option* option) : option_(option) {}
 
   Argument& required();
+  // The option may stand without a value, and then has this one.
+  Argument& orAlone(const std::string& value);
   Argument& range(double least, double most);
   Argument& choices(const std::vector<std::string>& names);
   Argument& excludes(const Argument& other);

@@ -9,6 +9,7 @@
 #include "compare/results/json_text.h"
 #include "compare/run/plane_pictures.h"
 #include "compare/run/stopwatch.h"
+#include "refrast/oracle/words.h"
 
 namespace refrast {
 namespace {
@@ -98,7 +99,7 @@ Json describePlane(const Scene& scene, const Plane& plane, const std::vector<con
                    const std::string& folder, size_t index) {
   std::vector<PlaneTexels> texels;
   for (const Frame* frame : frames) texels.push_back(planeTexels(scene, *frame, plane));
-  Json json = {{"name", planeName(scene, plane)},
+  Json json = {{"name", oracle::describe(scene, plane)},
                {"width", texels[0].width},
                {"height", texels[0].height},
                {"pictures", Json::array()}};

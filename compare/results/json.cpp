@@ -7,6 +7,7 @@
 #include "compare/files/input.h"
 #include "compare/files/text.h"
 #include "compare/results/json_text.h"
+#include "refrast/oracle/words.h"
 
 // Defines both conversions of a struct whose keys are its members' names.
 #define REFRAST_JSON_MEMBERS(Type, ...)                                                     \
@@ -197,7 +198,7 @@ FindingText describeFinding(const Scene& scene, const Finding& finding) {
   if (finding.buffer != noId) {
     cause.where = fmt::format("{} (byte {})", scene.buffers[finding.buffer].name, finding.offset);
   } else if (finding.plane.image != noId) {
-    cause.where = planeName(scene, finding.plane);
+    cause.where = oracle::describe(scene, finding.plane);
   }
   return cause;
 }

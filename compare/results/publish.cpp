@@ -7,6 +7,7 @@
 #include "compare/report/report.h"
 #include "compare/results/json.h"
 #include "compare/results/junit.h"
+#include "compare/script/readers.h"
 
 namespace refrast {
 
@@ -14,6 +15,10 @@ void preparePublication(const Publication& publication) {
   makeFolder(publication.report);
   for (const std::string& path : {publication.json, publication.junit}) {
     if (isFolder(path)) throw Error(Error::Kind::invalid, "this is a folder, not a file", path);
+    if (pathExtension(path) == ".toml" || isScriptPath(path)) {
+      throw Error(Error::Kind::invalid, "results would overwrite this scene: name another file",
+                  path);
+    }
     makeFolder(pathBeside(path, ""));
   }
 }

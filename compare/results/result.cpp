@@ -1,12 +1,8 @@
 #include "compare/results/result.h"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 
-#include "compare/files/text.h"
 #include "compare/results/exit_status.h"
-#include "refrast/format/format.h"
 
 namespace refrast {
 
@@ -48,16 +44,5 @@ int exitStatus(const std::vector<Result>& results) {
 }
 
 std::string shortDeviceName(const std::string& name) { return name.substr(0, name.find(" (")); }
-
-std::string planeName(const Scene& scene, const Plane& plane) {
-  const Image& image = scene.images[plane.image];
-  std::vector<std::string> parts;
-  if (plane.aspect == VK_IMAGE_ASPECT_STENCIL_BIT && formatInfo(image.format).hasDepth) {
-    parts.emplace_back("stencil");
-  }
-  if (plane.mipLevel != 0) parts.push_back(fmt::format("level {}", plane.mipLevel));
-  if (plane.arrayLayer != 0) parts.push_back(fmt::format("layer {}", plane.arrayLayer));
-  return parts.empty() ? image.name : image.name + " (" + join(parts, ", ") + ")";
-}
 
 }  // namespace refrast

@@ -95,9 +95,6 @@ int exitStatus(const std::vector<Result>& results);
 // "llvmpipe" for "llvmpipe (LLVM 15.0.6, 256 bits)".
 std::string shortDeviceName(const std::string& name);
 
-// "color", "depth (stencil)", "map (level 1, layer 2)"
-std::string planeName(const Scene& scene, const Plane& plane);
-
 // Calls `work` and turns whatever it throws into the result's error. False if it threw.
 template <class Work>
 bool attempt(Result& result, Work work) {

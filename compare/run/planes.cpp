@@ -8,6 +8,8 @@
 
 #include "refrast/format/codec.h"
 #include "refrast/format/image_layout.h"
+#include "refrast/oracle/judge.h"
+#include "refrast/oracle/words.h"
 #include "refrast/registry/enums.h"
 #include "refrast/state/fail.h"
 
@@ -87,20 +89,9 @@ BufferVerdicts judgeBuffer(const Bytes& a, const Bytes& b) {
 std::vector<Plane> planesOf(const Scene& scene, const Frame& frame) {
   std::vector<Plane> planes;
   for (Id id = 0; id < frame.images.size(); ++id) {
-    const Image& image = scene.images[id];
-    for (const auto aspect :
-         {VK_IMAGE_ASPECT_COLOR_BIT, VK_IMAGE_ASPECT_DEPTH_BIT, VK_IMAGE_ASPECT_STENCIL_BIT}) {
-      if (image.samples != VK_SAMPLE_COUNT_1_BIT ||
-          !(formatInfo(image.format).aspects() & aspect) ||
-          aspectBytes(frame.images[id], aspect).empty()) {
-        continue;
-      }
-      for (uint32_t level = 0; level < image.mipLevels; ++level) {
-        const LevelLayout layout = levelLayout(image, level, aspect);
-        for (uint32_t layer = 0; layer < layout.size / layout.layerBytes; ++layer) {
-          planes.push_back({id, aspect, level, layer});
-        }
-      }
+    if (scene.images[id].samples != VK_SAMPLE_COUNT_1_BIT) continue;
+    for (const Plane& plane : oracle::planesOf(scene, id)) {
+      if (!aspectBytes(frame.images[id], plane.aspect).empty()) planes.push_back(plane);
     }
   }
   return planes;
@@ -122,8 +113,8 @@ PlaneTexels planeTexels(const Scene& scene, const Frame& frame, const Plane& pla
 Difference planeDifference(const Scene& scene, const Frame& reference, const Frame& device,
                            const Plane& plane) {
   const PlaneTexels a = planeTexels(scene, reference, plane), b = planeTexels(scene, device, plane);
-  Difference difference = {planeName(scene, plane), shortEnumName(scene.images[plane.image].format),
-                           a.count()};
+  Difference difference = {oracle::describe(scene, plane),
+                           shortEnumName(scene.images[plane.image].format), a.count()};
   for (size_t i = 0; i < a.count(); ++i) {
     if (sameTexel(a, b, i)) continue;
     const Distance distance = texelDistance(*a.format, a.texel(i), b.texel(i));

@@ -13,7 +13,8 @@ function milliseconds(ms) {
  * @param {string} title
  */
 function barGroup(bars, title) {
-  const longest = Math.max(...bars.map((bar) => bar.high ?? bar.ms));
+  if (bars.length === 0) return "";
+  const longest = Math.max(...bars.map((bar) => bar.high || bar.ms));
   /** @type {(ms: number) => string} */
   const share = (ms) => `${100 * ms / longest}%`;
   const rows = bars.flatMap(({label, ms, note = "", low = ms, high = ms}) => {
@@ -48,15 +49,14 @@ function timingChart(results, shown) {
   const timed = results.filter((result) => result.frameMs);
   const scenes = [...new Set(timed.map((result) => result.scene))].map((scene) => barGroup(
       timed.filter((result) => result.scene === scene).map((result) => ({
-        label: targetName(result), ms: result.frameMs ?? 0,
+        label: targetName(result), ms: result.frameMs || 0,
         low: result.lowerQuartileMs, high: result.upperQuartileMs,
         note: result.ratio ? `${result.ratio.toFixed(2)}×` : "",
       })), sceneStem(scene)));
-  const stages = shown.stages?.map(({name, ms}) => ({label: name, ms}));
-  const sweep = shown.sweep?.map(({threads, frameMs}) => ({label: String(threads), ms: frameMs}));
+  const stages = (shown.stages || []).map(({name, ms}) => ({label: name, ms}));
+  const sweep = (shown.sweep || []).map((each) => ({label: String(each.threads), ms: each.frameMs}));
   return element("div", {id: "chart"},
-      element("div", {class: "chart"}, stages ? barGroup(stages, "By stage") : "",
-          sweep ? barGroup(sweep, "By threads") : ""),
+      element("div", {class: "chart"}, barGroup(stages, "By stage"), barGroup(sweep, "By threads")),
       element("h3", {}, "Frame times of all scenes"), ...meanRatios(timed),
       element("p", {class: "quiet"}, "Medians; the line spans the quartiles. Shorter is faster."),
       element("div", {class: "chart"}, ...scenes));

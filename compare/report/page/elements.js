@@ -1,6 +1,6 @@
 // What the page's scripts share. Text from results only ever enters the page as text nodes.
 "use strict";
-/* exported element, sceneStem, targetName, statusOf, badge, count, statuses */
+/* exported element, byId, sceneStem, targetName, statusOf, badge, count, statuses */
 
 /** Each status has a symbol as well as a colour. Worst first.
  * @type {Record<string, string>} */
@@ -21,6 +21,11 @@ function element(tag, attributes = {}, ...children) {
   for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
   for (const child of children) node.append(child);
   return node;
+}
+
+/** @param {string} id */
+function byId(id) {
+  return /** @type {HTMLElement} */ (document.getElementById(id));
 }
 
 /** @param {string} path */

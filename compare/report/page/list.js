@@ -1,10 +1,10 @@
 // The left-hand side: scenes by device, worst first, with the filters above them.
 "use strict";
-/* global element, badge, count, statusOf, statuses, targetName, showResult, flipPictures */
+/* global element, byId, badge, count, statusOf, statuses, targetName, showResult, flipPictures */
 
 const results = window.refrastResults.results;
 const statusOrder = Object.keys(statuses);
-const search = /** @type {HTMLInputElement} */ (document.getElementById("search"));
+const search = /** @type {HTMLInputElement} */ (byId("search"));
 let statusFilter = "";
 
 /** Two devices of one model have the same name, so a repeat gets a column of its own. */
@@ -14,7 +14,7 @@ function arrange() {
   /** @type {Set<string>} */
   const columns = new Set();
   results.forEach((result, index) => {
-    const cells = scenes.get(result.scene) ?? new Map();
+    const cells = scenes.get(result.scene) || new Map();
     let column = targetName(result);
     for (let repeat = 2; cells.has(column); ++repeat) column = `${targetName(result)} ${repeat}`;
     scenes.set(result.scene, cells.set(column, index));
@@ -25,7 +25,7 @@ function arrange() {
 
 /** The folders that all the scenes' paths begin with. */
 function commonFolder() {
-  let folder = results[0]?.scene.replace(/[^/]*$/, "") ?? "";
+  let folder = results.length > 0 ? results[0].scene.replace(/[^/]*$/, "") : "";
   while (results.some((result) => !result.scene.startsWith(folder))) {
     folder = folder.replace(/[^/]*\/$/, "");
   }
@@ -51,7 +51,7 @@ function makeRows() {
   const heads = ["scene", ...columns].map((name) => element("th", {scope: "col"}, name));
   const body = element("tbody");
   for (const row of rows) body.append(row.node);
-  document.getElementById("scenes")?.append(element("thead", {}, element("tr", {}, ...heads)), body);
+  byId("scenes").append(element("thead", {}, element("tr", {}, ...heads)), body);
   return rows;
 }
 
@@ -63,7 +63,7 @@ function applyFilters() {
     row.node.hidden = (statusFilter !== "" && !row.found.includes(statusFilter)) ||
       !row.scene.toLowerCase().includes(text);
   }
-  document.getElementById("nothing")?.toggleAttribute("hidden", rows.some((row) => !row.node.hidden));
+  byId("nothing").toggleAttribute("hidden", rows.some((row) => !row.node.hidden));
   for (const button of document.querySelectorAll("#filters button")) {
     button.setAttribute("aria-pressed", String(button.getAttribute("data-filter") === statusFilter));
   }
@@ -79,15 +79,16 @@ function makeFilters() {
       statusFilter = status;
       applyFilters();
     };
-    document.getElementById("filters")?.append(button);
+    byId("filters").append(button);
   }
 }
 
 function showChosen() {
-  const index = location.hash ? Number(location.hash.slice(1)) : rows[0]?.first;
+  const index = location.hash || rows.length === 0 ? Number(location.hash.slice(1)) : rows[0].first;
   if (!results[index]) return;
-  document.querySelector("[aria-current]")?.removeAttribute("aria-current");
-  document.querySelector(`[data-result="${index}"]`)?.setAttribute("aria-current", "true");
+  for (const link of document.querySelectorAll(`[aria-current], [data-result="${index}"]`)) {
+    link.setAttribute("aria-current", String(link.getAttribute("data-result") === String(index)));
+  }
   showResult(results[index], results);
 }
 

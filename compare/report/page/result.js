@@ -1,6 +1,6 @@
 // The right-hand side: one result with its findings, pictures and explanations.
 "use strict";
-/* global element, badge, count, statusOf, sceneStem, targetName, timingChart */
+/* global element, byId, badge, count, statusOf, sceneStem, targetName, timingChart */
 /* global Viewer, verdictNames */
 /* exported showResult, flipPictures */
 
@@ -8,7 +8,7 @@
 let viewer;
 
 function flipPictures() {
-  viewer?.flip();
+  if (viewer) viewer.flip();
 }
 
 /** @param {string} word */
@@ -60,12 +60,12 @@ function explanation(result, details, shown, pixel) {
   const {x, y} = shown.position(pixel);
   /** @type {(other: number) => number} */
   const distance = (other) => Math.hypot(shown.position(other).x - x, shown.position(other).y - y);
-  const [nearest] = (shown.plane.explained ?? [])
+  const [nearest] = (shown.plane.explained || [])
       .filter((each) => shown.verdicts[each.pixel] === shown.verdicts[pixel])
       .sort((a, b) => distance(a.pixel) - distance(b.pixel));
   /** @type {HTMLElement[]} */
   const parts = [element("h3", {}, `Pixel (${x}, ${y}) `, badge(verdictNames[shown.verdicts[pixel]]))];
-  if (nearest?.pixel !== pixel) {
+  if (!nearest || nearest.pixel !== pixel) {
     const device = shellWord(result.device.split(" (")[0]);
     parts.push(element("p", {class: "quiet"}, "This pixel's explanation is not in the report; run ",
         element("code", {}, `refrast explain ${shellWord(result.scene)} ${x} ${y} --device ${device}`),
@@ -96,24 +96,25 @@ function detailsView(result, details, folder) {
       if (plane.runs) explained.replaceChildren(...explanation(result, details, shown, pixel));
     });
     tabs.forEach((tab, i) => tab.setAttribute("aria-pressed", String(i === index)));
-    const difference = result.attachments?.find((each) => each.name === plane.name);
-    const summary = difference?.differing ? `${difference.format}: ${count(difference.differing)} ` +
+    const difference = (result.attachments || [])
+        .find((each) => each.name === plane.name && each.differing > 0);
+    const summary = difference ? `${difference.format}: ${count(difference.differing)} ` +
       `pixels differ, by at most ${count(difference.largestSteps)} step(s). ` : "";
     stage.replaceChildren(shown.node);
     explained.replaceChildren(element("p", {class: "quiet"}, summary,
         "Scroll to zoom, drag to pan", plane.runs ? ", click a pixel for its explanation." : "."));
+    return shown;
   }
 
   /** @param {Finding} finding */
   function showFinding(finding) {
     const index = details.planes.findIndex((plane) => plane.name === finding.where);
     if (index < 0) return;
-    showPlane(index);
-    viewer?.pick(finding.y * details.planes[index].width + finding.x);
+    showPlane(index).pick(finding.y * details.planes[index].width + finding.x);
   }
 
   tabs.forEach((tab, index) => (tab.onclick = () => showPlane(index)));
-  const findings = result.findings ?? [];
+  const findings = result.findings || [];
   if (details.planes.length > 0) showPlane(0);
   if (findings.length > 0) showFinding(findings[0]);
   return [
@@ -130,7 +131,7 @@ function detailsView(result, details, folder) {
  * @param {HTMLElement} body
  */
 function loadDetails(result, body) {
-  const folder = (result.details ?? "").split("/").map(encodeURIComponent).join("/");
+  const folder = (result.details || "").split("/").map(encodeURIComponent).join("/");
   const script = element("script", {src: `${folder}/details.js`});
   script.onload = () => {
     script.remove();
@@ -147,7 +148,7 @@ function loadDetails(result, body) {
 function showResult(result, results) {
   viewer = undefined;
   const body = element("div");
-  document.getElementById("result")?.replaceChildren(
+  byId("result").replaceChildren(
       element("h2", {}, sceneStem(result.scene), " ", badge(statusOf(result))),
       element("p", {class: "quiet"}, `${result.scene} on ${result.device}`,
           result.build ? `, built as ${result.build}` : ""),
@@ -156,6 +157,6 @@ function showResult(result, results) {
   if (result.details) {
     loadDetails(result, body);
   } else {
-    body.append(...(result.findings ?? []).map((finding) => findingCard(finding, () => {})));
+    body.append(...(result.findings || []).map((finding) => findingCard(finding, () => {})));
   }
 }

@@ -12,7 +12,7 @@ const largestPixel = 96;
 /** @param {Plane} plane */
 function expandRuns(plane) {
   const verdicts = new Uint8Array(plane.width * plane.height);
-  const runs = plane.runs ?? [];
+  const runs = plane.runs || [];
   for (let i = 0, at = 0; i < runs.length; at += runs[i + 1], i += 2) {
     verdicts.fill(runs[i], at, at + runs[i + 1]);
   }

@@ -1,23 +1,56 @@
 #include <gmock/gmock.h>
 
-#include <filesystem>
-
 #include "compare/files/input.h"
+#include "compare/run/scene_list.h"
 #include "compare/scene_file.h"
+#include "refrast/render.h"
 #include "tests/support/paths.h"
 
 namespace refrast {
 namespace {
 
-TEST(SceneWriter, WritesWhatItReadsBackUnchanged) {
+TEST(SceneWriter, LeavesOutDefaultsAndPutsLargeDataBeside) {
+  SceneFile file;
+  file.scene.images = {{.name = "a", .format = VK_FORMAT_R8_UNORM, .extent = {2, 1, 1}}};
+  file.scene.buffers = {{"same", {0, 0, 0x80, 0x3F}},
+                        {"same", {1, 0, 0xC0, 0x7F}},  // A NaN with a payload.
+                        {"../big", Bytes(5000, 7)}};
+  file.scene.passes = {{.colorAttachments = {{.view = {0}}}, .commands = {cmd::Draw{3}}}};
   const std::string folder = test::scratchFolder();
-  if (test::sharedPath("").empty()) GTEST_SKIP();
-  for (const auto& entry : std::filesystem::recursive_directory_iterator(test::sharedPath(""))) {
-    if (entry.path().extension() != ".toml") continue;
-    const std::string name = entry.path().filename();
-    writeSceneFile(readSceneFile(entry.path()), folder + "/a/" + name);
-    writeSceneFile(readSceneFile(folder + "/a/" + name), folder + "/b/" + name);
-    EXPECT_EQ(readText(folder + "/a/" + name), readText(folder + "/b/" + name));
+  writeSceneFile(file, folder + "/s.toml");
+  EXPECT_EQ(readText(folder + "/s.toml"), R"(version = 1
+
+[images.a]
+format = "R8_UNORM"
+extent = [2, 1]
+
+[buffers.same]
+f32 = [1.0]
+
+[buffers.same-2]
+u32 = [2143289345]
+
+[buffers."../big"]
+file = "s..._big.bin"
+
+[[passes]]
+colorAttachments = [{ image = "a" }]
+commands = [{ cmd = "draw", vertexCount = 3 }]
+)");
+  EXPECT_EQ(readSceneFile(folder + "/s.toml").scene.buffers[2].contents, Bytes(5000, 7));
+}
+
+TEST(SceneWriter, WrittenScenesRenderTheSameBytes) {
+  const std::string folder = test::scratchFolder();
+  std::vector<std::string> sources = {test::sourcePath("tests/scenes")};
+  if (!test::sharedPath("").empty()) sources.push_back(test::sharedPath("verdicts/scenes"));
+  for (const SceneEntry& entry : findScenes(sources)) {
+    const SceneFile original = readSceneFile(entry.path);
+    writeSceneFile(original, folder + "/s.toml");
+    const SceneFile written = readSceneFile(folder + "/s.toml");
+    const Frame frame = render(written.scene);
+    EXPECT_TRUE(frame == render(original.scene)) << entry.path;
+    EXPECT_EQ(checkExpectations(written, frame).size(), checkExpectations(original, frame).size());
   }
 }
 

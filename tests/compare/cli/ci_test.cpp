@@ -1,0 +1,68 @@
+#include "tests/compare/cli/tool_fixture.h"
+
+namespace refrast::test {
+namespace {
+
+using testing::ElementsAre;
+using testing::HasSubstr;
+
+TEST_F(Tool, AcceptsKnownFailuresAndReportsUnexpectedPasses) {
+  writeScene("s/good.toml");
+  writeScene("s/wrong.toml", "0.5");
+  const auto runWith = [&](const std::string& entries) {
+    writeFile(path("s/known.toml"), "version = 1\nfailures = [" + entries + "]");
+    return run("render s --device lavapipe --known-failures s/known.toml");
+  };
+  EXPECT_EQ(runWith("{ scene = 'wrong.toml', device = 'lavapipe', reason = 'bug 7' }"), 0);
+  EXPECT_THAT(output, HasSubstr("listed as: bug 7"));
+  EXPECT_EQ(runWith("{ scene = 's/wr*' }"), 0);
+  EXPECT_EQ(runWith("{ scene = 'rong.toml' }"), 1);
+  EXPECT_EQ(runWith("{ scene = 'wrong', device = 'swiftshader' }"), 1);
+  EXPECT_EQ(runWith("{ scene = 'wrong', build = 'library' }"), 1);
+  EXPECT_EQ(runWith("{ scene = 'wrong', crash = true }"), 1);
+  EXPECT_EQ(runWith("{ scene = 'wrong' }, { scene = 'good' }"), 1);
+  EXPECT_THAT(output, HasSubstr("1 known failure, 1 unexpected pass"));
+  EXPECT_EQ(runWith("{ scene = 'wrong', devise = 'x' }"), 2);
+  EXPECT_THAT(output, HasSubstr("s/known.toml:2: failures[0].devise: unknown key"));
+}
+
+TEST_F(Tool, MergesShardsIntoWhatOneRunGives) {
+  for (const std::string name : {"a", "b", "d", "e"}) writeScene("s/" + name + ".toml");
+  writeScene("s/c.toml", "0.5");
+  EXPECT_EQ(run("render s --jobs 3 --json all.json"), 1);
+  EXPECT_EQ(run("render s --shard 1/2 --json one/r.json --report one/report"), 1);
+  EXPECT_EQ(run("render s --shard 2/2 --json two.json --report two"), 0);
+  EXPECT_EQ(run("render s --shard 9/9 --json none.json"), 0);
+  EXPECT_EQ(run("merge two.json one/r.json none.json --json merged.json --report report"), 1);
+  EXPECT_THAT(verdicts("all.json"), ElementsAre("pass", "pass", "fail", "pass", "pass"));
+  EXPECT_EQ(verdicts("merged.json"), verdicts("all.json"));
+  for (const Result& result : readResults(path("merged.json"))) {
+    EXPECT_THAT(result.details, testing::StartsWith(path("report/")));
+    EXPECT_TRUE(isFile(result.details + "/0-0.png"));
+  }
+  writeFile(path("other.json"), "{\"version\": 1, \"results\": [{}]}");
+  EXPECT_EQ(run("merge other.json"), 2);
+}
+
+TEST_F(Tool, WritesJunitThatAnXmlParserReads) {
+  writeScene("s/a <&\"\x01>.toml");
+  writeScene("s/b.toml", "0.5");
+  writeFile(path("s/c.toml"), "?");
+  writeFile(path("s/d.toml"), "version = 1\npasses.commands.cmd = 'drawMeshTasks'");
+  EXPECT_EQ(run("render s --junit r.xml"), 2);
+  ASSERT_EQ(shell("python3 -c 'import xml.etree.ElementTree as x; s = x.parse(\"r.xml\").getroot()[0];"
+                  "print(s.get(\"tests\"), s[0].get(\"name\"), *(case[0].tag for case in s))'"),
+            0) << output;
+  EXPECT_EQ(output, "4 s/a <&\"?>.toml system-out failure error skipped\n");
+}
+
+TEST_F(Tool, PrintsTheSuiteByPipelineState) {
+  writeScene("s/blend/a.toml");
+  writeScene("s/blend/b.toml", "0.5");
+  writeScene("s/depth/more/a.toml");
+  EXPECT_EQ(run("suite --scenes s --device lavapipe"), 1);
+  EXPECT_THAT(output, testing::ContainsRegex("blend +2 +1 +1 +- +- +-\ndepth +1 +1 +- "));
+}
+
+}  // namespace
+}  // namespace refrast::test

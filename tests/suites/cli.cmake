@@ -1,0 +1,2 @@
+# These tests run the tool itself.
+add_dependencies(test_compare_cli refrast)
