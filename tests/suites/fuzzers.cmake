@@ -1,0 +1,13 @@
+# The libFuzzer targets in fuzz/ are always compiled, and linked under the `fuzzers` preset.
+file(GLOB fuzzers CONFIGURE_DEPENDS fuzz/*_fuzzer.cpp)
+foreach(source IN LISTS fuzzers)
+  cmake_path(GET source STEM name)
+  if(REFRAST_SANITIZE MATCHES "fuzzer")
+    add_executable(${name} ${source})
+    target_link_options(${name} PRIVATE -fsanitize=fuzzer)
+  else()
+    add_library(${name} OBJECT ${source})
+  endif()
+  refrast_configure(${name} COLD)
+  target_link_libraries(${name} PRIVATE refrast_compare)
+endforeach()
