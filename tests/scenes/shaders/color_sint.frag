@@ -1,0 +1,7 @@
+#version 450
+#extension GL_GOOGLE_include_directive : require
+#include "constants.glsl"
+
+layout(location = 0) out ivec4 color;
+
+void main() { color = ivec4(constants.color); }
