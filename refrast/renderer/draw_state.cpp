@@ -58,6 +58,27 @@ CullRules cullRules(const GraphicsState& state, const RasterRules& raster) {
           .reach = {reach.low - margin, reach.high + margin}};
 }
 
+// Vulkan spec, fxvertex-attrib-location: 64-bit components are not converted. Each is two words,
+// and the third and fourth lie in the next location.
+FetchedAttribute attributeAt(const GraphicsState& state, uint32_t location) {
+  std::optional<VertexAttribute> attribute = findVertexAttribute(state, location);
+  const bool secondHalf = !attribute && location > 0;
+  if (secondHalf) attribute = findVertexAttribute(state, location - 1);
+  const FormatInfo* format = attribute ? &formatInfo(attribute->description.format) : nullptr;
+  if (!format || (secondHalf && format->texelBytes <= 16)) {
+    failInvalid("no vertex attribute is described at location {}", location);
+  }
+  if (format->components[0].bits == 64) {
+    const uint32_t skipped = secondHalf ? 16 : 0;
+    attribute->description.location = location;
+    attribute->description.offset += skipped;
+    format = &formatInfo(format->texelBytes - skipped == 8 ? VK_FORMAT_R32G32_UINT
+                                                           : VK_FORMAT_R32G32B32A32_UINT);
+  }
+  constexpr uint32_t absent = VertexLayout::absent;
+  return {*attribute, format, {absent, absent, absent, absent}};
+}
+
 std::vector<FetchedAttribute> fetchedAttributes(const ir::Program& program,
                                                 const GraphicsState& state) {
   std::vector<FetchedAttribute> attributes;
@@ -68,12 +89,7 @@ std::vector<FetchedAttribute> fetchedAttributes(const ir::Program& program,
       return each.attribute.description.location == slot.location;
     });
     if (fetched == attributes.end()) {
-      const std::optional<VertexAttribute> attribute = findVertexAttribute(state, slot.location);
-      if (!attribute) failInvalid("no vertex attribute is described at location {}", slot.location);
-      const FormatInfo& format = formatInfo(attribute->description.format);
-      if (format.components[0].bits > 32)
-        failUnsupported("vertex format {}", formatName(format.format));
-      fetched = attributes.insert(fetched, {*attribute, &format, FragmentInterface::noColor});
+      fetched = attributes.insert(fetched, attributeAt(state, slot.location));
     }
     fetched->inputs[slot.component] = i;
   }
