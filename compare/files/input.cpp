@@ -39,6 +39,27 @@ std::optional<std::string> toUtf8(std::string_view bytes, const char* encoding) 
   return text;
 }
 
+bool isAscii(char c) { return static_cast<unsigned char>(c) < 0x80; }
+
+// It matters because the second byte of a character may be a backslash. Most first bytes are from
+// 0x81 to 0x9F, where Western text has only lone punctuation.
+bool looksLikeShiftJis(std::string_view bytes) {
+  for (size_t i = 0; i + 2 < bytes.size(); ++i) {
+    const auto first = static_cast<unsigned char>(bytes[i]);
+    if (first >= 0x81 && first <= 0x9F && !isAscii(bytes[i + 2])) return true;
+  }
+  return false;
+}
+
+// Text that was copied from Markdown with its code fence. Line numbers stay as they are.
+void removeCodeFence(std::string& text) {
+  const std::string_view inside = trimmed(text);
+  if (!inside.starts_with("```") || !inside.ends_with("\n```")) return;
+  const size_t start = text.find('`');
+  text.erase(text.rfind("```"));
+  text.erase(start, text.find('\n', start) - start);
+}
+
 // From the byte-order mark, or from the zeros of a first character that is ASCII.
 const char* wideEncoding(std::string_view bytes) {
   if (bytes.starts_with("\xFF\xFE\0\0"sv)) return "UTF-32LE";
@@ -113,6 +134,7 @@ std::string decodeText(std::string_view bytes, const std::string& path) {
   // DOS tools end a file with Ctrl-Z, and some programs pad it with zeros.
   while (text.ends_with('\x1A') || text.ends_with('\0')) text.remove_suffix(1);
   std::string result = withPlainLineEnds(text);
+  removeCodeFence(result);
   if (const size_t zero = result.find('\0'); zero != result.npos) {
     fail(path, "this is not a text file: it holds a zero byte", lineAt(result, zero));
   }
@@ -120,10 +142,20 @@ std::string decodeText(std::string_view bytes, const std::string& path) {
 }
 
 std::string asUtf8(std::string_view bytes) {
-  for (const char* encoding : {"UTF-8", "WINDOWS-1252", "ISO-8859-1"}) {
-    if (auto text = toUtf8(bytes, encoding)) return *text;
+  if (auto text = toUtf8(bytes, "UTF-8")) return *text;
+  if (auto text = looksLikeShiftJis(bytes) ? toUtf8(bytes, "CP932") : std::nullopt) return *text;
+  // Run by run, since a file that was edited on two systems mixes encodings.
+  std::string text;
+  while (!bytes.empty()) {
+    const auto end = isAscii(bytes[0]) ? std::find_if_not(bytes.begin(), bytes.end(), isAscii)
+                                       : std::find_if(bytes.begin(), bytes.end(), isAscii);
+    const std::string_view run(bytes.begin(), end);
+    std::optional<std::string> decoded = toUtf8(run, "UTF-8");
+    if (!decoded) decoded = toUtf8(run, "WINDOWS-1252");
+    text += decoded.value_or("\uFFFD");
+    bytes.remove_prefix(run.size());
   }
-  return std::string(bytes);
+  return text;
 }
 
 std::string pathBeside(const std::string& file, const std::string& relative) {

@@ -17,11 +17,11 @@ Bytes readBytes(const std::string& path, uint64_t maxBytes = limits::sceneBytes)
 // decodeText of a file of at most textFileBytes.
 std::string readText(const std::string& path);
 
-// UTF-8 with "\n" line ends and no byte-order mark, from UTF-8, UTF-16, UTF-32 or Windows-1252
+// UTF-8 with "\n" line ends and no byte-order mark, from UTF-8, UTF-16, UTF-32 or a code page
 // with any line ends. `path` is for messages.
 std::string decodeText(std::string_view bytes, const std::string& path);
 
-// The bytes as they are if they are UTF-8, else read as Windows-1252.
+// The bytes as they are if they are UTF-8, else read as Shift JIS or Windows-1252.
 std::string asUtf8(std::string_view bytes);
 
 // `relative` as seen from the folder of `file`. An absolute path stays as it is.

@@ -15,7 +15,7 @@ namespace refrast {
 namespace {
 
 // Explanations are worked out in advance, so each result gets a share of space and time.
-constexpr size_t explanationBytes = 1 << 20;
+constexpr size_t explanationBytes = 4 << 20;
 constexpr double explanationMs = 2000;
 constexpr size_t explainedLegalPixels = 16;
 constexpr size_t shownSourceBytes = 64 << 10;

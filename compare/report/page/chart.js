@@ -54,7 +54,8 @@ function timingChart(results, shown) {
         note: result.ratio ? `${result.ratio.toFixed(2)}×` : "",
       })), sceneStem(scene)));
   const stages = (shown.stages || []).map(({name, ms}) => ({label: name, ms}));
-  const sweep = (shown.sweep || []).map((each) => ({label: String(each.threads), ms: each.frameMs}));
+  const sweep = (shown.sweep || [])
+      .map((each) => ({label: String(each.threads), ms: each.frameMs}));
   return element("div", {id: "chart"},
       element("div", {class: "chart"}, barGroup(stages, "By stage"), barGroup(sweep, "By threads")),
       element("h3", {}, "Frame times of all scenes"), ...meanRatios(timed),

@@ -65,7 +65,8 @@ function applyFilters() {
   }
   byId("nothing").toggleAttribute("hidden", rows.some((row) => !row.node.hidden));
   for (const button of document.querySelectorAll("#filters button")) {
-    button.setAttribute("aria-pressed", String(button.getAttribute("data-filter") === statusFilter));
+    const chosen = button.getAttribute("data-filter") === statusFilter;
+    button.setAttribute("aria-pressed", String(chosen));
   }
 }
 
@@ -95,7 +96,8 @@ function showChosen() {
 search.oninput = applyFilters;
 window.onhashchange = showChosen;
 document.onkeydown = (event) => {
-  if (event.key === "f" && event.target !== search && !event.ctrlKey && !event.metaKey) flipPictures();
+  const plain = event.target !== search && !event.ctrlKey && !event.metaKey;
+  if (plain && event.key.toLowerCase() === "f") flipPictures();
 };
 makeFilters();
 applyFilters();

@@ -63,16 +63,20 @@ function explanation(result, details, shown, pixel) {
   const [nearest] = (shown.plane.explained || [])
       .filter((each) => shown.verdicts[each.pixel] === shown.verdicts[pixel])
       .sort((a, b) => distance(a.pixel) - distance(b.pixel));
+  const verdict = verdictNames[shown.verdicts[pixel]];
   /** @type {HTMLElement[]} */
-  const parts = [element("h3", {}, `Pixel (${x}, ${y}) `, badge(verdictNames[shown.verdicts[pixel]]))];
+  const parts = [element("h3", {}, `Pixel (${x}, ${y}) `, badge(verdict))];
   if (!nearest || nearest.pixel !== pixel) {
     const device = shellWord(result.device.split(" (")[0]);
+    const command = `refrast explain ${shellWord(result.scene)} ${x} ${y} --device ${device}`;
     parts.push(element("p", {class: "quiet"}, "This pixel's explanation is not in the report; run ",
-        element("code", {}, `refrast explain ${shellWord(result.scene)} ${x} ${y} --device ${device}`),
+        element("code", {}, command),
         nearest ? ". Below is the nearest pixel with the same verdict." : "."));
   }
   if (nearest) {
-    const lines = nearest.lines.map((number) => details.lines[number]);
+    // Its first two lines are a heading, which only another pixel needs.
+    const numbers = nearest.lines.slice(nearest.pixel === pixel ? 2 : 0);
+    const lines = numbers.map((number) => details.lines[number]);
     parts.push(element("pre", {},
         ...lines.map((line) => element(line.startsWith(" ") ? "span" : "b", {}, `${line}\n`))));
   }
@@ -100,6 +104,7 @@ function detailsView(result, details, folder) {
         .find((each) => each.name === plane.name && each.differing > 0);
     const summary = difference ? `${difference.format}: ${count(difference.differing)} ` +
       `pixels differ, by at most ${count(difference.largestSteps)} step(s). ` : "";
+    shown.toolbar.prepend(element("span", {class: "tabs"}, ...tabs));
     stage.replaceChildren(shown.node);
     explained.replaceChildren(element("p", {class: "quiet"}, summary,
         "Scroll to zoom, drag to pan", plane.runs ? ", click a pixel for its explanation." : "."));
@@ -118,8 +123,9 @@ function detailsView(result, details, folder) {
   if (details.planes.length > 0) showPlane(0);
   if (findings.length > 0) showFinding(findings[0]);
   return [
-    ...findings.map((finding) => findingCard(finding, () => showFinding(finding))),
-    element("div", {class: "tabs"}, ...tabs), stage, explained,
+    element("div", {class: "findings"},
+        ...findings.map((finding) => findingCard(finding, () => showFinding(finding)))),
+    stage, explained,
     ...details.shaders.map(({name, text}) =>
       element("details", {}, element("summary", {}, `shader ${name}`), element("pre", {}, text))),
   ];
@@ -135,7 +141,8 @@ function loadDetails(result, body) {
   const script = element("script", {src: `${folder}/details.js`});
   script.onload = () => {
     script.remove();
-    if (body.isConnected) body.replaceChildren(...detailsView(result, window.refrastDetails, folder));
+    if (!body.isConnected) return;
+    body.replaceChildren(...detailsView(result, window.refrastDetails, folder));
   };
   script.onerror = () => body.append(element("p", {class: "remark"}, `${folder} is missing.`));
   document.head.append(script);

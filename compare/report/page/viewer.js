@@ -9,6 +9,11 @@ const verdictColors = [[32, 35, 42], [40, 100, 200], [215, 150, 20], [255, 215, 
 const smallestMarkedPixel = 5;
 const largestPixel = 96;
 
+/** @param {HTMLCanvasElement} canvas */
+function contextOf(canvas) {
+  return /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
+}
+
 /** @param {Plane} plane */
 function expandRuns(plane) {
   const verdicts = new Uint8Array(plane.width * plane.height);
@@ -74,7 +79,8 @@ class Viewer {
     this.captions = this.names.map((name) => element("figcaption", {}, name));
     this.readout = element("output");
     const panes = this.canvases.map((canvas, i) => element("figure", {}, this.captions[i], canvas));
-    this.node = element("div", {class: "viewer"}, this.makeToolbar(),
+    this.toolbar = this.makeToolbar();
+    this.node = element("div", {class: "viewer"}, this.toolbar,
         element("div", {class: "panes"}, ...panes), plane.runs ? this.makeLegend() : "");
     new ResizeObserver(() => this.draw()).observe(this.node);
   }
@@ -100,7 +106,7 @@ class Viewer {
     for (const verdict of this.verdicts) ++counts[verdict];
     return element("div", {class: "legend"}, ...verdictNames.map((name, verdict) => {
       const swatch = element("canvas", {width: "32", height: "32"});
-      drawCell(/** @type {CanvasRenderingContext2D} */ (swatch.getContext("2d")), verdict, 0, 0, 32);
+      drawCell(contextOf(swatch), verdict, 0, 0, 32);
       return element("span", {}, swatch, `${count(counts[verdict])} ${name}`);
     }));
   }
@@ -219,8 +225,9 @@ class Viewer {
       canvas.width = canvas.clientWidth * devicePixelRatio;
       canvas.height = canvas.clientHeight * devicePixelRatio;
       const size = this.scale() * devicePixelRatio;
-      const context = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
-      context.translate(canvas.width / 2 - this.view.x * size, canvas.height / 2 - this.view.y * size);
+      const context = contextOf(canvas);
+      context.translate(canvas.width / 2 - this.view.x * size,
+          canvas.height / 2 - this.view.y * size);
       context.imageSmoothingEnabled = size < 1;
       const image = this.images[shown % 2];
       if (shown === 2) context.filter = "grayscale(1) brightness(0.25)";

@@ -50,9 +50,11 @@ TEST_F(Tool, WritesJunitThatAnXmlParserReads) {
   writeFile(path("s/c.toml"), "?");
   writeFile(path("s/d.toml"), "version = 1\npasses.commands.cmd = 'drawMeshTasks'");
   EXPECT_EQ(run("render s --junit r.xml"), 2);
-  ASSERT_EQ(shell("python3 -c 'import xml.etree.ElementTree as x; s = x.parse(\"r.xml\").getroot()[0];"
-                  "print(s.get(\"tests\"), s[0].get(\"name\"), *(case[0].tag for case in s))'"),
-            0) << output;
+  ASSERT_EQ(
+      shell("python3 -c 'import xml.etree.ElementTree as x; s = x.parse(\"r.xml\").getroot()[0];"
+            "print(s.get(\"tests\"), s[0].get(\"name\"), *(case[0].tag for case in s))'"),
+      0)
+      << output;
   EXPECT_EQ(output, "4 s/a <&\"?>.toml system-out failure error skipped\n");
 }
 

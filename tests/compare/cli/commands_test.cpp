@@ -132,7 +132,8 @@ TEST_F(Tool, ReadsTheProfilesOfVulkaninfoAndItsOwn) {
     EXPECT_EQ(read.limits.subPixelPrecisionBits, live.limits.subPixelPrecisionBits);
     EXPECT_EQ(read.limits.pointSizeRange[1], live.limits.pointSizeRange[1]);
     EXPECT_EQ(read.limits.framebufferColorSampleCounts, live.limits.framebufferColorSampleCounts);
-    for (const char* key : {"wideLines", "driverID", "lineSubPixelPrecisionBits", "VK_KHR_maintenance1"}) {
+    for (const char* key :
+         {"wideLines", "driverID", "lineSubPixelPrecisionBits", "VK_KHR_maintenance1"}) {
       EXPECT_EQ(read.value(key, -1), live.value(key)) << name << ' ' << key;
     }
   }
@@ -141,7 +142,8 @@ TEST_F(Tool, ReadsTheProfilesOfVulkaninfoAndItsOwn) {
 TEST_F(Tool, TimesOnlyPicturesThatPassed) {
   writeScene("a.toml");
   writeScene("wrong.toml", "0.5");
-  EXPECT_EQ(run("bench a.toml wrong.toml --device lavapipe --frames 3 --threads 2,1 --json r.json"), 1);
+  EXPECT_EQ(run("bench a.toml wrong.toml --device lavapipe --frames 3 --threads 2,1 --json r.json"),
+            1);
   EXPECT_THAT(output, HasSubstr("over 1 of 2 scenes"));
   const std::vector<Result> results = readResults(path("r.json"));
   ASSERT_EQ(results.size(), 4u);

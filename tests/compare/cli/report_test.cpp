@@ -14,10 +14,11 @@ class Report : public Tool {
     std::string page = readText(path("report/index.html"));
     page.insert(page.find("<script"), "<script src='probes.js'></script>");
     writeFile(path("report/probed.html"), page + "<script>probe(" + function + ")</script>");
-    EXPECT_EQ(shell("timeout 300 chromium --headless --no-sandbox --disable-gpu --user-data-dir=profile "
-                    "--disable-background-networking --host-resolver-rules='MAP * ~NOTFOUND' "
-                    "--window-size=1400,900 --virtual-time-budget=20000 --dump-dom report/probed.html"),
-              0);
+    EXPECT_EQ(
+        shell("timeout 300 chromium --headless --no-sandbox --disable-gpu --user-data-dir=profile "
+              "--disable-background-networking --host-resolver-rules='MAP * ~NOTFOUND' "
+              "--window-size=1400,900 --virtual-time-budget=20000 --dump-dom report/probed.html"),
+        0);
     const size_t start = output.find("<samp>");
     if (start == output.npos) return output;
     return output.substr(start, output.find("</samp>") - start);
@@ -30,10 +31,10 @@ TEST_F(Report, ExplainsAClickedPixelAndKeepsUserTextAsText) {
   writeFile(path("saved/" + markup + "/color.bin"), savedPixels(40));
   ASSERT_EQ(run("compare . --against saved --profile weakest --report report"), 1) << output;
   const std::string seen = probe("probeViewer");
-  for (const char* line : {"errors: 0", "markup as elements: 0", "markup as text: 4",
-                           "pictures loaded: true", "legal pixel: Pixel (6, 3) =identical",
-                           "wrong pixel: Pixel (2, 1) ✕violation", "explains the draw: true",
-                           "zoomed: 2", "flipped: true"}) {
+  for (const char* line :
+       {"errors: 0", "markup as elements: 0", "markup as text: 4", "pictures loaded: true",
+        "legal pixel: Pixel (6, 3) =identical", "wrong pixel: Pixel (2, 1) ✕violation",
+        "explains the draw: true", "zoomed: 2", "flipped: true"}) {
     EXPECT_THAT(seen, HasSubstr(line));
   }
 }
@@ -51,8 +52,8 @@ TEST_F(Report, FiltersAThousandScenesAndChartsTimes) {
   results[1].timing = {.frameMs = 40, .ratio = 4};
   publish(results, {.report = path("report")});
   const std::string seen = probe("probeList");
-  for (const char* line : {"errors: 0", "rows: 1000", "first: s7", "violations: 10", "found: 1",
-                           "bars: 25%,100%"}) {
+  for (const char* line :
+       {"errors: 0", "rows: 1000", "first: s7", "violations: 10", "found: 1", "bars: 25%,100%"}) {
     EXPECT_THAT(seen, HasSubstr(std::string(line) + '\n'));
   }
 }

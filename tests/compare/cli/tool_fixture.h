@@ -30,7 +30,8 @@ class Tool : public testing::Test {
 
   std::vector<std::string> verdicts(const std::string& json) const {
     std::vector<std::string> names;
-    for (const Result& result : readResults(path(json))) names.emplace_back(outcomeName(result.verdict));
+    for (const Result& result : readResults(path(json)))
+      names.emplace_back(outcomeName(result.verdict));
     return names;
   }
 

@@ -19,15 +19,20 @@ using testing::HasSubstr;
 TEST(Input, DecodesEveryWayToSaveText) {
   for (const std::string& bytes : {
            "a\xC3\xA9\nb"s,
-           "\xEF\xBB\xBF" "a\xC3\xA9\r\nb\x1A"s,
+           "\xEF\xBB\xBF"
+           "a\xC3\xA9\r\nb\x1A"s,
            "a\xC3\xA9\rb"s,
-           "a\xE9\r\r\nb"s,                       // Windows-1252
-           "\xFF\xFE" "a\0\xE9\0\r\0\n\0b\0"s,    // UTF-16LE
-           "\xFE\xFF\0a\0\xE9\0\n\0b"s,           // UTF-16BE
-           "a\0\xE9\0\n\0b\0"s,                   // UTF-16LE with no mark
+           "a\xE9\r\r\nb"s,  // Windows-1252
+           "\xFF\xFE"
+           "a\0\xE9\0\r\0\n\0b\0"s,      // UTF-16LE
+           "\xFE\xFF\0a\0\xE9\0\n\0b"s,  // UTF-16BE
+           "a\0\xE9\0\n\0b\0"s,          // UTF-16LE with no mark
        }) {
     EXPECT_EQ(decodeText(bytes, "f"), "a\xC3\xA9\nb");
   }
+  EXPECT_EQ(decodeText("\xC3\xA9 \xE9", "f"), "\u00E9 \u00E9");
+  EXPECT_EQ(decodeText("\x95\x5C\x83\x41", "f"), "\u8868\u30A2");  // Shift JIS; 0x5C is "\".
+  EXPECT_EQ(decodeText("```toml\na\n```\n", "f"), "\na\n");
   EXPECT_THAT(errorOf([] { decodeText("ab\ncd\0e"s, "f"); }), HasSubstr("f:2: this is not a text"));
 }
 

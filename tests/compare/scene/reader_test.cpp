@@ -170,11 +170,13 @@ colorAttachments = [{ image = "c", clearValue = [0, 0, 0, 0], storeOp = "DONT_CA
 commands = [
   { cmd = "setLineWidth", lineWidth = 2 }, { cmd = "fillBuffer", dstBuffer = "b" },
   { cmd = "draw" }, { cmd = "dispatch" }, { cmd = "draw" }, { cmd = "dispatch" },
-])").scene;
+])")
+                          .scene;
   std::vector<std::pair<PassKind, size_t>> shape;
   for (const Pass& pass : scene.passes) shape.emplace_back(pass.kind, pass.commands.size());
   using enum PassKind;
-  ASSERT_EQ(shape, (decltype(shape){{outside, 2}, {rendering, 1}, {outside, 1}, {rendering, 1}, {outside, 1}}));
+  ASSERT_EQ(shape, (decltype(shape){
+                       {outside, 2}, {rendering, 1}, {outside, 1}, {rendering, 1}, {outside, 1}}));
   EXPECT_EQ(scene.passes[1].colorAttachments[0].loadOp, VK_ATTACHMENT_LOAD_OP_CLEAR);
   EXPECT_EQ(scene.passes[1].colorAttachments[0].storeOp, VK_ATTACHMENT_STORE_OP_STORE);
   EXPECT_EQ(scene.passes[3].colorAttachments[0].loadOp, VK_ATTACHMENT_LOAD_OP_LOAD);
@@ -187,7 +189,8 @@ TEST(SceneReader, ReadsFilesBesideTheScene) {
   writeFile(folder + "/a.vert", "\xEF\xBB\xBF#version 450\r\nvoid main() {}\r\n");
   const Scene scene = readTomlScene(folder + "/s.toml", R"(version = 1
 images.a = { format = "B8G8R8A8_SRGB", file = 'maps\a.PNG' }
-shaders.a = { stage = "VERTEX", file = "a.vert" })").scene;
+shaders.a = { stage = "VERTEX", file = "a.vert" })")
+                          .scene;
   EXPECT_THAT(scene.images[0].contents.texels, ElementsAre(3, 2, 1, 4));
   EXPECT_EQ(scene.shaders[0].spirv.at(0), 0x07230203u);
 }
@@ -200,10 +203,13 @@ TEST(SceneReader, GivesTheLineAndCauseOfBadInput) {
       {"extent = = 1", "s:6: not valid TOML"},
       {"mipLevel = 2", "s:6: images.c.mipLevel: unknown key; did you mean \"mipLevels\"?"},
       {"[image.d]", "s:6: image: unknown key; did you mean \"images\"?"},
-      {"[images.d]\nfromat = 'R8_UNORM'", "s:7: images.d.fromat: unknown key; did you mean \"format\"?"},
+      {"[images.d]\nfromat = 'R8_UNORM'",
+       "s:7: images.d.fromat: unknown key; did you mean \"format\"?"},
       {"[images.d]\nformat = 'R8_UNROM'", "is not a VkFormat; did you mean \"R8_UNORM\"?"},
-      {"[images.d]\nformat = 'R8_UNORM'\nextent = [1000000, 1]", "s:8: images.d.extent: 1000000 x 1 x 1 is over the limit"},
-      {"[images.d]\nformat = 'R32G32_UINT'\nextent = [16384, 16384, 3]", "s:8: images.d.extent: its 6442450944 bytes"},
+      {"[images.d]\nformat = 'R8_UNORM'\nextent = [1000000, 1]",
+       "s:8: images.d.extent: 1000000 x 1 x 1 is over the limit"},
+      {"[images.d]\nformat = 'R32G32_UINT'\nextent = [16384, 16384, 3]",
+       "s:8: images.d.extent: its 6442450944 bytes"},
       {"[images.d]\nformat = 'ETC2_R8G8B8_UNORM_BLOCK'\nextent = [4, 4]", "unsupported: s:7:"},
       {"samples = 3", "s:6: images.c.samples: 3 is not a value"},
       {"mipLevels = 3", "the limits are 1 and 2"},
@@ -213,24 +219,32 @@ TEST(SceneReader, GivesTheLineAndCauseOfBadInput) {
       {"u8 = [1]\nu32 = [1]", "given by u8 already"},
       {"file = 'none.bin'", "s:6: images.c.file: there is no file \"none.bin\""},
       {"[queryPools.q]\nqueryCount = 4000000000", "queryPools.q.queryCount"},
-      {"[shaders.s]\nstage = 'VERTEX'\nglsl = '''\n#version 450\nvoid main() { oops; }\n'''", "s:10:"},
+      {"[shaders.s]\nstage = 'VERTEX'\nglsl = '''\n#version 450\nvoid main() { oops; }\n'''",
+       "s:10:"},
       {"[shaders.s]\nstage = 'VERTEX'\nglsl = \"#version 450\\n\\n\\noops\"", "s:8:"},
-      {"[pipelines.p]\nstages = ['vs']", "s:7: pipelines.p.stages[0]: there is no shader named \"vs\""},
+      {"[pipelines.p]\nstages = ['vs']",
+       "s:7: pipelines.p.stages[0]: there is no shader named \"vs\""},
       {"[pipelines.p]\npRasterizationState = {}", "did you mean \"rasterizationState\"?"},
       {"[pipelines.p]\nrasterizationState.cullMode = 4", "4 has bits that are not in"},
       {"[pipelines.p]\nrasterizationState.depthBiasEnable = 'yes'", "expected true or false"},
       {"[pipelines.p]\ncolorBlendState.blendConstants = [1]", "expected an array of 4"},
-      {"[pipelines.p]\nviewportState = { viewportCount = 2, viewports = [{}] }", "but viewportCount is 2"},
-      {"[pipelines.p]\nnext = [{ sType = 'PIPELINE_COLOR_WRITE_CREATE_INFO' }]", "it extends VkPipelineColorBlend"},
-      {"[[passes]]\ncolorAttachments = [{ image = 'cc' }]", "no image named \"cc\"; did you mean \"c\"?"},
+      {"[pipelines.p]\nviewportState = { viewportCount = 2, viewports = [{}] }",
+       "but viewportCount is 2"},
+      {"[pipelines.p]\nnext = [{ sType = 'PIPELINE_COLOR_WRITE_CREATE_INFO' }]",
+       "it extends VkPipelineColorBlend"},
+      {"[[passes]]\ncolorAttachments = [{ image = 'cc' }]",
+       "no image named \"cc\"; did you mean \"c\"?"},
       {command("'drawIndxed'"), "did you mean \"drawIndexed\"?"},
-      {command("'draw', vertexCount = -1"), "s:7: passes[0].commands[0].vertexCount: -1 is out of range"},
+      {command("'draw', vertexCount = -1"),
+       "s:7: passes[0].commands[0].vertexCount: -1 is out of range"},
       {command("'draw', vertexCount = 1.5"), "expected an integer"},
       {command("'setLineStipple', lineStipplePattern = 65536"), "out of range"},
       {command("'setViewport'"), "the key \"viewports\" is missing"},
       {command("'pushConstants', f23 = [1]"), "did you mean \"f32\"?"},
-      {command("'drawMeshTasks'"), "unsupported: s:7: passes[0].commands[0].cmd: vkCmdDrawMeshTasks"},
-      {"[[expect]]\nimage = 'c'\nrect = [1, 1, 2, 1]\nvalue = 0", "s:8: expect[0].rect: the rectangle"},
+      {command("'drawMeshTasks'"),
+       "unsupported: s:7: passes[0].commands[0].cmd: vkCmdDrawMeshTasks"},
+      {"[[expect]]\nimage = 'c'\nrect = [1, 1, 2, 1]\nvalue = 0",
+       "s:8: expect[0].rect: the rectangle"},
       {"[[expect]]\nimage = 'c'\naspect = 'DEPTH'\nvalue = 0", "has no DEPTH aspect"},
       {"[[expect]]\nbuffer = 'b'\nu32 = [1, 2]", "past the buffer's 4 bytes"},
   };

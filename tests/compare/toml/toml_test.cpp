@@ -31,7 +31,9 @@ TEST(Toml, RefusesDeepNestingByItsKey) {
   for (const std::string& text : {"\nkey = " + std::string(100000, '['), dotted + " = 1"}) {
     EXPECT_THAT(errorOf([&] { parseToml(text); }), testing::ContainsRegex("2: key.*nesting"));
   }
-  EXPECT_EQ(parseToml("a = '" + std::string(100, '[') + "' # " + std::string(100, '{'))->items.size(), 1u);
+  EXPECT_EQ(
+      parseToml("a = '" + std::string(100, '[') + "' # " + std::string(100, '{'))->items.size(),
+      1u);
 }
 
 TEST(Toml, NamesTheLineAndPathOfAValue) {

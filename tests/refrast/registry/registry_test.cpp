@@ -16,10 +16,12 @@ TEST(Registry, NamesValues) {
 }
 
 TEST(Registry, ParsesEverySpellingOfAName) {
-  for (const char* text : {"BACK", "back", "BACK_BIT", "VK_CULL_MODE_BACK_BIT", "vk_cull_mode_back"}) {
+  for (const char* text :
+       {"BACK", "back", "BACK_BIT", "VK_CULL_MODE_BACK_BIT", "vk_cull_mode_back"}) {
     EXPECT_EQ(parseEnum<VkCullModeFlagBits>(text), VK_CULL_MODE_BACK_BIT) << text;
   }
-  for (const char* text : {"UINT8", "uint8_ext", "VK_INDEX_TYPE_UINT8", "VK_INDEX_TYPE_UINT8_KHR"}) {
+  for (const char* text :
+       {"UINT8", "uint8_ext", "VK_INDEX_TYPE_UINT8", "VK_INDEX_TYPE_UINT8_KHR"}) {
     EXPECT_EQ(parseEnum<VkIndexType>(text), VK_INDEX_TYPE_UINT8_EXT) << text;
   }
   for (const char* text : {"", "_EXT", "BAC", "VK_STENCIL_FACE_BACK_BIT"}) {
@@ -55,7 +57,8 @@ TEST(Registry, DescribesStructsAndCommands) {
   EXPECT_STREQ(info.member("attachments")->length, "attachmentCount");
   EXPECT_TRUE(registry::structInfo<VkPipelineColorWriteCreateInfoEXT>().canExtend(info.name));
   EXPECT_FALSE(registry::structInfo<VkViewport>().canExtend(info.name));
-  EXPECT_EQ(registry::findCommand("vkCmdSetLineStippleEXT")->member("lineStipplePattern")->size, 2u);
+  EXPECT_EQ(registry::findCommand("vkCmdSetLineStippleEXT")->member("lineStipplePattern")->size,
+            2u);
 }
 
 }  // namespace
