@@ -167,6 +167,9 @@ class Generator {
     if (!sameShaders)
       pipeline_.stages = addRandomShaders(dice_, scene_, framebuffer_, state_, texture);
     pipeline_.graphics = state_;
+    // All true is the default, and needs no extension.
+    std::vector<VkBool32>& enables = pipeline_.graphics.colorWriteEnables;
+    if (std::count(enables.begin(), enables.end(), VK_FALSE) == 0) enables.clear();
     pipeline_.dynamicStates = randomDynamicStates(dice_, state_);
     const GraphicsState decoy = stateFor(pass);
     for (VkDynamicState which : pipeline_.dynamicStates)

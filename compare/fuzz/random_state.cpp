@@ -115,7 +115,8 @@ void varyRasterization(Dice& dice, GraphicsState& state) {
   if (dice.varies(Topic::cull)) {
     state.cullMode = dice.pick({0u, 1u, 1u, 1u, 2u, 2u, 2u, 3u});
     state.frontFace = dice.upTo(VK_FRONT_FACE_CLOCKWISE);
-    state.rasterizerDiscardEnable = dice.percent(3);
+    // The validation layer takes the sample count that this makes it ignore for 1.
+    state.rasterizerDiscardEnable = dice.percent(3) && !dice.varies(Topic::multisample);
   }
   if (dice.varies(Topic::polygonMode) && dice.sometimesWith("fillModeNonSolid", 85)) {
     state.polygonMode =

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <set>
 #include <utility>
 
 #include "compare/reduce/edits.h"
@@ -134,6 +135,10 @@ Edit replaceCommand(CommandPosition position, std::vector<Command> commands) {
   };
 }
 
+void applyAll(const Edits& edits, Scene& scene) {
+  std::for_each(edits.rbegin(), edits.rend(), [&](const Edit& edit) { edit(scene); });
+}
+
 PipelineState& changePipeline(Scene& scene, Id pipeline) {
   const auto state = std::make_shared<PipelineState>(*scene.pipelines[pipeline].state);
   scene.pipelines[pipeline].state = state;
@@ -162,6 +167,25 @@ Edits dropPasses(const Scene& scene) {
 Edits dropActions(const Scene& scene) { return dropCommands(scene, false); }
 
 Edits dropSettings(const Scene& scene) { return dropCommands(scene, true); }
+
+Edits dropIdleSettings(const Scene& scene) {
+  std::set<Id> used;
+  forEachCommand(scene, [&](CommandPosition, const Command& command, CommandState& state) {
+    if (isDraw(command)) used.insert(state.graphicsPipeline());
+    if (command.as<cmd::Dispatch>() || command.as<cmd::DispatchIndirect>())
+      used.insert(state.computePipeline());
+  });
+  Edits removals;
+  forEachCommand(scene, [&](CommandPosition position, const Command& command, CommandState& state) {
+    const auto* bind = command.as<cmd::BindPipeline>();
+    const bool sets = command.as<cmd::SetState>() || command.as<cmd::SetVertexInput>();
+    if (bind ? !used.contains(bind->pipeline) : sets && !used.contains(state.graphicsPipeline())) {
+      removals.push_back(replaceCommand(position, {}));
+    }
+  });
+  if (removals.empty()) return {};
+  return {[removals](Scene& changed) { applyAll(removals, changed); }};
+}
 
 Edits dropUnusedObjects(const Scene& scene) {
   Scene smaller = scene;

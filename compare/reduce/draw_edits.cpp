@@ -141,8 +141,7 @@ void flattenPipeline(Scene& changed, Id pipeline, VkPrimitiveTopology as) {
     replacements.push_back(
         replaceCommand(position, flatCommands(scene, *draw, state, as, changed)));
   });
-  std::for_each(replacements.rbegin(), replacements.rend(),
-                [&](const Edit& edit) { edit(changed); });
+  applyAll(replacements, changed);
   GraphicsState& graphics = changePipeline(changed, pipeline).graphics;
   graphics.topology = as;
   graphics.primitiveRestartEnable = false;

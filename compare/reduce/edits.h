@@ -25,6 +25,8 @@ Edits dropPasses(const Scene& scene);
 Edits dropActions(const Scene& scene);
 // The commands that bind or set something.
 Edits dropSettings(const Scene& scene);
+// One edit that drops the bindings of pipelines that nothing runs, and what is set under them.
+Edits dropIdleSettings(const Scene& scene);
 // Drops the objects that nothing refers to. Gives one edit, or none.
 Edits dropUnusedObjects(const Scene& scene);
 
@@ -41,6 +43,8 @@ Edits roundVertices(const Scene& scene, uint32_t steps);
 // state_edits.cpp
 Edits makeStatesStatic(const Scene& scene);
 Edits resetStates(const Scene& scene);
+// Leaves to the pass what it would give anyway.
+Edits omitDefaults(const Scene& scene);
 Edits roundStates(const Scene& scene);
 void addStateNeeds(const Scene& scene, std::vector<Need>& needs);
 
@@ -67,6 +71,7 @@ void forEachCommand(
     const Scene& scene,
     const std::function<void(CommandPosition, const Command&, CommandState&)>& visit);
 Edit replaceCommand(CommandPosition position, std::vector<Command> commands);
+void applyAll(const Edits& edits, Scene& scene);
 // Gives the pipeline a state of its own, to be changed.
 PipelineState& changePipeline(Scene& scene, Id pipeline);
 

@@ -65,7 +65,7 @@ bool Reducer::dropWork() {
     changed = true;
     apply(dropActions(scene_));
   }
-  changed |= apply(dropSettings(scene_));
+  changed |= apply(dropIdleSettings(scene_));
   apply(dropUnusedObjects(scene_));
   for (uint32_t parts : {2, 4, 16}) {
     while (apply(trimDraws(scene_, parts, false)) || apply(trimDraws(scene_, parts, true)))
@@ -88,11 +88,14 @@ bool Reducer::dropState() {
 void Reducer::isolate() {
   dropWork();
   while (dropState()) dropWork();
+  // Bindings that no shader reads any more would still count as needs.
+  if (apply(dropSettings(scene_))) apply(dropUnusedObjects(scene_));
 }
 
 void Reducer::polish() {
   // A rounded scene must still show the fault plainly, not just at its margin.
   leastCount_ = (fault_.count() + 1) / 2;
+  apply(omitDefaults(scene_));
   apply(roundStates(scene_));
   for (uint32_t steps : {0, 2, 10, 100}) apply(roundVertices(scene_, steps));
   leastCount_ = 0;
@@ -113,7 +116,7 @@ std::string Reducer::causeName() const {
         safeFileName(need.valueMatters ? need.name + "-" + need.value : need.name);
     if (parts.empty() || parts.back() != part) parts.push_back(part);
   }
-  if (parts.empty()) return safeFileName("default-state-" + fault_.finding->stage);
+  if (parts.empty()) return "default-state";
   return join(parts, "+").substr(0, longestName);
 }
 

@@ -108,7 +108,10 @@ void addTextEdits(Id id, const std::string& source, Edits& edits) {
       if (found != line.npos) edits.push_back(eraseText(id, offset + found, word.size()));
       qualified |= found != line.npos;
     }
-    if (!qualified && trimmed(line).ends_with(';'))
+    // Without these the scene would be undefined, and no longer show the same fault.
+    const bool essential =
+        trimmed(line).starts_with("gl_Position =") || trimmed(line).starts_with("layout");
+    if (!qualified && !essential && trimmed(line).ends_with(';'))
       edits.push_back(eraseText(id, offset, line.size() + 1));
   }
 }

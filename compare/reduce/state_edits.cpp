@@ -226,7 +226,7 @@ void makeStatic(Scene& scene, Id pipeline, VkDynamicState which, const GraphicsS
           position, {cmd::BindVertexBuffers{bind->firstBinding, bind->buffers, bind->offsets}}));
     }
   });
-  std::for_each(removals.rbegin(), removals.rend(), [&](const Edit& edit) { edit(scene); });
+  applyAll(removals, scene);
   PipelineState& state = changePipeline(scene, pipeline);
   std::erase(state.dynamicStates, which);
   for (const cmd::SetState& command : extractState(which, values))
@@ -267,6 +267,24 @@ Edits resetStates(const Scene& scene) { return Survey(scene).edits; }
 
 void addStateNeeds(const Scene& scene, std::vector<Need>& needs) {
   for (const Need& need : Survey(scene).needs) needs.push_back(need);
+}
+
+Edits omitDefaults(const Scene& scene) {
+  Edits edits;
+  for (Id id = 0; id < scene.pipelines.size(); ++id) {
+    const auto omit = [&](auto member) {
+      if ((scene.pipelines[id].state->graphics.*member).empty()) return;
+      edits.emplace_back(
+          [=](Scene& changed) { (changePipeline(changed, id).graphics.*member).clear(); });
+    };
+    const auto partial = [](const Pass& pass) { return pass.renderArea.extent.width > 0; };
+    if (std::none_of(scene.passes.begin(), scene.passes.end(), partial))
+      omit(&GraphicsState::scissors);
+    omit(&GraphicsState::viewports);
+    omit(&GraphicsState::blendAttachments);
+    omit(&GraphicsState::colorWriteEnables);
+  }
+  return edits;
 }
 
 Edits roundStates(const Scene& scene) {

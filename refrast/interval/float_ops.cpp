@@ -37,7 +37,10 @@ Interval compared(const ValueSet& value, uint8_t flags) {
 
 ValueSet compare(Op op, Interval a, Interval b) {
   switch (op) {
-    case Op::fEqual: return booleanSet(truthOf(a.overlaps(b), !a.isPoint() || a != b));
+    case Op::fEqual:
+      // A compiler may assume that there are no infinities, so no test for one can be relied on.
+      if (!a.isFinite() || !b.isFinite()) return ValueSet::anything(causes::notFinite);
+      return booleanSet(truthOf(a.overlaps(b), !a.isPoint() || a != b));
     case Op::fLess: return booleanSet(truthOf(a.lo < b.hi, a.hi >= b.lo));
     default: return booleanSet(truthOf(a.lo <= b.hi, a.hi > b.lo));
   }

@@ -149,6 +149,7 @@ TEST(FloatArithmetic, SaysWhyAResultIsUndefined) {
   EXPECT_EQ(apply(Op::sqrt, number(-1)).cause(), &causes::outsideDomain);
   EXPECT_EQ(apply(Op::fDiv, number(1), ValueSet::between({-1, 1})).cause(), &causes::outsideDomain);
   EXPECT_EQ(apply(Op::floatToUnsigned, number(-3)).cause(), &causes::outsideDomain);
+  EXPECT_EQ(apply(Op::fEqual, number(INFINITY), number(0)).cause(), &causes::notFinite);
   EXPECT_EQ(apply(Op::fAdd, number(NAN), number(1)).cause(), &causes::notFinite);
   EXPECT_EQ(apply(Op::fMul, number(1e30f), number(1e30f)).cause(), &causes::notFinite);
   EXPECT_EQ(apply(Op::sMod, ValueSet::exact(~0u), ValueSet::exact(3)).cause(),

@@ -1,0 +1,151 @@
+#include <gmock/gmock.h>
+
+#include <set>
+
+#include "compare/fuzz/campaign.h"
+#include "refrast/render.h"
+#include "vk/child_device.h"
+
+namespace refrast::fuzz {
+namespace {
+
+using testing::HasSubstr;
+
+// The reference, with a fault planted in how it reads the state.
+reduce::Subject plantedFault(const std::function<void(GraphicsState&)>& misread) {
+  return {referenceProfile(),
+          [misread](Scene scene) {
+            for (Id id = 0; id < scene.pipelines.size(); ++id) misread(reduce::changePipeline(scene, id).graphics);
+            return render(scene, {.threads = 1});
+          },
+          {.threads = 1}};
+}
+
+void flipCulling(GraphicsState& state) {
+  if (state.cullMode == VK_CULL_MODE_FRONT_BIT) state.cullMode = VK_CULL_MODE_BACK_BIT;
+}
+
+void crashOnMax(GraphicsState& state) {
+  for (const auto& blend : state.blendAttachments) {
+    if (blend.blendEnable && blend.colorBlendOp == VK_BLEND_OP_MAX) throw Error(Error::Kind::device, "SIGSEGV");
+  }
+}
+
+size_t countDraws(const Scene& scene) {
+  size_t draws = 0;
+  for (const Pass& pass : scene.passes) draws += std::count_if(pass.commands.begin(), pass.commands.end(), reduce::isDraw);
+  return draws;
+}
+
+TEST(Generator, MakesValidScenesOverAllTheState) {
+  const Target target = referenceTarget();
+  std::set<VkPrimitiveTopology> topologies;
+  std::set<VkBlendFactor> factors;
+  std::set<VkFormat> formats;
+  for (uint64_t seed = 1; seed <= 300; ++seed) {
+    const Scene scene = generateScene(seed, target);
+    ASSERT_NO_THROW(validate(scene)) << scene.description;
+    for (const Image& image : scene.images) formats.insert(image.format);
+    for (const Pipeline& pipeline : scene.pipelines) {
+      topologies.insert(pipeline.state->graphics.topology);
+      for (const auto& blend : pipeline.state->graphics.blendAttachments) factors.insert(blend.dstAlphaBlendFactor);
+    }
+  }
+  EXPECT_EQ(topologies.size(), VK_PRIMITIVE_TOPOLOGY_PATCH_LIST + 1u);
+  EXPECT_EQ(factors.size(), VK_BLEND_FACTOR_ONE_MINUS_SRC1_ALPHA + 1u);
+  EXPECT_GT(formats.size(), 60u);
+}
+
+TEST(Generator, ASeedGivesOneScene) {
+  const Target target = referenceTarget();
+  const Frame first = render(generateScene(7, target));
+  EXPECT_NE(render(generateScene(8, target)), first);
+  EXPECT_EQ(render(generateScene(7, target)), first);
+}
+
+TEST(Generator, VariesOnlyWhatIsAskedFor) {
+  const Target target = referenceTarget();
+  int stencilled = 0;
+  for (uint64_t seed = 1; seed <= 20; ++seed) {
+    for (const Pipeline& pipeline : generateScene(seed, target, parseTopics("Stencil, cull")).pipelines) {
+      const GraphicsState& state = pipeline.state->graphics;
+      stencilled += state.stencilTestEnable ? 1 : 0;
+      EXPECT_FALSE(state.depthTestEnable || state.blendAttachments[0].blendEnable);
+    }
+  }
+  EXPECT_GT(stencilled, 10);
+  EXPECT_THAT([] { parseTopics("stencel"); }, testing::ThrowsMessage<Error>(HasSubstr("did you mean \"stencil\"")));
+}
+
+TEST(Campaign, GroupsThePlantedFaultsByCause) {
+  const Target target = referenceTarget();
+  const reduce::Subject subject = plantedFault([](GraphicsState& state) {
+    flipCulling(state);
+    crashOnMax(state);
+  });
+  Campaign campaign(target, subject, {parseTopics("cull,blend")});
+  for (uint64_t seed = 1; seed <= 20; ++seed) campaign.run(seed);
+  std::map<std::string, size_t> counts;
+  for (const Group& group : campaign.groups()) {
+    counts[group.name] = group.seeds.size();
+    EXPECT_EQ(countDraws(group.file.scene), 1u) << group.name;
+  }
+  EXPECT_GT(counts["cullMode"], 1u);
+  EXPECT_GT(counts["crash+blendEnable+colorBlendOp"], 1u);
+  EXPECT_THAT(campaign.refusals(), testing::IsEmpty());
+}
+
+TEST(Reducer, FindsOneGuiltyDrawAmongADozen) {
+  Scene scene = generateScene(3, referenceTarget(), parseTopics("interpolation"));
+  PipelineState guilty = *scene.pipelines[0].state;
+  guilty.graphics.cullMode = VK_CULL_MODE_FRONT_BIT;
+  guilty.graphics.lineWidth = 3;
+  const Id id = addPipeline(scene, "guilty", guilty);
+  std::vector<Command>& commands = scene.passes[0].commands;
+  const Command draw = commands.back();
+  commands.insert(commands.end(), 12, draw);
+  // A second pass clears what the innocent draws have drawn.
+  scene.passes.push_back(scene.passes[0]);
+  scene.passes[1].commands = {cmd::BindPipeline{id}, draw};
+
+  const reduce::Subject subject = plantedFault(flipCulling);
+  const std::optional<reduce::Fault> fault = findFault(scene, subject);
+  ASSERT_TRUE(fault);
+  reduce::Reducer reducer(scene, *fault, subject);
+  reducer.isolate();
+  reducer.polish();
+  const Scene& small = reducer.scene();
+  EXPECT_EQ(reducer.needsText(), "cullMode = FRONT");
+  ASSERT_EQ(small.pipelines.size(), 1u);
+  EXPECT_EQ(small.pipelines[0].name, "guilty");
+  EXPECT_EQ(countDraws(small), 1u);
+  EXPECT_EQ(small.buffers[0].contents.size(), 3 * 4 * sizeof(float));
+  EXPECT_TRUE(findFault(small, subject));
+}
+
+TEST(Reducer, StopsWhenToldAndKeepsTheFault) {
+  const Scene scene = generateScene(1, referenceTarget());
+  const reduce::Subject subject = plantedFault([](GraphicsState&) { throw Error(Error::Kind::device, "SIGFPE"); });
+  int allowed = 1;
+  reduce::Reducer reducer(scene, *findFault(scene, subject), subject, [&] { return allowed-- > 0; });
+  reducer.isolate();
+  EXPECT_EQ(reducer.trials(), 1u);
+  EXPECT_EQ(findFault(reducer.scene(), subject)->cause, "SIGFPE");
+}
+
+TEST(Campaign, FindsTheFlatWireframeFaultOfSwiftShader) {
+  ChildDevice device("swiftshader", {.device = {.validation = true}});
+  const Target target = {device.profile(), [&](VkFormat format) { return device.formatSupport(format); }};
+  const reduce::Subject subject = {device.profile(), [&](const Scene& scene) { return device.render(scene); }, {.threads = 1}};
+  Campaign campaign(target, subject, {parseTopics("polygon-mode,interpolation")});
+  bool found = false;
+  for (uint64_t seed = 1; seed <= 30 && !found; ++seed) {
+    const Group* group = campaign.run(seed);
+    found = group && group->name == "Flat+polygonMode-LINE";
+  }
+  EXPECT_TRUE(found);
+  EXPECT_THAT(campaign.refusals(), testing::IsEmpty());
+}
+
+}  // namespace
+}  // namespace refrast::fuzz
