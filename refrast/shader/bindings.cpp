@@ -1,5 +1,5 @@
 #include "refrast/format/image_layout.h"
-#include "refrast/shader/executor.h"
+#include "refrast/shader/machine/executable.h"
 #include "refrast/state/fail.h"
 
 namespace refrast {
@@ -102,7 +102,7 @@ std::vector<Bindings::Element> bindArray(const DescriptorInfo& info,
 Bindings::Bindings(std::shared_ptr<const Executable> executable, const ShaderResources& resources)
     : executable_(std::move(executable)),
       stepBudget_(static_cast<uint32_t>(resources.stepBudget == 0
-                                            ? defaultStepBudget
+                                            ? executable_->stepBudget
                                             : std::min(resources.stepBudget, maxStepBudget))) {
   for (const DescriptorInfo& info : program().reflection->descriptors) {
     elements_.push_back(info.used ? bindArray(info, resources) : std::vector<Element>());

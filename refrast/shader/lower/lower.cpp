@@ -77,8 +77,7 @@ void Lowering::checkSupport() const {
   const Reflection& reflection = *program_.reflection;
   for (const auto& [mode, name] :
        {std::pair{SpvExecutionModeDenormFlushToZero, "DenormFlushToZero"},
-        {SpvExecutionModeRoundingModeRTZ, "RoundingModeRTZ"},
-        {SpvExecutionModeXfb, "Xfb"}}) {
+        {SpvExecutionModeRoundingModeRTZ, "RoundingModeRTZ"}}) {
     if (reflection.findMode(mode)) failUnsupported("the execution mode {}", name);
   }
   for (const auto& [capability, name] :

@@ -64,6 +64,22 @@ void placeMemories(const ir::Program& program, Executable& executable) {
   }
 }
 
+// A costly loop gets fewer iterations, so that an endless one still stops within seconds.
+uint32_t chooseStepBudget(const ir::Program& program, uint32_t lanes) {
+  constexpr uint64_t additionsPerBatch = 100'000'000'000, fewestSteps = 1 << 16;
+  uint64_t costliest = 1;
+  for (size_t position = 0; position < program.code.size(); ++position) {
+    if (program.code[position].op != Op::loop) continue;
+    uint64_t cost = 0;
+    for (const size_t end = program.code[position].index; position < end; ++position) {
+      cost += costOf(program, program.code[position]);
+    }
+    costliest = std::max(costliest, cost);
+  }
+  return static_cast<uint32_t>(
+      std::clamp(additionsPerBatch / costliest / lanes, fewestSteps, defaultStepBudget));
+}
+
 // Turns predicated code into an executable's steps.
 class Scheduler {
  public:
@@ -286,6 +302,7 @@ std::shared_ptr<const Executable> makeExecutable(std::shared_ptr<const ir::Progr
   expand(batch);
   predicate(batch);
   placeMemories(batch, *executable);
+  executable->stepBudget = chooseStepBudget(batch, executable->capacity);
   Scheduler(std::move(batch), *executable).run(backend);
   return executable;
 }

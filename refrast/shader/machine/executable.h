@@ -30,6 +30,8 @@ struct Executable {
   std::shared_ptr<const ir::Program> program;
   uint32_t invocationsPerGroup = 1, groupLanes = 1, capacity = batchLanes;
 
+  uint32_t stepBudget = 0;  // When the user sets none.
+
   std::vector<uint32_t> uniforms;     // With the constants in place.
   std::vector<MachineStep> prologue;  // Fills in the rest.
   std::vector<UniformRow> constantRows, uniformRows;

@@ -46,7 +46,7 @@ bool Machine::bind(const Bindings& bindings, const PushConstantBlock& pushConsta
   bindings_ = &bindings;
   pushConstants_ = pushConstants;
   for (uint32_t memory : executable_->gatheredMemories) {
-    const View whole = view(memory, 0, 0);
+    const View whole = view(memory, 0);
     readable_[memory] = {whole.bytes, std::max(whole.size, 3u) - 3};
   }
   uniforms_[Executable::budgetUniform] = bindings.stepBudget();
@@ -70,7 +70,8 @@ void Machine::runPrologue() {
       result = static_cast<uint32_t>(wide);
       uniforms_[step.results[1]] = static_cast<uint32_t>(wide >> 32);
     } else {
-      result = isArithmetic(in.op) ? evaluate(in.op, x[0], x[1], x[2]) : read(in, x[0], x[1], 0);
+      result = isArithmetic(in.op) ? evaluate(in.op, x[0], x[1], x[2])
+                                   : view(in.index, x[0]).read(in, 0, x[1]);
     }
   }
 }

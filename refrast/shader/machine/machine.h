@@ -41,10 +41,15 @@ class Machine {
     const uint8_t* bytes = nullptr;
     uint8_t* writableBytes = nullptr;
     uint32_t size = 0;
+    // Local and shared memory have a copy every `stride` bytes, each for so many lanes.
+    uint32_t stride = 0, lanesPerCopy = 1;
+
+    // Where the bytes lie that a lane asks for; nothing when they are out of range.
+    std::optional<size_t> locate(uint32_t lane, uint32_t offset, uint32_t count) const;
+    // For load and bufferSize.
+    uint32_t read(const ir::Instruction& instruction, uint32_t lane, uint32_t offset) const;
   };
-  View view(uint32_t memory, uint32_t element, uint32_t lane);
-  uint32_t read(const ir::Instruction& instruction, uint32_t element, uint32_t offset,
-                uint32_t lane);
+  View view(uint32_t memory, uint32_t element);
   void runMemoryOp(const MachineStep& step);
 
   // image_access.cpp

@@ -4,6 +4,7 @@
 #include <hwy/detect_targets.h>
 
 #include <unordered_map>
+#include <unordered_set>
 
 #include "refrast/format/numeric.h"
 #include "refrast/shader/builder.h"
@@ -53,10 +54,26 @@ std::optional<Id> binaryInstruction(Op op) {
   }
 }
 
+std::optional<CmpImm> floatPredicate(Op op) {
+  switch (op) {
+    case Op::fEqual: return CmpImm::kEQ;
+    case Op::fLess: return CmpImm::kLT;
+    case Op::fLessEqual: return CmpImm::kLE;
+    case Op::isNan: return CmpImm::kUNORD;
+    default: return std::nullopt;
+  }
+}
+
 class Emitter {
  public:
   Emitter(const NativeRun& run, x86::Compiler& compiler)
-      : run_(run), cc_(compiler), wide_(hasAvx512()) {}
+      : run_(run), cc_(compiler), wide_(hasAvx512()) {
+    for (uint32_t position = run.begin; position < run.end; ++position) {
+      const Instruction& in = run.program.code[position];
+      const size_t conditions = in.op == Op::select || in.op == Op::exitIf ? 1 : 0;
+      usedAsData_.insert(in.args.begin() + conditions, in.args.end());
+    }
+  }
 
   void emitFunction() {
     asmjit::FuncNode* function =
@@ -126,14 +143,14 @@ class Emitter {
     return entry->second;
   }
 
+  void jumpIfNone(const x86::KReg& bits, const asmjit::Label& target) {
+    cc_.kortestw(bits, bits);
+    cc_.jz(target);
+  }
+
   void jumpIfNone(const Vec& mask, const asmjit::Label& target) {
-    if (wide_) {
-      const x86::KReg bits = cc_.newKw();
-      cc_.vptestmd(bits, mask, mask);
-      cc_.kortestw(bits, bits);
-    } else {
-      cc_.vtestps(mask, mask);
-    }
+    if (wide_) return jumpIfNone(compareIntoBits(Id::kIdVptestmd, mask, mask), target);
+    cc_.vtestps(mask, mask);
     cc_.jz(target);
   }
 
@@ -144,7 +161,11 @@ class Emitter {
       case Op::endBlock:
       case Op::loop: cc_.bind(labelAt(position)); return;
       case Op::endLoop: cc_.jmp(labelAt(in.index)); return;
-      case Op::exitIf: return jumpIfNone(vector(in.args[0]), labelAt(in.index));
+      case Op::exitIf:
+        if (const auto bits = conditions_.find(in.args[0]); bits != conditions_.end()) {
+          return jumpIfNone(bits->second, labelAt(in.index));
+        }
+        return jumpIfNone(vector(in.args[0]), labelAt(in.index));
       case Op::assign:
         if (run_.places[in.result].row != noReg) {
           cc_.vmovaps(rowOf(in.result), vector(in.args[0]));
@@ -153,19 +174,37 @@ class Emitter {
         }
         return;
       default: {
+        if (emitCondition(in)) return;
         const Vec result = vectors_[in.result] = resultOf(in);
         if (run_.places[in.result].row != noReg) cc_.vmovaps(rowOf(in.result), result);
       }
     }
   }
 
+  template <class... Sources>
+  x86::KReg compareIntoBits(Id instruction, const Sources&... sources) {
+    const x86::KReg bits = cc_.newKw();
+    cc_.emit(instruction, bits, sources...);
+    return bits;
+  }
+
   // AVX-512 compares into a mask register, which is then spread over the lanes.
   template <class... Sources>
   Vec compare(Id instruction, const Sources&... sources) {
     if (!wide_) return compute(instruction, sources...);
-    const x86::KReg bits = cc_.newKw();
-    cc_.emit(instruction, bits, sources...);
-    return compute(Id::kIdVpmovm2d, bits);
+    return compute(Id::kIdVpmovm2d, compareIntoBits(instruction, sources...));
+  }
+
+  // A comparison that only steers selects and exits stays in its mask register.
+  bool emitCondition(const Instruction& in) {
+    const std::optional<CmpImm> predicate = floatPredicate(in.op);
+    if (!wide_ || !predicate || usedAsData_.contains(in.result) ||
+        run_.places[in.result].row != noReg) {
+      return false;
+    }
+    conditions_[in.result] = compareIntoBits(Id::kIdVcmpps, vector(in.args[0]),
+                                             source(in.args.back()), asmjit::imm(*predicate));
+    return true;
   }
 
   Vec compareFloats(const Vec& a, const asmjit::Operand& b, CmpImm predicate) {
@@ -182,6 +221,12 @@ class Emitter {
   Vec select(Reg condition, Reg ifTrue, Reg ifFalse) {
     if (!wide_)
       return compute(Id::kIdVblendvps, vector(ifFalse), source(ifTrue), vector(condition));
+    if (const auto bits = conditions_.find(condition); bits != conditions_.end()) {
+      const Vec result = newVector(), otherwise = vector(ifFalse);
+      const asmjit::Operand chosen = source(ifTrue);
+      cc_.k(bits->second).emit(Id::kIdVblendmps, result, otherwise, chosen);
+      return result;
+    }
     constexpr uint32_t secondPicksThirdOrFirst = 0xB8;  // The truth table of b ? c : a.
     const Vec result = compute(Id::kIdVmovaps, vector(ifFalse));
     cc_.emit(Id::kIdVpternlogd, result, vector(condition), source(ifTrue),
@@ -257,6 +302,9 @@ class Emitter {
     if (const auto instruction = binaryInstruction(in.op)) {
       return compute(*instruction, vector(a), source(b));
     }
+    if (const auto predicate = floatPredicate(in.op)) {
+      return compareFloats(vector(a), source(in.args.back()), *predicate);
+    }
     switch (in.op) {
       case Op::copy: return compute(Id::kIdVmovaps, vector(a));
       case Op::bitAndNot: return compute(Id::kIdVandnps, vector(b), source(a));
@@ -270,10 +318,6 @@ class Emitter {
       case Op::select: return select(a, b, in.args[2]);
       case Op::signedToFloat: return compute(Id::kIdVcvtdq2ps, vector(a));
       case Op::floatToSigned: return floatToSigned(vector(a));
-      case Op::fEqual: return compareFloats(vector(a), source(b), CmpImm::kEQ);
-      case Op::fLess: return compareFloats(vector(a), source(b), CmpImm::kLT);
-      case Op::fLessEqual: return compareFloats(vector(a), source(b), CmpImm::kLE);
-      case Op::isNan: return compareFloats(vector(a), vector(a), CmpImm::kUNORD);
       case Op::floor: return round(a, x86::RoundImm::kDown);
       case Op::ceil: return round(a, x86::RoundImm::kUp);
       case Op::trunc: return round(a, x86::RoundImm::kTrunc);
@@ -288,7 +332,9 @@ class Emitter {
   x86::Compiler& cc_;
   const bool wide_;  // AVX-512 rather than AVX2.
   x86::Gp rows_, uniforms_, memories_;
+  std::unordered_set<Reg> usedAsData_;
   std::unordered_map<Reg, Vec> vectors_;
+  std::unordered_map<Reg, x86::KReg> conditions_;
   std::unordered_map<uint32_t, asmjit::Label> labels_;
 };
 

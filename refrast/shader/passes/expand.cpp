@@ -98,6 +98,7 @@ class Expander : public Rewriter {
     Instruction in = translate(old);
     in.flags = 0;
     switch (in.op) {
+      case Op::copy: return Rewriter::rewrite(old);
       case Op::undefined: return builder.constant(0);
       case Op::barrier: return noReg;
       case Op::dot: {

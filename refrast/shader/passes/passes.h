@@ -18,6 +18,9 @@ void closeLoops(Program& program);
 // every operation after Op::sqrt, so the reference's transcendental functions come from here.
 void expand(Program& program);
 
+// Roughly how long an expanded instruction takes, in additions. It is the same on every CPU.
+uint32_t costOf(const Program& program, const Instruction& instruction);
+
 // The inputs and outputs that predicate adds after the program's own.
 enum SystemInput : uint32_t { activeInput, helperInput, laneInput, budgetInput, systemInputCount };
 enum SystemOutput : uint32_t { discardedOutput, overBudgetOutput, systemOutputCount };

@@ -9,12 +9,6 @@ namespace {
 // Work cheaper than this is done under an empty mask rather than jumped over.
 constexpr uint64_t worthSkipping = 16;
 
-uint64_t costOf(Op op) {
-  if (op == Op::fDiv || op == Op::sqrt) return 6;
-  if (isArithmetic(op)) return 1;
-  return op > Op::dot || op == Op::loop ? 20 : 0;
-}
-
 // For each block's end, the variables that may be read after it before they are assigned.
 class VariableLiveness {
  public:
@@ -82,7 +76,8 @@ class Predicator : public Rewriter {
     bool exact = false;
     for (const Instruction& in : program.code) {
       exact |= needsExactMask(program, in);
-      costBefore_.push_back(costBefore_.back() + costOf(in.op));
+      costBefore_.push_back(costBefore_.back() +
+                            (in.op == Op::loop ? worthSkipping : costOf(program, in)));
     }
     entryMask_ = mask_ = exact ? systemInput(activeInput) : constant(allOnes);
   }
@@ -206,11 +201,12 @@ class Predicator : public Rewriter {
       case Op::subgroupLane: return systemInput(laneInput).low;
       default: break;
     }
-    if (!isPure(program, old)) return builder.emit(withMask(old));
-    const bool everywhere =
-        std::all_of(old.args.begin(), old.args.end(), [&](Reg arg) { return isInEveryLane(arg); });
+    const bool pure = isPure(program, old);
+    const bool everywhere = mask_.low == entryMask_.low ||
+                            (pure && std::all_of(old.args.begin(), old.args.end(),
+                                                 [&](Reg arg) { return isInEveryLane(arg); }));
     for (uint32_t i = 0; i < old.resultCount; ++i) inEveryLane_[old.result + i] = everywhere;
-    return builder.emit(translate(old));
+    return pure || old.op == Op::copy ? Rewriter::rewrite(old) : builder.emit(withMask(old));
   }
 
   bool isInEveryLane(Reg old) const { return old == noReg || inEveryLane_[old]; }
@@ -235,7 +231,7 @@ class Predicator : public Rewriter {
   }
 
   const VariableLiveness liveness_;
-  // Values that follow from inputs and uniforms alone, and so are right in masked lanes too.
+  // Values made before lanes part ways, or from such values alone: masked lanes have them too.
   std::vector<bool> inEveryLane_;
   std::vector<uint64_t> costBefore_ = {0};
   std::vector<Construct> open_;
@@ -256,6 +252,24 @@ void exitOnMasks(Program& program) {
 }
 
 }  // namespace
+
+uint32_t costOf(const Program& program, const Instruction& in) {
+  switch (in.op) {
+    case Op::fDiv:
+    case Op::sqrt: return 6;
+    case Op::uDiv:
+    case Op::sDiv:
+    case Op::uMod:
+    case Op::sRem:
+    case Op::sMod: return 100;
+    case Op::load: return isPure(program, in) ? 12 : 100;
+    case Op::derivativeX:
+    case Op::derivativeY: return 3;
+    default:
+      if (in.op >= Op::imageSample && in.op <= Op::imageAtomic) return 500;
+      return in.op >= Op::wide ? 100 : isArithmetic(in.op) ? 1 : 0;
+  }
+}
 
 void predicate(Program& program) {
   closeLoops(program);

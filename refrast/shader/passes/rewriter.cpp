@@ -34,11 +34,6 @@ void Rewriter::rewriteRange(uint32_t begin, uint32_t end) {
         break;
       case Op::exitIf: rewriteExit(position); break;
       case Op::assign: rewriteAssign(position); break;
-      case Op::copy: {
-        const Reg variable = registers_[in.args[0]];
-        registers_[in.result] = variable == noReg ? builder.undefined() : builder.read(variable);
-        break;
-      }
       default: {
         const Reg first = rewrite(in);
         for (uint32_t i = 0; i < in.resultCount; ++i) registers_[in.result + i] = first + i;
@@ -71,6 +66,12 @@ void Rewriter::rewriteExit(uint32_t position) {
 void Rewriter::rewriteAssign(uint32_t position) {
   const Instruction& in = program.code[position];
   builder.assign(translate(in.result), translate(in.args[0]));
+}
+
+Reg Rewriter::rewrite(const Instruction& old) {
+  if (old.op != Op::copy) return builder.emit(translate(old));
+  const Reg variable = translate(old.args[0]);
+  return variable == noReg ? builder.undefined() : builder.read(variable);
 }
 
 void Rewriter::rewriteOutputs() {

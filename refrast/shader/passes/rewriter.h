@@ -19,8 +19,8 @@ class Rewriter {
   virtual void rewriteLoop(uint32_t position);
   virtual void rewriteExit(uint32_t position);
   virtual void rewriteAssign(uint32_t position);
-  // Any other instruction but a copy. Returns the first of its new results.
-  virtual Reg rewrite(const Instruction& old) { return builder.emit(translate(old)); }
+  // Any other instruction. Returns the first of its new results.
+  virtual Reg rewrite(const Instruction& old);
   virtual void rewriteOutputs();
 
   // The instructions inside the block or loop that begins at `position`.

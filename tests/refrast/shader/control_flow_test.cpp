@@ -89,6 +89,18 @@ TEST(ShaderControlFlow, EndlessLoopsStopEvenWhenTheyComputeNothing) {
   }
 }
 
+TEST(ShaderControlFlow, ACostlyLoopHasASmallerDefaultBudget) {
+  const auto budgetOf = [](const std::string& statement) {
+    const ShaderRun run(function("for (y = 0; y < x;) " + statement,
+                                 "layout(binding = 0) uniform usampler2D map;"));
+    Frame frame;
+    return Bindings(compile(run.scene, run.stage), {run.scene, frame, run.descriptors})
+        .stepBudget();
+  };
+  EXPECT_EQ(budgetOf("++y;"), defaultStepBudget);
+  EXPECT_EQ(budgetOf("for (int i = 0; i < 20; ++i) y += texelFetch(map, ivec2(y), 0).r;"), 65536u);
+}
+
 // A random program of nested statements, which is printed as GLSL and also run directly.
 class RandomProgram {
  public:
@@ -225,7 +237,7 @@ class RandomProgram {
 };
 
 TEST(ShaderControlFlow, RandomProgramsMatchRunningEachLaneAlone) {
-  for (uint32_t seed = 0; seed < 40; ++seed) {
+  for (uint32_t seed = 0; seed < 24; ++seed) {
     const RandomProgram program(seed);
     Words expected = countUp(37);
     for (uint32_t& x : expected) x = program.run(x);

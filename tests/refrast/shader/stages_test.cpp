@@ -53,6 +53,22 @@ TEST(FragmentShaders, HelpersAndDiscardedLanesHaveNoSideEffects) {
   EXPECT_EQ(toWords(result.frame.buffers[0]), Words{1});
 }
 
+// SPIR-V leaves this undefined, but real programs rely on it.
+TEST(FragmentShaders, ValuesMadeBeforeADiscardKeepTheirDerivatives) {
+  ShaderRun run = fragmentShader(R"(
+    layout(location = 0) in float v;
+    layout(location = 0) out float d;
+    void main() {
+      float folded = v;
+      if (v > 4.0) folded = 2.0;
+      if (v > 6.0) discard;
+      d = dFdxFine(folded * 3.0);
+    })");
+  const LaneMask live = {{0b1111}};
+  run.live = &live;
+  EXPECT_EQ(run.run(4, {{"v", floatWords({1, 7, 0, 3})}}).outputs["d"], floatWords({3, 0, 9, 9}));
+}
+
 TEST(FragmentShaders, DiscardEndsALoop) {
   ShaderRun run = fragmentShader(R"(
     layout(location = 0) flat in uint x;
