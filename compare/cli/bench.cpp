@@ -89,7 +89,7 @@ class Bench : public Subcommand {
   Publication publication_;
 };
 
-const Registration<Bench> registration("bench", "Time the reference beside the devices");
+const Registration<Bench> benchCommand("bench", "Time the reference beside the devices");
 
 }  // namespace
 }  // namespace refrast::cli

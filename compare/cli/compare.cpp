@@ -59,7 +59,7 @@ class Compare : public Subcommand {
   std::string profile_;
 };
 
-const Registration<Compare> registration(
+const Registration<Compare> compareCommand(
     "compare", "Render on the reference and on a device, and judge each pixel by the spec");
 
 }  // namespace

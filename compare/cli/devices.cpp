@@ -46,7 +46,7 @@ class Devices : public Subcommand {
   std::string profileOf_;
 };
 
-const Registration<Devices> registration("devices", "List the Vulkan devices");
+const Registration<Devices> devicesCommand("devices", "List the Vulkan devices");
 
 }  // namespace
 }  // namespace refrast::cli

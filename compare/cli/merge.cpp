@@ -39,7 +39,7 @@ class Merge : public Subcommand {
   Publication publication_;
 };
 
-const Registration<Merge> registration("merge", "Join the JSON results of shards into one report");
+const Registration<Merge> mergeCommand("merge", "Join the JSON results of shards into one report");
 
 }  // namespace
 }  // namespace refrast::cli

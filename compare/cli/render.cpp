@@ -16,7 +16,7 @@ class Render : public Subcommand {
   RunArguments common_;
 };
 
-const Registration<Render> registration(
+const Registration<Render> renderCommand(
     "render", "Render on the reference or on a device, and check the scene's expectations");
 
 }  // namespace

@@ -5,7 +5,7 @@
 //     int run() override { ...; return exitFine; }
 //     std::string input_;
 //   };
-//   const Registration<Convert> registration("convert", "Write any scene as TOML");
+//   const Registration<Convert> convertCommand("convert", "Write any scene as TOML");
 #pragma once
 
 #include <cstdint>

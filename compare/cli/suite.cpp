@@ -80,7 +80,7 @@ class Suite : public Subcommand {
   bool verbose_ = false;
 };
 
-const Registration<Suite> registration(
+const Registration<Suite> suiteCommand(
     "suite", "Check a device with the spec suite, and print a table by pipeline state");
 
 }  // namespace

@@ -38,7 +38,8 @@ namespace {
 constexpr int deepestJson = 64;
 
 bool isBlank(const Json& value) {
-  return value == "" || value == false || value == 0 || (value.is_array() && value.empty());
+  if (value.is_string()) return value.get_ref<const std::string&>().empty();
+  return value.empty() || value == false || value == 0;
 }
 
 Json resultToJson(const Result& result, const std::string& path) {

@@ -16,20 +16,19 @@ namespace refrast {
 namespace {
 
 using Type = BufferExpectation::Type;
-using Kind = NumberType::Kind;
 
 // In the order of Type.
-constexpr NumberType numberTypes[] = {{Type::u8, "u8", 1, Kind::unsignedInteger},
-                                      {Type::i8, "i8", 1, Kind::signedInteger},
-                                      {Type::u16, "u16", 2, Kind::unsignedInteger},
-                                      {Type::i16, "i16", 2, Kind::signedInteger},
-                                      {Type::u32, "u32", 4, Kind::unsignedInteger},
-                                      {Type::i32, "i32", 4, Kind::signedInteger},
-                                      {Type::u64, "u64", 8, Kind::unsignedInteger},
-                                      {Type::i64, "i64", 8, Kind::signedInteger},
-                                      {Type::f16, "f16", 2, Kind::real},
-                                      {Type::f32, "f32", 4, Kind::real},
-                                      {Type::f64, "f64", 8, Kind::real}};
+constexpr NumberType numberTypes[] = {{Type::u8, "u8", 1, NumberType::Kind::unsignedInteger},
+                                      {Type::i8, "i8", 1, NumberType::Kind::signedInteger},
+                                      {Type::u16, "u16", 2, NumberType::Kind::unsignedInteger},
+                                      {Type::i16, "i16", 2, NumberType::Kind::signedInteger},
+                                      {Type::u32, "u32", 4, NumberType::Kind::unsignedInteger},
+                                      {Type::i32, "i32", 4, NumberType::Kind::signedInteger},
+                                      {Type::u64, "u64", 8, NumberType::Kind::unsignedInteger},
+                                      {Type::i64, "i64", 8, NumberType::Kind::signedInteger},
+                                      {Type::f16, "f16", 2, NumberType::Kind::real},
+                                      {Type::f32, "f32", 4, NumberType::Kind::real},
+                                      {Type::f64, "f64", 8, NumberType::Kind::real}};
 
 void appendNumbers(const NumberType& type, const TomlValue& value, Bytes& bytes) {
   if (value.isArray()) {
@@ -55,7 +54,7 @@ bool looksLikeFloat(long double number) {
 
 bool suits(const NumberType& type, const Bytes& bytes) {
   if (bytes.size() % type.bytes != 0) return false;
-  if (type.kind != Kind::real) return true;
+  if (type.kind != NumberType::Kind::real) return true;
   const std::vector<uint64_t> all = elements(type, bytes);
   return std::all_of(all.begin(), all.end(),
                      [&](uint64_t bits) { return looksLikeFloat(type.number(bits)); });

@@ -149,7 +149,7 @@ Command readBindDescriptor(Input& in) {
   if ((command.buffer != noId) == (command.view.image != noId || command.sampler != noId)) {
     table.value().fail("a descriptor is a buffer, or else an image, a sampler or both");
   }
-  return {std::move(command), in.line};
+  return {command, in.line};
 }
 
 Command readPushConstants(Input& in) {

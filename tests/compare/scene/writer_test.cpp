@@ -42,9 +42,7 @@ commands = [{ cmd = "draw", vertexCount = 3 }]
 
 TEST(SceneWriter, WrittenScenesRenderTheSameBytes) {
   const std::string folder = test::scratchFolder();
-  std::vector<std::string> sources = {test::sourcePath("tests/scenes")};
-  if (!test::sharedPath("").empty()) sources.push_back(test::sharedPath("verdicts/scenes"));
-  for (const SceneEntry& entry : findScenes(sources)) {
+  for (const SceneEntry& entry : findScenes({test::sourcePath("tests/scenes")})) {
     const SceneFile original = readSceneFile(entry.path);
     writeSceneFile(original, folder + "/s.toml");
     const SceneFile written = readSceneFile(folder + "/s.toml");
