@@ -79,8 +79,9 @@ void checkUnnormalized(const VkSamplerCreateInfo& info) {
 void checkSampler(const Sampler& sampler) {
   constexpr const char* owner = "VkSamplerCreateInfo";
   const VkSamplerCreateInfo& info = sampler.info;
-  if (info.flags != 0)
-    failUnsupported("flags = {}", flagNames<VkSamplerCreateFlagBits>(info.flags));
+  if (const VkFlags others = info.flags & ~VK_SAMPLER_CREATE_NON_SEAMLESS_CUBE_MAP_BIT_EXT) {
+    failUnsupported("flags = {}", flagNames<VkSamplerCreateFlagBits>(others));
+  }
   if (info.pNext != nullptr) failInvalid("info.pNext must be null");
   requireEnum(info.magFilter, owner, "magFilter");
   requireEnum(info.minFilter, owner, "minFilter");
