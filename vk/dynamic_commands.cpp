@@ -34,6 +34,9 @@ bool suits(const DeviceContext& context, const PipelineState& pipeline, VkDynami
     case VK_DYNAMIC_STATE_PATCH_CONTROL_POINTS_EXT:
     case VK_DYNAMIC_STATE_TESSELLATION_DOMAIN_ORIGIN_EXT:
       return pipeline.find(VK_SHADER_STAGE_TESSELLATION_CONTROL_BIT) != nullptr;
+    case VK_DYNAMIC_STATE_LINE_STIPPLE_EXT:
+      return context.has("stippledRectangularLines") || context.has("stippledBresenhamLines") ||
+             context.has("stippledSmoothLines");
     default: return elementCount(state, pipeline.graphics) > 0;
   }
 }

@@ -75,7 +75,9 @@ VkPipeline Pipelines::buildParts(const PipelineState& state,
   info.renderPass = target.renderPass;
   info.subpass = target.subpass;
 
-  const AttachmentFormats& formats = *state.formats;
+  // Validation layers object to colour formats in any part but the output.
+  AttachmentFormats formats = *state.formats;
+  if (!(parts & fragmentOutputPart)) formats.color.clear();
   VkPipelineRenderingCreateInfo rendering = {
       .sType = VK_STRUCTURE_TYPE_PIPELINE_RENDERING_CREATE_INFO,
       .colorAttachmentCount = countOf(formats.color),
@@ -101,9 +103,12 @@ VkPipeline Pipelines::buildFromLibraries(const PipelineState& state, VkPipelineL
   }
   const VkPipelineLibraryCreateInfoKHR link = {VK_STRUCTURE_TYPE_PIPELINE_LIBRARY_CREATE_INFO_KHR,
                                                nullptr, countOf(libraries), libraries.data()};
+  // Vulkan ignores the multisample state here, but validation layers look for it.
+  GraphicsCreateInfo fixedFunction(objects_.device(), state);
   const VkGraphicsPipelineCreateInfo info = {
       .sType = VK_STRUCTURE_TYPE_GRAPHICS_PIPELINE_CREATE_INFO,
       .pNext = &link,
+      .pMultisampleState = fixedFunction.info(fragmentOutputPart).pMultisampleState,
       .layout = layout,
       .renderPass = target.renderPass,
       .subpass = target.subpass};

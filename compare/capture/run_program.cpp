@@ -168,6 +168,10 @@ void runUnderLayer(const CaptureRequest& request, const std::function<void(Captu
   }
   use(std::move(frame));
   Program::waitFor(request.keepRunning ? forever : graceSeconds, isOver);
+  if (program.status().value_or(0) != 0) {
+    fmt::print(stderr, "refrast: after the capture, {} ended with {}\n", request.command[0],
+               describeExit(*program.status()));
+  }
 }
 
 }  // namespace refrast::capture

@@ -20,6 +20,24 @@ struct LayerInstance {
   PFN_vkGetInstanceProcAddr getProcAddr = nullptr;
   uint32_t version = VK_API_VERSION_1_0;
   bool hasProperties2 = false;  // As an extension.
+  std::map<std::string_view, PFN_vkVoidFunction> commands;
+};
+
+// These are looked up while the instance is created. Later, the end of the chain answers with the
+// commands at its start.
+constexpr const char* instanceCommands[] = {
+    "vkDestroyInstance",
+    "vkEnumerateDeviceExtensionProperties",
+    "vkGetPhysicalDeviceFeatures",
+    "vkGetPhysicalDeviceFeatures2",
+    "vkGetPhysicalDeviceFeatures2KHR",
+    "vkGetPhysicalDeviceImageFormatProperties",
+    "vkGetPhysicalDeviceMemoryProperties",
+    "vkGetPhysicalDeviceProperties",
+    "vkGetPhysicalDeviceProperties2",
+    "vkGetPhysicalDeviceProperties2KHR",
+    "vkGetPhysicalDeviceQueueFamilyProperties",
+    "vkGetPhysicalDeviceSurfaceCapabilitiesKHR",
 };
 
 // Never destroyed: programs make Vulkan calls from their own static destructors.
@@ -79,17 +97,17 @@ VKAPI_ATTR VkResult VKAPI_CALL createInstance(const VkInstanceCreateInfo* info,
   const VkResult result = create(info, allocator, instance);
   if (result != VK_SUCCESS) return result;
   const uint32_t version = info->pApplicationInfo ? info->pApplicationInfo->apiVersion : 0;
+  LayerInstance state = {*instance, getProcAddr, std::max(version, VK_API_VERSION_1_0),
+                         enables(*info, VK_KHR_GET_PHYSICAL_DEVICE_PROPERTIES_2_EXTENSION_NAME)};
+  for (const char* name : instanceCommands) state.commands[name] = getProcAddr(*instance, name);
   const std::unique_lock lock(dispatchables().mutex);
-  dispatchables().instances[keyOf(*instance)] = {
-      *instance, getProcAddr, std::max(version, VK_API_VERSION_1_0),
-      enables(*info, VK_KHR_GET_PHYSICAL_DEVICE_PROPERTIES_2_EXTENSION_NAME)};
+  dispatchables().instances[keyOf(*instance)] = std::move(state);
   return result;
 }
 
 VKAPI_ATTR void VKAPI_CALL destroyInstance(VkInstance instance,
                                            const VkAllocationCallbacks* allocator) {
-  const PFN_vkVoidFunction destroy =
-      instanceOf(instance).getProcAddr(instance, "vkDestroyInstance");
+  const PFN_vkVoidFunction destroy = instanceOf(instance).commands.at("vkDestroyInstance");
   {
     const std::unique_lock lock(dispatchables().mutex);
     dispatchables().instances.erase(keyOf(instance));
@@ -140,10 +158,10 @@ VKAPI_ATTR VkResult VKAPI_CALL createDevice(VkPhysicalDevice physicalDevice,
   std::unique_lock lock(dispatchables().mutex);
   LayerDevice& device = dispatchables().devices[keyOf(*handle)];
   lock.unlock();
-  device.instance = instance.handle;
+
   device.physicalDevice = physicalDevice;
   device.handle = *handle;
-  device.getInstanceProcAddr = instance.getProcAddr;
+  device.instanceCommands = instance.commands;
   device.getDeviceProcAddr = next.pfnNextGetDeviceProcAddr;
   device.setLoaderData = callback->u.pfnSetDeviceLoaderData;
   for (const Hooks::Entry& hook : dispatchables().hooks.entries()) {

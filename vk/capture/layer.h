@@ -41,13 +41,12 @@ struct LayerDevice {
   }
   template <class Function>
   Function nextOfInstance(Call<Function> call) const {
-    return reinterpret_cast<Function>(getInstanceProcAddr(instance, call.name));
+    return reinterpret_cast<Function>(instanceCommands.at(call.name));
   }
 
-  VkInstance instance = VK_NULL_HANDLE;
   VkPhysicalDevice physicalDevice = VK_NULL_HANDLE;
   VkDevice handle = VK_NULL_HANDLE;
-  PFN_vkGetInstanceProcAddr getInstanceProcAddr = nullptr;
+  std::map<std::string_view, PFN_vkVoidFunction> instanceCommands;
   PFN_vkGetDeviceProcAddr getDeviceProcAddr = nullptr;
   VkResult(VKAPI_PTR* setLoaderData)(VkDevice, void*) = nullptr;
   std::vector<PFN_vkVoidFunction> hooked;  // The next layer's command for each hook.

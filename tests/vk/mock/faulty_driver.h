@@ -1,0 +1,9 @@
+#pragma once
+
+// The sizes of buffer on which the mock driver misbehaves.
+enum FaultyBufferSize {
+  crashesDriver = 1301,
+  hangsDriver = 1302,
+  losesDevice = 1303,
+  killsParent = 1304
+};
