@@ -16,7 +16,7 @@ struct Field {
   int8_t to, from;
 };
 
-struct Mode {
+struct Bc6hMode {
   int number;
   uint32_t subsets;
   int endpointBits;
@@ -26,7 +26,7 @@ struct Mode {
 };
 
 // clang-format off
-constexpr Mode modes[] = {
+constexpr Bc6hMode bc6hModes[] = {
     {0, 2, 10, {5, 5, 5},
      {{g2, 4, 4}, {b2, 4, 4}, {b3, 4, 4}, {r0, 9, 0}, {g0, 9, 0}, {b0, 9, 0}, {r1, 4, 0},
       {g3, 4, 4}, {g2, 3, 0}, {g1, 4, 0}, {b3, 0, 0}, {g3, 3, 0}, {b1, 4, 0}, {b3, 1, 1},
@@ -85,7 +85,7 @@ constexpr Mode modes[] = {
 
 using Endpoints = std::array<std::array<int, 3>, 4>;
 
-Endpoints readFields(const uint8_t* block, const Mode& mode) {
+Endpoints readFields(const uint8_t* block, const Bc6hMode& mode) {
   Endpoints endpoints = {};
   uint32_t position = mode.number < 2 ? 2 : 5;
   for (const Field& field : mode.fields) {
@@ -112,8 +112,8 @@ int unquantizeSigned(int value, int bits) {
   return value < 0 ? -scaled : scaled;
 }
 
-int endpointValue(const Mode& mode, const Endpoints& stored, uint32_t endpoint, uint32_t channel,
-                  bool isSigned) {
+int endpointValue(const Bc6hMode& mode, const Endpoints& stored, uint32_t endpoint,
+                  uint32_t channel, bool isSigned) {
   const int bits = mode.endpointBits;
   int value = stored[endpoint][channel];
   if (endpoint > 0 && mode.otherBits[channel] < bits) {
@@ -133,10 +133,10 @@ float asHalf(int value, bool isSigned) {
 
 Color decodeBc6h(const uint8_t* block, uint32_t texel, bool isSigned) {
   const int number = blockBits(block, 0, blockBits(block, 0, 2) < 2 ? 2 : 5);
-  const Mode* mode = std::find_if(std::begin(modes), std::end(modes),
-                                  [&](const Mode& each) { return each.number == number; });
+  const Bc6hMode* mode = std::find_if(std::begin(bc6hModes), std::end(bc6hModes),
+                                      [&](const Bc6hMode& each) { return each.number == number; });
   Color color = {0, 0, 0, 1};
-  if (mode == std::end(modes)) return color;  // Reserved.
+  if (mode == std::end(bc6hModes)) return color;  // Reserved.
 
   const Endpoints stored = readFields(block, *mode);
   const BptcPartition& partition = bptcPartition(mode->subsets, blockBits(block, 77, 5));

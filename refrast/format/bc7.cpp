@@ -7,19 +7,19 @@ namespace refrast {
 namespace {
 
 // The widths of a mode's fields, in the order in which the block holds them.
-struct Mode {
+struct Bc7Mode {
   uint32_t subsets, partitionBits, rotationBits, indexSelectionBits, colorBits, alphaBits;
   uint32_t endpointPBits, sharedPBits, indexBits, secondIndexBits;
 };
 
-constexpr Mode modes[8] = {{3, 4, 0, 0, 4, 0, 1, 0, 3, 0}, {2, 6, 0, 0, 6, 0, 0, 1, 3, 0},
-                           {3, 6, 0, 0, 5, 0, 0, 0, 2, 0}, {2, 6, 0, 0, 7, 0, 1, 0, 2, 0},
-                           {1, 0, 2, 1, 5, 6, 0, 0, 2, 3}, {1, 0, 2, 0, 7, 8, 0, 0, 2, 2},
-                           {1, 0, 0, 0, 7, 7, 1, 0, 4, 0}, {2, 6, 0, 0, 5, 5, 1, 0, 2, 0}};
+constexpr Bc7Mode bc7Modes[8] = {{3, 4, 0, 0, 4, 0, 1, 0, 3, 0}, {2, 6, 0, 0, 6, 0, 0, 1, 3, 0},
+                                 {3, 6, 0, 0, 5, 0, 0, 0, 2, 0}, {2, 6, 0, 0, 7, 0, 1, 0, 2, 0},
+                                 {1, 0, 2, 1, 5, 6, 0, 0, 2, 3}, {1, 0, 2, 0, 7, 8, 0, 0, 2, 2},
+                                 {1, 0, 0, 0, 7, 7, 1, 0, 4, 0}, {2, 6, 0, 0, 5, 5, 1, 0, 2, 0}};
 
 // The first bit of each field.
-struct Fields {
-  Fields(const Mode& mode, uint32_t modeBits)
+struct Bc7Fields {
+  Bc7Fields(const Bc7Mode& mode, uint32_t modeBits)
       : partition(modeBits),
         rotation(partition + mode.partitionBits),
         indexSelection(rotation + mode.rotationBits),
@@ -31,8 +31,8 @@ struct Fields {
   uint32_t partition, rotation, indexSelection, color, pBits, indices, secondIndices;
 };
 
-int endpointValue(const uint8_t* block, const Mode& mode, const Fields& fields, uint32_t endpoint,
-                  uint32_t channel) {
+int endpointValue(const uint8_t* block, const Bc7Mode& mode, const Bc7Fields& fields,
+                  uint32_t endpoint, uint32_t channel) {
   uint32_t bits = channel < 3 ? mode.colorBits : mode.alphaBits;
   if (bits == 0) return 255;
   const uint32_t first = fields.color + channel * 2 * mode.subsets * mode.colorBits;
@@ -49,8 +49,8 @@ int endpointValue(const uint8_t* block, const Mode& mode, const Fields& fields, 
 Color decodeBc7(const uint8_t* block, uint32_t texel) {
   if (block[0] == 0) return {0, 0, 0, 0};  // Reserved.
   const uint32_t number = std::countr_zero(block[0]);
-  const Mode& mode = modes[number];
-  const Fields fields(mode, number + 1);
+  const Bc7Mode& mode = bc7Modes[number];
+  const Bc7Fields fields(mode, number + 1);
   const BptcPartition& partition =
       bptcPartition(mode.subsets, blockBits(block, fields.partition, mode.partitionBits));
 

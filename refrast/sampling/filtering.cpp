@@ -118,7 +118,7 @@ class Filter {
 
   Rgba sampleLevel(Point point, Ints level) const {
     const FloatMask isLinear = LinearLanes(texture_, sampler_).at(load(lookups_.lod));
-    if (texture_.isCube()) {
+    if (isSeamlessCube(texture_, sampler_)) {
       // A nearest filter never leaves the face.
       for (Floats& value : point) value = clamped(value, 0, 0x1.fffffep-1f);
     }

@@ -10,6 +10,7 @@
 #include <algorithm>
 
 #include "refrast/format/vectors-inl.h"
+#include "refrast/sampling/cube_map.h"
 #include "refrast/sampling/lookups.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -49,10 +50,10 @@ class Axis {
                          sampler.info.addressModeW}[axis]),
         normalized_(!sampler.info.unnormalizedCoordinates),
         offsets_(operands.offset[axis]) {
+    const bool seamless = isSeamlessCube(texture, sampler);
     hasOutside_ = axis < texture.dimensions() &&
-                  (texture.isCube() || mode_ == VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER);
-    if (texture.isCube() || axis >= texture.dimensions())
-      mode_ = VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE;
+                  (seamless || mode_ == VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER);
+    if (seamless || axis >= texture.dimensions()) mode_ = VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE;
   }
 
   // Whether texels past the edge come from a border or another face, rather than by wrapping.

@@ -107,7 +107,7 @@ std::optional<Texel> readTexel(const Texture& texture, const TexelAddress& addre
 }
 
 Texel sampledTexel(const Texture& texture, const Sampler& sampler, TexelAddress address) {
-  if (texture.isCube()) return cubeTexel(texture, address);
+  if (isSeamlessCube(texture, sampler)) return cubeTexel(texture, address);
   const VkExtent3D& extent = texture.levels[address.level].extent;
   const VkSamplerCreateInfo& info = sampler.info;
   address.x = wrapCoordinate(info.addressModeU, address.x, extent.width);
