@@ -35,7 +35,7 @@ class Convert : public Subcommand {
   std::string input_, output_;
 };
 
-const Registration<Convert> registration("convert", "Write a scene as TOML or as AmberScript");
+const Registration<Convert> convertCommand("convert", "Write a scene as TOML or as AmberScript");
 
 }  // namespace
 }  // namespace refrast::cli

@@ -19,6 +19,17 @@ bool isAmberScript(const std::string& path, std::string_view text) {
   return pathExtension(path) == ".amber" && tokens.nextLine() && !tokens.peek().starts_with('[');
 }
 
+// A script that was copied from a web page has no-break spaces.
+std::string withPlainSpaces(std::string_view text) {
+  constexpr std::string_view noBreakSpace = "\xC2\xA0";
+  std::string plain;
+  for (size_t found; (found = text.find(noBreakSpace)) != std::string_view::npos;) {
+    plain.append(text.substr(0, found)).push_back(' ');
+    text.remove_prefix(found + noBreakSpace.size());
+  }
+  return plain.append(text);
+}
+
 }  // namespace
 
 bool isScriptPath(const std::string& path) {
@@ -26,7 +37,8 @@ bool isScriptPath(const std::string& path) {
   return extension == ".amber" || extension == ".vkscript" || isVkRunnerPath(path);
 }
 
-SceneFile readScript(const std::string& path, std::string_view text) {
+SceneFile readScript(const std::string& path, std::string_view decoded) {
+  const std::string text = withPlainSpaces(decoded);
   if (isAmberScript(path, text)) return script::AmberParser(path, text).read();
   const auto tool = isVkRunnerPath(path) ? script::Tool::vkRunner : script::Tool::amber;
   return script::VkScriptParser(path, text, tool).read();

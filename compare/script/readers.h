@@ -11,8 +11,8 @@ namespace refrast {
 // Whether the file's extension is that of one of these formats.
 bool isScriptPath(const std::string& path);
 
-// `text` is the decoded file, and decides the format together with the extension of `path`.
+// The text decides the format together with the extension of `path`.
 // Throws Error with the file and line.
-SceneFile readScript(const std::string& path, std::string_view text);
+SceneFile readScript(const std::string& path, std::string_view decoded);
 
 }  // namespace refrast

@@ -42,7 +42,7 @@ class Writer {
     for (const Pass& pass : scene_.passes) {
       located(pass.line, [&] { writePass(pass); });
     }
-    for (const BufferExpectation& expectation : file_.bufferExpectations) writeWords(expectation);
+    for (const BufferExpectation& expectation : file_.bufferExpectations) writeValues(expectation);
     std::string text = "#!amber\n";
     for (const std::string& line : split(scene_.description, '\n')) {
       if (!line.empty()) text += "# " + line + "\n";
@@ -79,12 +79,13 @@ class Writer {
                                                                   : 1;
     const uint8_t* first =
         scene_.buffers[bound.buffer].contents.data() + bound.offset + draw.firstIndex * size;
-    std::vector<uint32_t> indices(draw.indexCount);
-    for (size_t i = 0; i < indices.size(); ++i) {
-      std::memcpy(&indices[i], first + i * size, size);
-      indices[i] += uint32_t(draw.vertexOffset);
+    Bytes indices;
+    for (size_t i = 0; i < draw.indexCount; ++i) {
+      uint32_t index = 0;
+      std::memcpy(&index, first + i * size, size);
+      appendBits(Scalar::u32, index + uint32_t(draw.vertexOffset), indices);
     }
-    return "  INDEX_DATA " + declarations_.words("indices", indices) + "\n";
+    return "  INDEX_DATA " + declarations_.data("indices", indices, Scalar::u32) + "\n";
   }
 
   void writeDraw(const cmd::Draw& draw, const cmd::DrawIndexed* indexed) {
@@ -170,17 +171,17 @@ class Writer {
     }
   }
 
-  // Buffers are declared as words, so only exact expectations on words carry over.
-  void writeWords(const BufferExpectation& expectation) {
-    if (expectation.compareOp != VK_COMPARE_OP_EQUAL ||
-        !declarations_.holdsWords(expectation.buffer))
-      return;
+  // Amber reads a buffer in the type that it was declared with, so only such values carry over.
+  void writeValues(const BufferExpectation& expectation) {
+    if (expectation.compareOp != VK_COMPARE_OP_EQUAL) return;
+    const VkFormat declared = declarations_.bufferFormat(expectation.buffer);
     for (const BufferExpectation::Value& value : expectation.values) {
+      const Scalar scalar = value.type == Scalar::i32 ? Scalar::u32 : value.type;
       const bool exact = value.tolerance.absolute == 0 && value.tolerance.relative == 0;
-      const bool isWord = value.type == Scalar::u32 || value.type == Scalar::i32;
-      if (!exact || !isWord) continue;
+      if (!exact || vectorType(scalar, 1).format != declared) continue;
       commands_ += fmt::format("EXPECT {} IDX {} EQ {}\n", declarations_.buffer(expectation.buffer),
-                               value.offset, uint32_t(value.bits));
+                               value.offset,
+                               numberText(scalar, reinterpret_cast<const uint8_t*>(&value.bits)));
     }
   }
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstring>
 
 #include "compare/glsl/compiler.h"
 #include "compare/script/amber/names.h"
@@ -13,6 +14,25 @@ namespace {
 
 bool allZero(const uint8_t* begin, const uint8_t* end) {
   return std::all_of(begin, end, [](uint8_t byte) { return byte == 0; });
+}
+
+// Any of these keeps the bytes. Floats are for the reader, when every word looks like one.
+Scalar likelyScalar(const Bytes& bytes) {
+  if (bytes.size() % 4 != 0) return Scalar::u8;
+  bool anyFloat = false;
+  for (size_t i = 0; i < bytes.size(); i += 4) {
+    float value = 0;
+    std::memcpy(&value, &bytes[i], 4);
+    if (value == 0) continue;
+    if (!std::isnormal(value) || float(parseReal(realText(value))) != value) return Scalar::u32;
+    anyFloat = true;
+  }
+  return anyFloat ? Scalar::f32 : Scalar::u32;
+}
+
+std::string scalarName(Scalar scalar) {
+  const auto matches = [&](const Keyword<Scalar>& type) { return type.value == scalar; };
+  return std::string(std::find_if(std::begin(scalarTypes), std::end(scalarTypes), matches)->name);
 }
 
 std::string dataBlock(const DataType& type, const uint8_t* bytes, size_t size) {
@@ -155,11 +175,12 @@ std::string Declarations::other(const std::string& keyword, const std::string& n
   return known;
 }
 
-std::string Declarations::words(const std::string& name, const std::vector<uint32_t>& values) {
-  const auto* bytes = reinterpret_cast<const uint8_t*>(values.data());
-  return other(
-      "BUFFER", name,
-      "DATA_TYPE uint32 " + dataBlock(vectorType(Scalar::u32, 1), bytes, values.size() * 4));
+std::string Declarations::data(const std::string& name, const Bytes& bytes,
+                               std::optional<Scalar> scalar) {
+  const Scalar unit = scalar.value_or(likelyScalar(bytes));
+  return other("BUFFER", name,
+               fmt::format("DATA_TYPE {} {}", scalarName(unit),
+                           dataBlock(vectorType(unit, 1), bytes.data(), bytes.size())));
 }
 
 std::string Declarations::image(Id id) {
@@ -173,23 +194,21 @@ std::string Declarations::buffer(Id id, VkFormat texelFormat) {
   const bool isTexels = texelFormat != VK_FORMAT_UNDEFINED;
   refuseIf(!name.empty() && isTexels && format != texelFormat, "a buffer used in two formats");
   if (!name.empty()) return name;
-  format = texelFormat;
   const Bytes& bytes = scene_.buffers[id].contents;
-  const Scalar unit = bytes.size() % 4 == 0 ? Scalar::u32 : Scalar::u8;
-  const DataType type = isTexels ? texelType(format) : vectorType(unit, 1);
+  const Scalar unit = likelyScalar(bytes);
+  format = isTexels ? texelFormat : vectorType(unit, 1).format;
+  const DataType type = texelType(format);
   const std::string contents = allZero(bytes.data(), bytes.data() + bytes.size())
                                    ? fmt::format("SIZE {} FILL 0", bytes.size() / type.stride)
                                    : dataBlock(type, bytes.data(), bytes.size());
-  const std::string typeName =
-      isTexels ? formatText(format) : fmt::format("uint{}", type.stride * 8);
+  const std::string typeName = isTexels ? formatText(format) : scalarName(unit);
   return name = declare("BUFFER", scene_.buffers[id].name,
                         fmt::format("DATA_TYPE {} {}", typeName, contents));
 }
 
-bool Declarations::holdsWords(Id buffer) const {
-  const auto found = buffers_.find(buffer);
-  return found != buffers_.end() && found->second.second == VK_FORMAT_UNDEFINED &&
-         scene_.buffers[buffer].contents.size() % 4 == 0;
+VkFormat Declarations::bufferFormat(Id id) const {
+  const auto found = buffers_.find(id);
+  return found == buffers_.end() ? VK_FORMAT_UNDEFINED : found->second.second;
 }
 
 std::string Declarations::sampler(Id id) {

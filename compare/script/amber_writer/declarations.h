@@ -42,14 +42,14 @@ class Declarations {
   explicit Declarations(const Scene& scene);
 
   std::string image(Id id);
-  // As 32-bit words or bytes, unless it is to be read as texels.
+  // As floats, words or bytes, unless it is to be read as texels.
   std::string buffer(Id id, VkFormat texelFormat = VK_FORMAT_UNDEFINED);
-  bool holdsWords(Id buffer) const;
+  VkFormat bufferFormat(Id id) const;  // Of its values; UNDEFINED while it is not declared.
   std::string sampler(Id id);
   std::string shader(Id id);
 
   // Things that the scene does not have, declared once for each distinct `text` after the name.
-  std::string words(const std::string& name, const std::vector<uint32_t>& values);
+  std::string data(const std::string& name, const Bytes& bytes, std::optional<Scalar> scalar = {});
   std::string other(const std::string& keyword, const std::string& name, const std::string& text);
 
   void require(const std::string& featureOrExtension);

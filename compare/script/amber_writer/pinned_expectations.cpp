@@ -16,45 +16,50 @@ namespace refrast {
 namespace script {
 namespace {
 
-// A pixel is pinned down when its legal values lie this close together: in units of 1, or of the
-// value if that is larger.
+// A component is pinned down when its legal values lie this close together: in units of 1, or of
+// the value if that is larger.
 constexpr double pinnedWidth = 8.0 / 255;
 constexpr size_t maxLinesPerImage = 1 << 16;
 
-// The smallest range that holds all of a pixel's legal values, if it is narrow.
-std::optional<AllowedValues::Range> pinnedRange(const AllowedValues& allowed, bool integers) {
-  if (allowed.undefinedComponents != 0 || allowed.alternatives.empty()) return std::nullopt;
-  AllowedValues::Range hull = allowed.alternatives[0];
-  for (size_t i = 0; i < allowed.components; ++i) {
+struct Pixel {
+  AllowedValues::Range hull;  // Holds all the legal values of the components that are pinned down.
+  uint32_t pinned = 0;        // A bit for each of those.
+};
+
+Pixel pinDown(const AllowedValues& allowed, bool integers) {
+  if (allowed.alternatives.empty()) return {};
+  Pixel pixel{allowed.alternatives[0]};
+  for (uint32_t i = 0; i < allowed.components; ++i) {
+    double &low = pixel.hull.low[i], &high = pixel.hull.high[i];
+    bool bounded = (allowed.undefinedComponents >> i & 1) == 0;
     for (const AllowedValues::Range& range : allowed.alternatives) {
-      if (!std::isfinite(range.low[i]) || !std::isfinite(range.high[i])) return std::nullopt;
-      hull.low[i] = std::min(hull.low[i], range.low[i]);
-      hull.high[i] = std::max(hull.high[i], range.high[i]);
+      bounded &= std::isfinite(range.low[i]) && std::isfinite(range.high[i]);
+      low = std::min(low, range.low[i]);
+      high = std::max(high, range.high[i]);
     }
-    const double limit = integers ? 0 : pinnedWidth * std::max(1.0, std::abs(hull.low[i]));
-    if (hull.high[i] - hull.low[i] > limit) return std::nullopt;
+    const double limit = integers ? 0 : pinnedWidth * std::max(1.0, std::abs(low));
+    if (bounded && high - low <= limit) pixel.pinned |= 1u << i;
   }
-  return hull;
+  return pixel;
 }
 
-double roundedUp(double tolerance, double step) {
-  return (std::floor(tolerance / step) + 1) * step;
-}
-
-// "EQ_RGBA ...", which takes only integers from 0 to 255; empty for values outside that range.
-std::string colorCheck(const AllowedValues::Range& range, uint32_t components) {
+// "EQ_RGBA ...", which takes integers from 0 to 255. A component that is not pinned down gets a
+// tolerance that allows anything. Empty when that leaves no colour to check.
+std::string colorCheck(const Pixel& pixel, uint32_t components) {
   std::string values, tolerances;
-  bool needsTolerance = false;
+  bool needsTolerance = false, checksColor = false;
   for (uint32_t i = 0; i < 4; ++i) {
-    const double low = i < components ? range.low[i] : 0, high = i < components ? range.high[i] : 0;
-    const long code = std::lround(std::clamp((low + high) / 2, 0.0, 1.0) * 255);
-    const double reach = std::max(high - double(code) / 255, double(code) / 255 - low);
-    if (reach > pinnedWidth) return "";
-    values += fmt::format(" {}", code);
-    tolerances += fmt::format(" {:.3f}", roundedUp(reach + 1e-5, 0.001));
-    needsTolerance |= reach + 1e-5 > pixelTolerance(Tool::amber);
+    const double low = pixel.hull.low[i], high = pixel.hull.high[i];
+    const bool pinned = (pixel.pinned >> i & 1) != 0 && low >= 0;
+    const double code = pinned ? std::round((low + high) / 2 * 255) : 0;
+    double reach = i < components ? 1 : 0;  // From 0 to any normalized value.
+    if (pinned) reach = std::max(high - code / 255, code / 255 - low) + 1e-5;
+    values += fmt::format(" {:.0f}", code);
+    tolerances += fmt::format(" {:g}", std::ceil(reach * 1000) / 1000);
+    needsTolerance |= reach > pixelTolerance(Tool::amber);
+    checksColor |= pinned && i < 3;
   }
-  return "EQ_RGBA" + values + (needsTolerance ? " TOLERANCE" + tolerances : "");
+  return checksColor ? "EQ_RGBA" + values + (needsTolerance ? " TOLERANCE" + tolerances : "") : "";
 }
 
 class PlaneWriter {
@@ -75,7 +80,7 @@ class PlaneWriter {
     for (uint32_t y = 0; y < image_.extent.height; ++y) {
       Row row;
       for (uint32_t x = 0; x < image_.extent.width; ++x) {
-        row.push_back(pinnedRange(oracle_.allowed(plane_, x, y), format_.isInteger()));
+        row.push_back(pinDown(oracle_.allowed(plane_, x, y), format_.isInteger()));
       }
       asColors ? addColors(row, y) : addNumbers(row, y);
     }
@@ -83,7 +88,7 @@ class PlaneWriter {
   }
 
  private:
-  using Row = std::vector<std::optional<AllowedValues::Range>>;
+  using Row = std::vector<Pixel>;
 
   struct Check {
     VkRect2D rect;
@@ -93,8 +98,7 @@ class PlaneWriter {
   // Runs of equal checks become rectangles, which grow downwards while the rows agree.
   void addColors(const Row& row, uint32_t y) {
     std::vector<std::string> texts;
-    for (const auto& range : row)
-      texts.push_back(range ? colorCheck(*range, format_.componentCount) : "");
+    for (const Pixel& pixel : row) texts.push_back(colorCheck(pixel, format_.componentCount));
     std::map<uint32_t, size_t> open;
     for (uint32_t x = 0, end = 0; x < texts.size(); x = end) {
       while (end < texts.size() && texts[end] == texts[x]) ++end;
@@ -115,13 +119,14 @@ class PlaneWriter {
   void addNumbers(const Row& row, uint32_t y) {
     constexpr uint32_t maxRun = 16;
     const double scale = format_.isNormalized() ? format_.components[0].mask() : 1;
+    const uint32_t all = (1u << format_.componentCount) - 1;
     const Scalar scalar = type_.fields[0].scalar;
     for (uint32_t x = 0, end = 0; x < row.size(); x = std::max(end, x + 1)) {
       std::string values;
       double tolerance = 0;
-      for (end = x; end < row.size() && row[end] && end - x < maxRun; ++end) {
+      for (end = x; end < row.size() && row[end].pinned == all && end - x < maxRun; ++end) {
         for (uint32_t i = 0; i < format_.componentCount; ++i) {
-          const double low = row[end]->low[i] * scale, high = row[end]->high[i] * scale;
+          const double low = row[end].hull.low[i] * scale, high = row[end].hull.high[i] * scale;
           const double middle = storedValue(scalar, (low + high) / 2);
           tolerance = std::max({tolerance, high - middle, middle - low});
           values +=

@@ -241,10 +241,10 @@ std::string shaderLines(Declarations& declarations, const Scene& scene,
   }
   for (const auto& [slot, line] : binds) text += line;
   if (pushConstantSize == 0) return text;
-  std::vector<uint32_t> words((pushConstantSize + 3) / 4);
-  std::memcpy(words.data(), bound.pushConstants().data(), words.size() * 4);
-  return text + "  BIND BUFFER " + declarations.words("push_constants", words) +
-         " AS push_constant\n";
+  const uint8_t* first = bound.pushConstants().data();
+  const std::string name =
+      declarations.data("push_constants", Bytes(first, first + (pushConstantSize + 3) / 4 * 4));
+  return text + "  BIND BUFFER " + name + " AS push_constant\n";
 }
 
 std::string vertexLines(Declarations& declarations, CommandState& bound) {

@@ -330,6 +330,8 @@ TEST(AmberScript, ReadsTheSameHoweverItIsSaved) {
   for (char c : counter + "RUN count \\\n 1 1 1 # Once\nEXPECT total IDX 0 EQ 11") {
     saved += c == '\n' ? "\r\n" : c == ' ' ? "\t" : std::string(1, c);
   }
+  saved += "\r\nCOPY\xC2\xA0total TO copy";
+  saved.insert(saved.find("BUFFER"), "BUFFER copy DATA_TYPE uint32 DATA 0 END\r\n");
   const std::string path = scratchFolder() + "/a.amber";
   writeFile(path, saved);
   const SceneFile file = readSceneFile(path);

@@ -23,7 +23,7 @@ std::vector<uint32_t> wordsOf(const std::string& path, const std::string& comman
   return words;
 }
 
-std::string painter(const std::string& block) {
+std::string painterWith(const std::string& block) {
   return "[vertex shader passthrough]\n[fragment shader]\n#version 450\nlayout(" + block +
          ") uniform U { vec4 color; };\nlayout(location = 0) out vec4 result;\n"
          "void main() { result = color; }\n[test]\n";
@@ -44,7 +44,7 @@ TEST(VkScript, LaysOutValuesAsItsToolDoes) {
 }
 
 TEST(VkScript, VkRunnersBufferUpdatesOvertakeDrawsUntilAProbe) {
-  const std::string script = painter("binding = 0") + R"(
+  const std::string script = painterWith("binding = 0") + R"(
 uniform ubo 0 vec4 0 0 0 1 1
 draw rect -1 -1 2 2
 probe all rgb 0 0 1
@@ -60,7 +60,7 @@ probe rgb (0, 0) )";
 
 TEST(VkScript, EachToolHasItsOwnDefaults) {
   const std::string start = "[require]\nfbsize 4 4\ndepthstencil D16_UNORM\n" +
-                            painter("push_constant") + "push vec4 0 1 0 0 1\n";
+                            painterWith("push_constant") + "push vec4 0 1 0 0 1\n";
   const std::string offByTwoSteps = start + "draw rect -1 -1 2 2\nprobe all rgba 0.992 0 0 1";
   EXPECT_THAT(failuresOf(amber, offByTwoSteps), SizeIs(1));
   EXPECT_THAT(failuresOf(vkRunner, offByTwoSteps), IsEmpty());

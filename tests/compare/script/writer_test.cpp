@@ -6,6 +6,7 @@
 namespace refrast::test {
 namespace {
 
+using testing::ContainsRegex;
 using testing::HasSubstr;
 using testing::IsEmpty;
 using testing::Not;
@@ -86,20 +87,15 @@ TEST(AmberWriter, TheScriptRendersTheSameAndMeetsItsExpectations) {
   }
 }
 
-TEST(AmberWriter, LeavesOutPixelsThatMayGoEitherWay) {
-  // The outer edge of the second triangle runs through the centres of the diagonal's pixels.
+TEST(AmberWriter, ChecksOnlyTheComponentsThatCannotGoEitherWay) {
+  // The outer edge of the second triangle runs through the centres of the diagonal's pixels. The
+  // triangle and the background differ in all but blue.
   const std::string script = amberScriptOf(sceneOf({}));
-  const SceneFile file = readScript("a.amber", script + pinnedExpectations(script));
-  const auto isChecked = [&](int x, int y) {
-    return std::any_of(file.imageExpectations.begin(), file.imageExpectations.end(),
-                       [&](const ImageExpectation& each) {
-                         return uint32_t(x - each.rect.offset.x) < each.rect.extent.width &&
-                                uint32_t(y - each.rect.offset.y) < each.rect.extent.height;
-                       });
-  };
-  EXPECT_FALSE(isChecked(12, 12));
-  EXPECT_TRUE(isChecked(14, 12));
-  EXPECT_TRUE(isChecked(10, 12));
+  const std::string expectations = pinnedExpectations(script);
+  EXPECT_THAT(expectations,
+              HasSubstr("IDX 12 12 SIZE 1 1 EQ_RGBA 0 0 0 0 TOLERANCE 1 1 0.001 1\n"));
+  // As floats, 0.4 and 0.6 lie just above 102 and 153 steps, so the next step is legal too.
+  EXPECT_THAT(expectations, ContainsRegex("IDX 13 12 SIZE 3 1 EQ_RGBA 255 10[23] 0 15[34] "));
 }
 
 TEST(AmberWriter, NamesTheStateThatIsInTheWay) {
