@@ -47,9 +47,10 @@ inline constexpr Bound clipping =
 inline constexpr Bound lineClipping =
     byAssumption("Clipping of lines", 0, "Depth planes and clip distances cut; x and y planes may",
                  "vertexpostproc-clipping", "The spec says only that a line may be clipped");
-inline constexpr Bound pointClipping = fromSpec(
-    "Clipping of points", 0, "As pointClippingBehavior says; either way when it is unknown",
-    "vertexpostproc-clipping");
+inline constexpr Bound pointClipping =
+    fromSpec("Clipping of points", 0,
+             "A point outside x or y may be drawn; depth planes go by pointClippingBehavior",
+             "vertexpostproc-clipping");
 inline constexpr Bound clippedOutline = byAssumption(
     "Edges and vertices made by clipping", 0, "Optional in polygon modes LINE and POINT",
     "primsrast-polygonmode", "A guard band makes none");

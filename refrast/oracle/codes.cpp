@@ -109,8 +109,12 @@ Match match(const Possibilities& possible, const FormatInfo& format, const uint8
     const Cause* cause = nullptr;
     int64_t distance = 0;
     for (uint32_t c = 0; c < format.componentCount; ++c) {
-      const CodeRange range = each.codes[c].range;
-      const int64_t code = actual[c].range.lo;
+      // The two lowest SNORM codes both stand for -1.
+      const Component& component = format.components[c];
+      const int64_t least =
+          component.kind == NumericKind::snorm ? -int64_t{component.mask() >> 1} : INT64_MIN;
+      const CodeRange range{each.codes[c].range.lo, std::max(each.codes[c].range.hi, least)};
+      const int64_t code = std::max(actual[c].range.lo, least);
       if (each.codes[c].cause) {
         cause = each.codes[c].cause;
       } else {

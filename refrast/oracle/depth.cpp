@@ -72,6 +72,10 @@ FragmentDepth fragmentDepth(const Shape& shape, const Box& sample, const ValueSe
   if (z.isEmpty()) return {anyCode(causes::thinPrimitive)};
 
   FragmentDepth depth{.source = replaced ? nullptr : &shape};
+  // A device steps from one place in the pixel to its samples, which is extrapolation.
+  if (!replaced && draw.samples() > 1 && shape.stretch >= 1 && shape.depth.error > 0) {
+    depth.otherwise = &causes::thinPrimitive;
+  }
   const Interval range = depthRange(shape);
   if (z.lo < range.lo || z.hi > range.hi) {
     depth.mayBeClamped = true;
@@ -82,7 +86,7 @@ FragmentDepth fragmentDepth(const Shape& shape, const Box& sample, const ValueSe
       z = hull(z, clamped);  // Clipping leaves it in range, but for rounding.
     } else if (z.overlaps(range)) {
       z = clamped;
-      depth.mayLeaveRange = true;
+      depth.otherwise = &causes::depthOutOfRange;
     } else {
       return {anyCode(causes::depthOutOfRange)};
     }

@@ -14,7 +14,7 @@ Interval depthRange(const Shape& shape);
 // A sample's depth as it reaches the comparison.
 struct FragmentDepth {
   Codes codes;
-  bool mayLeaveRange = false;  // It is either in `codes` or undefined.
+  const Cause* otherwise = nullptr;  // When it is set, the depth may also be anything.
   // The shape whose plane and bias alone made it, if any.
   const Shape* source = nullptr;
   bool mayBeClamped = false;

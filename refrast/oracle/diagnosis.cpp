@@ -3,13 +3,19 @@
 namespace refrast::oracle {
 namespace {
 
+constexpr Blame stencilOp = {
+    "stencil op", "the stored value is not the one that the stencil op gives", "fragops-stencil"};
+constexpr Blame flatShading = {"flat shading",
+                               "a flat input comes from another vertex than the provoking one",
+                               "vertexpostproc-flatshading"};
+
 // In the order of Rule.
 constexpr std::array<Blame, ruleCount> ruleBlames = {{
     {"coverage",
      "a sample on a shared edge is covered twice or not at all: a crack or a double hit",
      "primsrast-polygons-basic"},
-    {"flat shading", "a flat input comes from another vertex than the provoking one",
-     "vertexpostproc-flatshading"},
+    flatShading,
+    flatShading,
     {"interpolation", "perspective correction is left out, or applied to a NoPerspective input",
      "shaders-interpolation-decorations"},
     {"sample mask", "the wrong samples pass the sample mask", "fragops-samplemask"},
@@ -21,9 +27,11 @@ constexpr std::array<Blame, ruleCount> ruleBlames = {{
      "primsrast-polygons-basic"},
     {"clipping", "a part of a primitive is drawn that must be clipped or culled",
      "vertexpostproc-clipping"},
+    {"depth clamp", "a fragment outside the depth range is not clamped into it", "fragops-depth"},
     {"depth test", "a fragment passes or fails the depth test against the rule", "fragops-depth"},
     {"stencil test", "a fragment passes or fails the stencil test against the rule",
      "fragops-stencil"},
+    stencilOp,
     {"coverage", "an edge is more than a pixel out of place", "primsrast"},
     {"coverage", "a primitive that must cover the sample is missing", "primsrast"},
 }};
@@ -53,8 +61,9 @@ constexpr Blame depthBias = {"depth bias",
 constexpr Blame depthClamp = {"depth clamp",
                               "the stored depth is not the clamped depth of the fragment",
                               "fragops-depth", true};
-constexpr Blame stencilOp = {
-    "stencil op", "the stored value is not the one that the stencil op gives", "fragops-stencil"};
+constexpr Blame undeclared = {"fragment output",
+                              "an attachment changes although the shader declares no output for it",
+                              "interfaces-fragmentoutput"};
 
 const Blame& blameWriter(const Snapshot& snapshot, uint32_t writer) {
   if (writer == noId) return untouched;
@@ -110,6 +119,18 @@ class Trial {
     return &draws.back()->place;
   }
 
+  // For a pixel that no draw may write: blames the last one that comes near it.
+  void blameNearby(Diagnosis& diagnosis) {
+    load({Waiver::bit(Rule::farEdge)});
+    for (const Fragment& fragment : replay_.fragments().list()) {
+      const Draw* draw = fragment.shape->primitive->draw;
+      if (!draw) continue;
+      diagnosis.place = &draw->place;
+      const ColorOutput* color = draw->color(snapshot_.slot);
+      if (color && !color->declared) diagnosis.blame = &undeclared;
+    }
+  }
+
   // Whether the value is that of one sample alone.
   bool isOneSample() {
     load({});
@@ -135,7 +156,10 @@ const Blame outsidePassBlame = {
     "dispatch or transfer",
     "the value is not one that the commands outside render passes can leave", "copies", true};
 
-const Blame& blameFor(Rule rule) { return ruleBlames[static_cast<size_t>(rule)]; }
+const Blame& blameFor(Rule rule) {
+  return ruleBlames[static_cast<size_t>(rule == Rule::previousProvokes ? Rule::nextProvokes
+                                                                       : rule)];
+}
 
 const CommandPlace* placeOf(const Target& target, uint32_t primitive) {
   if (primitive == noId) return nullptr;
@@ -154,6 +178,7 @@ Diagnosis diagnose(const Snapshot& snapshot, const Pixel& pixel, const uint8_t* 
     diagnosis.suspects[rule] = trial.findSuspect(static_cast<Rule>(rule));
   if (snapshot.resolveMode != VK_RESOLVE_MODE_NONE && trial.isOneSample())
     diagnosis.blame = &resolve;
+  if (diagnosis.blame == &untouched || diagnosis.blame == &cleared) trial.blameNearby(diagnosis);
   return diagnosis;
 }
 

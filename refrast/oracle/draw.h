@@ -36,9 +36,10 @@ struct ColorOutput {
   uint32_t slot = 0, location = 0;
   const FormatInfo* format = nullptr;
   Mode mode = Mode::replace;
+  bool declared = true;    // By the fragment shader, if there is one.
   uint32_t writeMask = 0;  // Of the components that the format has.
   VkPipelineColorBlendAttachmentState blend = {};
-  bool readsSecondSource = false;
+  bool readsSecondSource = false, readsConstant = false, isUnorm8 = false;
   VkLogicOp logicOp = VK_LOGIC_OP_COPY;
   std::array<Interval, 4> constant;  // Clamped to the format's range.
   const Cause* cause = nullptr;      // Whatever is written is undefined.

@@ -127,7 +127,7 @@ void SampleReplay::testStencil(Touch& touch, size_t i, const VkStencilOpState& f
     return finish(touch, i);
   }
   const FragmentDepth& depth = depthOf(touch);
-  if (depth.mayLeaveRange) testDepth(touch, fork(i), face, {anyCode(causes::depthOutOfRange)});
+  if (depth.otherwise) testDepth(touch, fork(i), face, {anyCode(*depth.otherwise)});
   testDepth(touch, i, face, depth);
 }
 
@@ -147,7 +147,10 @@ const FragmentDepth& SampleReplay::depthOf(Touch& touch) {
 void SampleReplay::testDepth(Touch& touch, size_t i, const VkStencilOpState& face,
                              const FragmentDepth& depth) {
   const Draw& draw = touch.draw();
-  const bool waived = touch.shape().waiver.has(Rule::depthTest);
+  const Waiver& waiver = touch.shape().waiver;
+  const bool waived =
+      waiver.has(Rule::depthTest) ||
+      (waiver.has(Rule::depthClamp) && draw.state->depthClampEnable && depth.mayBeClamped);
   const FragmentDepth& stored = alternatives_[i].depth;
   const Truth passes =
       waived ? Truth::maybe : oracle::testDepth(draw.state->depthCompareOp, depth, stored);
@@ -169,11 +172,18 @@ void SampleReplay::testDepth(Touch& touch, size_t i, const VkStencilOpState& fac
 
 void SampleReplay::updateStencil(const Touch& touch, size_t i, const VkStencilOpState& face,
                                  VkStencilOp op) {
-  if (op == VK_STENCIL_OP_KEEP || !touch.draw().testsStencil()) return;
+  const bool waived = touch.shape().waiver.has(Rule::stencilOp);
+  if ((op == VK_STENCIL_OP_KEEP && !waived) || !touch.draw().testsStencil()) return;
   Alternative& alternative = alternatives_[i];
   StencilSet after;
   alternative.stencil.forEach([&](uint32_t value) {
     after.add(applyStencilOp(op, value, face.reference, face.writeMask) & 0xFF);
+    for (int other = 0; waived && other <= VK_STENCIL_OP_DECREMENT_AND_WRAP; ++other) {
+      for (const uint32_t mask : {face.writeMask, 0xFFu}) {
+        after.add(applyStencilOp(static_cast<VkStencilOp>(other), value, face.reference, mask) &
+                  0xFF);
+      }
+    }
   });
   if (observer) observer->stencilOp(op, alternative.stencil, after);
   alternative.stencil = after;
@@ -205,18 +215,20 @@ void SampleReplay::writeColor(const Touch& touch, size_t i) {
   }
   if (output->writeMask == 0 && !waived) return;
   realize(alternative);
-  const TexelCodes before = alternative.color;
+  const Cause* inherited = firstCause(alternative.color);
   const SourceColor source = fragments_.shade(*touch.fragment, sample_).color(*output);
   if (waived) {
     ColorOutput unmasked = *output;
     unmasked.writeMask = (1u << output->format->componentCount) - 1;
-    alternative.color = oracle::writeColor(unmasked, source, before);
-    return;
+    oracle::writeColor(unmasked, source, alternative.color);
+  } else if (observer) {
+    const TexelCodes before = alternative.color;
+    BlendFactors factors;
+    oracle::writeColor(*output, source, alternative.color, &factors);
+    observer->color(*output, factors, before, alternative.color);
+  } else {
+    oracle::writeColor(*output, source, alternative.color);
   }
-  BlendFactors factors;
-  alternative.color = oracle::writeColor(*output, source, before, observer ? &factors : nullptr);
-  if (observer) observer->color(*output, factors, before, alternative.color);
-  const Cause* inherited = firstCause(before);
   if (!inherited || inherited != firstCause(alternative.color))
     alternative.colorWriter = touch.shape().index;
 }

@@ -113,7 +113,9 @@ void Fragments::addFragment(const Shape& shape) {
   const uint32_t mask = draw ? draw->state->sampleMask : ~0u;
   for (uint32_t s = 0; s < target_->samples(); ++s) {
     const Box at = shape.wholePixels ? Box{x_ + 0.5, y_ + 0.5} : samplePoint(s);
-    Coverage coverage = coverSample(shape, shapes_.boundariesOf(shape), at);
+    const bool inside = shape.boundaryCount == 0 && shape.stippleStart.isEmpty();
+    Coverage coverage = inside ? Coverage{true, shape.optional}
+                               : coverSample(shape, shapes_.boundariesOf(shape), at);
     if (&shape == choices_.line && coverage.optional) coverage = {choices_.lineCovers};
     // Vulkan spec, fragops-samplemask.
     if (shape.waiver.has(Rule::sampleMask) && (~mask & ((1u << target_->samples()) - 1)) != 0) {
@@ -144,7 +146,7 @@ Shaded Fragments::shade(const Fragment& fragment, uint32_t sample) {
   Run& run = runs_[fragment.firstSample + sample];
   if (run.firstOutput == noId) {
     run = {shading_.run(invocation(fragment, sample)), static_cast<uint32_t>(outputs_.size())};
-    for (const ValueSet& output : shading_.outputs()) outputs_.push_back(output);
+    outputs_.insert(outputs_.end(), shading_.outputs().begin(), shading_.outputs().end());
   }
   return {*fragment.shape, run.discarded, outputs_.data() + run.firstOutput};
 }

@@ -168,6 +168,45 @@ class Blend {
   bool tainted_ = false;
 };
 
+// The same blend in whole codes, for the most common formats. Products round outward.
+struct Unorm8 {
+  int32_t lo = 0, hi = 0;
+
+  Unorm8() = default;
+  Unorm8(int64_t low, int64_t high)
+      : lo(static_cast<int32_t>(low)), hi(static_cast<int32_t>(high)) {}
+  explicit Unorm8(float zeroOrOne) : lo(zeroOrOne > 0 ? 255 : 0), hi(lo) {}
+  explicit Unorm8(Interval value)
+      : lo(static_cast<int32_t>(std::clamp(value.lo, 0.0, 1.0) * 255)),
+        hi(255 - static_cast<int32_t>(255 - std::clamp(value.hi, 0.0, 1.0) * 255)) {}
+};
+Unorm8 operator+(Unorm8 a, Unorm8 b) { return {a.lo + b.lo, a.hi + b.hi}; }
+Unorm8 operator-(Unorm8 a, Unorm8 b) { return {a.lo - b.hi, a.hi - b.lo}; }
+Unorm8 operator*(Unorm8 a, Unorm8 b) { return {a.lo * b.lo / 255, (a.hi * b.hi + 254) / 255}; }
+Unorm8 min(Unorm8 a, Unorm8 b) { return {std::min(a.lo, b.lo), std::min(a.hi, b.hi)}; }
+Unorm8 max(Unorm8 a, Unorm8 b) { return {std::max(a.lo, b.lo), std::max(a.hi, b.hi)}; }
+
+// False, with `color` unchanged, when an operand is not an ordinary range.
+bool blendUnorm8(const ColorOutput& output, const SourceColor& source, TexelCodes& color) {
+  BlendOperands<Unorm8> in;
+  for (int c = 0; c < 4; ++c) {
+    if (!source.first[c].isOrdinary() || color[c].cause) return false;
+    in.source[c] = Unorm8(source.first[c].floats());
+    in.destination[c] = {color[c].range.lo, color[c].range.hi};
+    if (output.readsConstant) in.constant[c] = Unorm8(output.constant[c]);
+  }
+#pragma GCC unroll 4
+  for (int c = 0; c < 4; ++c) {
+    if ((output.writeMask >> c & 1) == 0) continue;
+    const BlendEquation equation = blendEquation(output.blend, c);
+    const Unorm8 result =
+        applyBlendOp(equation.op, in.source[c], blendFactor(equation.sourceFactor, in, c),
+                     in.destination[c], blendFactor(equation.destinationFactor, in, c));
+    color[c].range = {std::clamp(result.lo, 0, 255), std::clamp(result.hi, 0, 255)};
+  }
+  return true;
+}
+
 // Vulkan spec, framebuffer-logicop.
 Codes logicOp(VkLogicOp op, const Component& component, Codes source, Codes destination) {
   constexpr int64_t maxPairs = 1 << 12;
@@ -198,9 +237,12 @@ Codes logicOp(VkLogicOp op, const Component& component, Codes source, Codes dest
   return {result};
 }
 
-bool readsSecondSource(const VkPipelineColorBlendAttachmentState& blend) {
-  return std::max({blend.srcColorBlendFactor, blend.dstColorBlendFactor, blend.srcAlphaBlendFactor,
-                   blend.dstAlphaBlendFactor}) >= VK_BLEND_FACTOR_SRC1_COLOR;
+bool hasFactor(const VkPipelineColorBlendAttachmentState& blend, VkBlendFactor first,
+               VkBlendFactor last) {
+  const auto factors = {blend.srcColorBlendFactor, blend.dstColorBlendFactor,
+                        blend.srcAlphaBlendFactor, blend.dstAlphaBlendFactor};
+  return std::any_of(factors.begin(), factors.end(),
+                     [&](VkBlendFactor each) { return each >= first && each <= last; });
 }
 
 // Vulkan spec, interfaces-fragmentoutput.
@@ -217,7 +259,12 @@ ColorOutput colorOutput(const GraphicsState& state, const Linkage& linkage, uint
   ColorOutput output{.location = location, .format = &format};
   if (location >= state.blendAttachments.size()) return output;
   output.blend = state.blendAttachments[location];
-  output.readsSecondSource = readsSecondSource(output.blend);
+  output.readsSecondSource =
+      hasFactor(output.blend, VK_BLEND_FACTOR_SRC1_COLOR, VK_BLEND_FACTOR_ONE_MINUS_SRC1_ALPHA);
+  output.readsConstant = hasFactor(output.blend, VK_BLEND_FACTOR_CONSTANT_COLOR,
+                                   VK_BLEND_FACTOR_ONE_MINUS_CONSTANT_ALPHA);
+  output.isUnorm8 = format.kind() == NumericKind::unorm && format.componentCount == 4 &&
+                    format.components[0].bits == 8;
   output.logicOp = state.logicOp;
   for (int c = 0; c < 4; ++c) output.constant[c] = clampFor(format, state.blendConstants[c]);
   if (state.logicOpEnable) {
@@ -230,7 +277,8 @@ ColorOutput colorOutput(const GraphicsState& state, const Linkage& linkage, uint
   const Output declared = *std::max_element(components.begin(), components.end());
   const bool enabled =
       location >= state.colorWriteEnables.size() || state.colorWriteEnables[location];
-  if (!enabled || (linkage.fragment && declared == unwritten)) return output;
+  output.declared = !linkage.fragment || declared != unwritten;
+  if (!enabled || !output.declared) return output;
   output.writeMask = output.blend.colorWriteMask & ((1u << format.componentCount) - 1);
   if (!linkage.fragment) {
     output.cause = &causes::noFragmentShader;
@@ -242,12 +290,11 @@ ColorOutput colorOutput(const GraphicsState& state, const Linkage& linkage, uint
   return output;
 }
 
-TexelCodes writeColor(const ColorOutput& output, const SourceColor& source,
-                      const TexelCodes& destination, BlendFactors* factors) {
-  TexelCodes result = destination;
+void writeColor(const ColorOutput& output, const SourceColor& source, TexelCodes& color,
+                BlendFactors* factors) {
   const auto forWritten = [&](auto value) {
     for (int c = 0; c < 4; ++c) {
-      if (output.writeMask >> c & 1) result[c] = value(c);
+      if (output.writeMask >> c & 1) color[c] = value(c);
     }
   };
   const auto converted = [&](int c) {
@@ -259,13 +306,13 @@ TexelCodes writeColor(const ColorOutput& output, const SourceColor& source,
     forWritten(converted);
   } else if (output.mode == ColorOutput::Mode::logicOp) {
     forWritten([&](int c) {
-      return logicOp(output.logicOp, output.format->components[c], converted(c), destination[c]);
+      return logicOp(output.logicOp, output.format->components[c], converted(c), color[c]);
     });
-  } else {
-    const Blend blend(output, source, destination);
+  } else if (factors || !output.isUnorm8 || output.readsSecondSource ||
+             !blendUnorm8(output, source, color)) {
+    const Blend blend(output, source, color);
     forWritten([&](int c) { return blend.result(c, factors); });
   }
-  return result;
 }
 
 }  // namespace refrast::oracle

@@ -19,8 +19,8 @@ struct BlendFactors {
   std::array<Interval, 4> source, destination;
 };
 
-// What the attachment may hold afterwards.
-TexelCodes writeColor(const ColorOutput& output, const SourceColor& source,
-                      const TexelCodes& destination, BlendFactors* factors = nullptr);
+// Changes `color` from what the attachment may hold before to what it may hold afterwards.
+void writeColor(const ColorOutput& output, const SourceColor& source, TexelCodes& color,
+                BlendFactors* factors = nullptr);
 
 }  // namespace refrast::oracle

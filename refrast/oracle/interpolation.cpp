@@ -83,14 +83,6 @@ Interpolator::Interpolator(const Shape& shape, bool perspective, const Box& at, 
   }
 }
 
-Interval Interpolator::value(const Varying& varying) const {
-  const double value = dot(weights_, varying.value);
-  const double dx = dot(dx_, varying.value) - value * denominator_.dx;
-  const double dy = dot(dy_, varying.value) - value * denominator_.dy;
-  return widen(value,
-               std::abs(dx) * xReach_ + std::abs(dy) * yReach_ + dot(errorWeights_, varying.error));
-}
-
 QuadSlope Interpolator::slope(const Varying& varying) const {
   const Interval denominator =
       widen(denominator_.constant, denominator_.reach(box_.rx + 1, box_.ry + 1));

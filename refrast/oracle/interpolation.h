@@ -11,6 +11,7 @@ namespace refrast::oracle {
 struct Varying {
   Triple value = {}, error = {};
   const Cause* cause = nullptr;
+  bool plain = false;  // An Interpolator gives its value, with nothing more to do.
 
   static Varying of(const Shape& shape, Output output);
   Interval hull() const;
@@ -43,5 +44,13 @@ class Interpolator {
   Linear denominator_;              // With the box's centre as its origin.
   double xReach_ = 0, yReach_ = 0;  // The box's radii over the least denominator.
 };
+
+inline Interval Interpolator::value(const Varying& varying) const {
+  const double value = dot(weights_, varying.value);
+  const double dx = dot(dx_, varying.value) - value * denominator_.dx;
+  const double dy = dot(dy_, varying.value) - value * denominator_.dy;
+  return widen(value,
+               std::abs(dx) * xReach_ + std::abs(dy) * yReach_ + dot(errorWeights_, varying.error));
+}
 
 }  // namespace refrast::oracle

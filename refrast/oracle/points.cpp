@@ -11,9 +11,9 @@ Truth isDiscarded(const ClipPrimitive& clip, const Triple& at, const Shape& shap
   for (const ClipPlane& plane : clip.planes()) {
     Truth outside = truthOf(dot(at, withError(plane.distance, -1)) < 0,
                             dot(at, withError(plane.distance, 1)) >= -1e-12);
-    const bool guardBand = shape.unordered && plane.kind == Boundary::Kind::view;
+    const bool guardBand = plane.kind == Boundary::Kind::view;
     const bool uncertain = clip.draw.latitude->discardsPointsOutsideView != Truth::yes &&
-                           !shape.unordered && plane.kind != Boundary::Kind::clipDistance;
+                           !shape.unordered && plane.kind == Boundary::Kind::depth;
     if (guardBand || uncertain || shape.waiver.has(Rule::clipping)) {
       outside = std::min(outside, Truth::maybe);
     }

@@ -8,7 +8,8 @@ namespace refrast::oracle {
 // and sees whether the device's value becomes possible.
 enum class Rule : uint32_t {
   sharedEdge,
-  provokingVertex,
+  nextProvokes,  // The vertex after the provoking one takes its place.
+  previousProvokes,
   perspective,
   sampleMask,
   writeMask,
@@ -16,8 +17,10 @@ enum class Rule : uint32_t {
   nearEdge,  // Coverage within a pixel of an edge.
   facing,
   clipping,
+  depthClamp,
   depthTest,
   stencilTest,
+  stencilOp,
   farEdge,   // Within three pixels.
   presence,  // That a primitive is drawn at all.
 };

@@ -60,9 +60,7 @@ void SampleReplay::findTouches() {
           fragments_.shapes().boundariesOf(*fragment.shape)[std::countr_zero(rest)];
       edgeUses_.push_back({edge.key, static_cast<uint32_t>(touches_.size()), edge.side});
     }
-    Touch& touch = touches_.emplace_back();
-    touch.fragment = &fragment;
-    touch.optional = coverage.optional;
+    touches_.emplace_back(fragment, coverage.optional);
   }
   if (!edgeUses_.empty()) numberEdges();
 }
@@ -181,8 +179,8 @@ void SampleReplay::realize(Alternative& alternative) {
   } else if (alternative.deferred != Alternative::known) {
     const Touch& touch = touches_[alternative.deferred];
     const ColorOutput& output = *touch.draw().color(colorSlot_);
-    alternative.color =
-        oracle::writeColor(output, fragments_.shade(*touch.fragment, sample_).color(output), {});
+    oracle::writeColor(output, fragments_.shade(*touch.fragment, sample_).color(output),
+                       alternative.color);
   }
   alternative.deferred = Alternative::known;
 }

@@ -37,8 +37,10 @@ class SampleReplay {
  private:
   // A fragment that may cover the sample.
   struct Touch {
-    const Fragment* fragment = nullptr;
-    bool optional = false;
+    Touch(const Fragment& of, bool inDoubt) : fragment(&of), optional(inDoubt) {}
+
+    const Fragment* fragment;
+    bool optional;
     // Bits as in Alternative: the sides of shared edges that it covers, and the edges that no
     // later fragment has.
     uint64_t edges = 0, sides = 0, lastEdges = 0;

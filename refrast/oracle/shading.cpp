@@ -24,6 +24,16 @@ bool isPerspective(const ir::Slot& slot) {
   return slot.interpolation == Interpolation::perspective;
 }
 
+// As ValueSet::between, but for an ULP, and much faster.
+ValueSet floatsAround(Interval range) {
+  const double size = range.magnitude();
+  const Interval wider = widen(range, size * 0x1p-23);
+  if (!(size < 1e30 && std::min(std::abs(wider.lo), std::abs(wider.hi)) > 1e-30))
+    return ValueSet::between(range);
+  return ValueSet::computed(static_cast<float>(wider.lo), static_cast<float>(wider.hi),
+                            static_cast<float>(size));
+}
+
 Interval extent(const Box& box, uint32_t axis) {
   return axis == 0 ? widen(box.x, box.rx) : widen(box.y, box.ry);
 }
@@ -56,7 +66,12 @@ Truth FragmentShading::run(const Invocation& invocation) {
   findVaryings();
   for (std::optional<Interpolator>& each : interpolators_) each.reset();
   const std::span<ValueSet> inputs = runner_.inputs();
-  for (uint32_t i = 0; i < inputs.size(); ++i) inputs[i] = inputValue(i, ownPixel());
+  const std::vector<ir::Slot>& slots = draw.linkage->fragmentProgram->inputs;
+  for (uint32_t i = 0; i < inputs.size(); ++i) {
+    const Interpolator* plain = own_[i].plain ? &ownInterpolator(slots[i]) : nullptr;
+    inputs[i] =
+        plain && !plain->cause() ? floatsAround(plain->value(own_[i])) : inputValue(i, ownPixel());
+  }
   return runner_.runFragment(*this, ownPixel());
 }
 
@@ -67,8 +82,11 @@ void FragmentShading::findVaryings() {
     first = static_cast<uint32_t>(varyings_.size());
     const std::vector<Output>& sources = bound_->linkage->inputSources;
     for (uint32_t i = 0; i < sources.size(); ++i) {
-      varyings_.push_back(isInterpolated(slot(i), shape) ? Varying::of(shape, sources[i])
-                                                         : Varying{});
+      Varying& varying = varyings_.emplace_back();
+      if (!isInterpolated(slot(i), shape)) continue;
+      varying = Varying::of(shape, sources[i]);
+      varying.plain = !varying.cause && slot(i).at != InterpolationLocation::centroid &&
+                      shape.waiver.rules == 0;
     }
   }
   own_ = varyings_.data() + first;
@@ -102,7 +120,7 @@ FragmentShading::Site FragmentShading::fragCoordSite(uint32_t pixel) const {
           bound_->samples() == 1 && pixel == ownPixel()};
 }
 
-const Interpolator& FragmentShading::ownInterpolator(const ir::Slot& input) {
+inline const Interpolator& FragmentShading::ownInterpolator(const ir::Slot& input) {
   std::optional<Interpolator>& kept =
       interpolators_[2 * static_cast<size_t>(input.at) + (isPerspective(input) ? 1 : 0)];
   if (!kept) {
@@ -136,9 +154,14 @@ ValueSet FragmentShading::flatValue(uint32_t input) const {
     return readOutput(bound_->vertices[primitive.vertices[vertex]],
                       bound_->linkage->inputSources[input]);
   };
-  if (primitive.provoking != Primitive::anyVertex &&
-      !invocation_.shape->waiver.has(Rule::provokingVertex)) {
-    return at(primitive.provoking);
+  if (primitive.provoking != Primitive::anyVertex) {
+    const Waiver& waiver = invocation_.shape->waiver;
+    if (waiver.rules == 0) return at(primitive.provoking);
+    const uint32_t size = primitive.size();
+    const uint32_t shift = waiver.has(Rule::nextProvokes)       ? 1
+                           : waiver.has(Rule::previousProvokes) ? size - 1
+                                                                : 0;
+    return at((primitive.provoking + shift) % size);
   }
   ValueSet value = at(0);
   for (uint32_t i = 1; i < primitive.size(); ++i) {
@@ -162,7 +185,7 @@ ValueSet FragmentShading::interpolated(uint32_t input, const Interpolator& inter
         near.cause() ? value : intersect(value, widen(varying.hull(), near.value(varying).width()));
     if (!inside.isEmpty()) value = inside;
   }
-  return ValueSet::between(value);
+  return floatsAround(value);
 }
 
 ValueSet FragmentShading::builtIn(uint32_t input, uint32_t pixel) const {
@@ -215,11 +238,15 @@ ValueSet FragmentShading::pointCoord(uint32_t component, uint32_t pixel) const {
   return ValueSet::between(widen(offset / shape.pointSize + 0.5, error));
 }
 
-// Vulkan spec, fragops-shader-samplemask. Early tests may take samples away first.
+// Vulkan spec, fragops-shader-samplemask. Early tests may take samples away first, and the
+// triangles that make a clipped polygon, a point or a line each have their own.
 ValueSet FragmentShading::sampleMask() const {
   if (rate_ == ShadingRate::sample) return ValueSet::exact(1u << invocation_.sample);
   if (bound_->samples() == 1) return ValueSet::exact(1);
-  const bool whole = rate_ == ShadingRate::pixel && !bound_->linkage->earlyTests;
+  const Shape& shape = *invocation_.shape;
+  const bool divided = shape.clipped || shape.primitive->standsIn ||
+                       shape.primitive->kind != Primitive::Kind::triangle || shape.unordered;
+  const bool whole = rate_ == ShadingRate::pixel && !bound_->linkage->earlyTests && !divided;
   return ValueSet::integers(whole ? invocation_.certain : 0, invocation_.possible);
 }
 
