@@ -13,7 +13,8 @@ namespace {
 using Rows = std::vector<std::vector<std::string>>;
 
 std::string figure(double value) {
-  return fmt::format("{:.{}f}", value, value >= 100 ? 0 : value >= 10 ? 1 : value >= 0.1 ? 2 : 3);
+  if (value < 0.1) return fmt::format("{:.2g}", value);
+  return fmt::format("{:.{}f}", value, value >= 100 ? 0 : value >= 10 ? 1 : 2);
 }
 
 std::string figureOrBlank(double value) { return value > 0 ? figure(value) : ""; }

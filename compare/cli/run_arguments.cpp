@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <utility>
 
 #include "compare/bench/benchmark.h"
 #include "compare/files/output.h"
@@ -101,8 +102,11 @@ std::vector<Result> RunArguments::run(const std::vector<std::string>& scenes,
   if (!hasDevice && (build_ != buildNames[0] || plan.child.device.validation)) {
     failInvalid("--build and --validate are for devices: give --device");
   }
+  std::string lastBadInput;
   return runScenes(plan, [&](Result& result) {
     known.mark(result);
+    const bool badInput = result.exitStatus() == exitBadInput;
+    if (badInput && std::exchange(lastBadInput, result.message) == result.message) return;
     if (!publication.jsonOnStdout() || result.verdict == Outcome::error) printResult(result, quiet);
   });
 }

@@ -70,6 +70,10 @@ void printResult(const Result& result, bool quiet) {
   if (quiet && (status == exitFine || status == exitSkipped) && result.omissions.empty()) return;
   std::string text = headline(result) + '\n';
   for (const std::string& line : detailLines(result)) text += "    " + line + '\n';
+  // Bad input is the same on every device, and one line suits editors and logs.
+  if (status == exitBadInput && result.message.starts_with(result.scene)) {
+    text = fmt::format("{:<9}  {}\n", statusWord(result), result.message);
+  }
   FILE* stream = result.verdict == Outcome::error ? stderr : stdout;
   std::fputs(text.c_str(), stream);
   std::fflush(stream);

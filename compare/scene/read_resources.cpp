@@ -117,6 +117,25 @@ void readSamplerExtension(const TomlValue& value, Sampler& sampler) {
   table.finish();
 }
 
+// Returns its size, which its contents may not fill yet.
+uint64_t readBuffer(SceneReader& reader, const TomlValue& value) {
+  TomlTable table(value);
+  const ContentsKey contents = takeContents(table);
+  const TomlValue* size = table.take("size");
+  decodeFlags<VkBufferUsageFlagBits>(table.take("usage"));
+  checkOnly<VkSharingMode>(table.take("sharingMode"));
+  table.finish();
+  if (!contents.value && !size) value.fail("a buffer needs contents, such as f32, or a size");
+
+  Bytes bytes = readContents(contents, reader.scene.path, limits::sceneBytes - reader.sceneBytes);
+  const uint64_t total = size ? decode<uint64_t>(*size) : bytes.size();
+  if (total < bytes.size()) size->fail(fmt::format("the contents have {} bytes", bytes.size()));
+  reserveBytes(reader, size ? *size : value, total);
+  reader.define(ObjectKind::buffer, value.key, reader.scene.buffers.size());
+  reader.scene.buffers.push_back({value.key, std::move(bytes), value.line});
+  return total;
+}
+
 }  // namespace
 
 void readImage(SceneReader& reader, const TomlValue& value) {
@@ -153,22 +172,11 @@ void readImage(SceneReader& reader, const TomlValue& value) {
   reader.scene.images.push_back(std::move(image));
 }
 
-void readBuffer(SceneReader& reader, const TomlValue& value) {
-  TomlTable table(value);
-  const ContentsKey contents = takeContents(table);
-  const TomlValue* size = table.take("size");
-  decodeFlags<VkBufferUsageFlagBits>(table.take("usage"));
-  checkOnly<VkSharingMode>(table.take("sharingMode"));
-  table.finish();
-  if (!contents.value && !size) value.fail("a buffer needs contents, such as f32, or a size");
-
-  Bytes bytes = readContents(contents, reader.scene.path, limits::sceneBytes - reader.sceneBytes);
-  const uint64_t total = size ? decode<uint64_t>(*size) : bytes.size();
-  if (total < bytes.size()) size->fail(fmt::format("the contents have {} bytes", bytes.size()));
-  reserveBytes(reader, size ? *size : value, total);
-  bytes.resize(total);
-  reader.define(ObjectKind::buffer, value.key, reader.scene.buffers.size());
-  reader.scene.buffers.push_back({value.key, std::move(bytes), value.line});
+void readBuffers(SceneReader& reader, std::span<const TomlValue> buffers) {
+  // No memory is spent on zeros until all sizes are known to fit.
+  std::vector<uint64_t> sizes;
+  for (const TomlValue& value : buffers) sizes.push_back(readBuffer(reader, value));
+  for (size_t i = 0; i < sizes.size(); ++i) reader.scene.buffers[i].contents.resize(sizes[i]);
 }
 
 void readSampler(SceneReader& reader, const TomlValue& value) {

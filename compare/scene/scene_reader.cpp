@@ -25,7 +25,7 @@ void readDocument(SceneReader& reader, const TomlValue& value) {
   for (const TomlValue& each : document.entries("imageViews")) {
     reader.views[each.key] = readView(reader, each);
   }
-  for (const TomlValue& each : document.entries("buffers")) readBuffer(reader, each);
+  readBuffers(reader, document.entries("buffers"));
   for (const TomlValue& each : document.entries("samplers")) readSampler(reader, each);
   for (const TomlValue& each : document.entries("queryPools")) readQueryPool(reader, each);
   for (const TomlValue& each : document.entries("shaders")) readShader(reader, each);

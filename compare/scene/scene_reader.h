@@ -27,7 +27,7 @@ struct SceneReader {
 };
 
 void readImage(SceneReader& reader, const TomlValue& value);
-void readBuffer(SceneReader& reader, const TomlValue& value);
+void readBuffers(SceneReader& reader, std::span<const TomlValue> buffers);
 void readSampler(SceneReader& reader, const TomlValue& value);
 void readQueryPool(SceneReader& reader, const TomlValue& value);
 // The name of an image or a view, or a table as below.

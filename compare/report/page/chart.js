@@ -1,6 +1,6 @@
 // Frame times as bars, for the results of `refrast bench`.
 "use strict";
-/* global element, sceneStem, targetName */
+/* global element, counted, sceneStem, targetName */
 /* exported timingChart */
 
 /** @param {number} ms */
@@ -36,16 +36,16 @@ function meanRatios(timed) {
       result.ratio && targetName(result) === device ? [Math.log(result.ratio)] : []);
     const mean = Math.exp(logs.reduce((sum, each) => sum + each) / logs.length);
     return element("p", {}, "The reference is ", element("b", {}, `${mean.toFixed(2)}×`),
-        ` as fast as ${device}: the geometric mean over ${logs.length} scene(s).`);
+        ` as fast as ${device}: the geometric mean over ${counted(logs.length, "scene")}.`);
   });
 }
 
 /**
- * Every scene's frame times, after the stages and thread sweep of `shown`.
+ * Every scene's frame times, after the reference's stages and thread sweep for one scene.
  * @param {Result[]} results
- * @param {Result} shown
+ * @param {string} shownScene
  */
-function timingChart(results, shown) {
+function timingChart(results, shownScene) {
   const timed = results.filter((result) => result.frameMs);
   const scenes = [...new Set(timed.map((result) => result.scene))].map((scene) => barGroup(
       timed.filter((result) => result.scene === scene).map((result) => ({
@@ -53,11 +53,13 @@ function timingChart(results, shown) {
         low: result.lowerQuartileMs, high: result.upperQuartileMs,
         note: result.ratio ? `${result.ratio.toFixed(2)}×` : "",
       })), sceneStem(scene)));
+  const [shown] = timed.filter((result) => result.scene === shownScene);
   const stages = (shown.stages || []).map(({name, ms}) => ({label: name, ms}));
   const sweep = (shown.sweep || [])
       .map((each) => ({label: String(each.threads), ms: each.frameMs}));
   return element("div", {id: "chart"},
-      element("div", {class: "chart"}, barGroup(stages, "By stage"), barGroup(sweep, "By threads")),
+      element("div", {class: "chart"}, barGroup(stages, "The reference by stage"),
+          barGroup(sweep, "The reference by threads")),
       element("h3", {}, "Frame times of all scenes"), ...meanRatios(timed),
       element("p", {class: "quiet"}, "Medians; the line spans the quartiles. Shorter is faster."),
       element("div", {class: "chart"}, ...scenes));

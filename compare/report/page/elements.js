@@ -1,6 +1,6 @@
 // What the page's scripts share. Text from results only ever enters the page as text nodes.
 "use strict";
-/* exported element, byId, sceneStem, targetName, statusOf, badge, count, statuses */
+/* exported element, byId, sceneStem, targetName, statusOf, badge, count, counted, statuses */
 
 /** Each status has a symbol as well as a colour. Worst first.
  * @type {Record<string, string>} */
@@ -56,4 +56,9 @@ function badge(status) {
 /** @param {number} number */
 function count(number) {
   return number.toLocaleString("en");
+}
+
+/** @param {number} number @param {string} noun */
+function counted(number, noun) {
+  return `${count(number)} ${noun}${number === 1 ? "" : "s"}`;
 }

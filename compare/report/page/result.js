@@ -1,7 +1,7 @@
 // The right-hand side: one result with its findings, pictures and explanations.
 "use strict";
-/* global element, byId, badge, count, statusOf, sceneStem, targetName, timingChart */
-/* global Viewer, verdictNames */
+/* global element, byId, badge, count, counted, statusOf, sceneStem, targetName */
+/* global timingChart, Viewer, verdictNames */
 /* exported showResult, flipPictures */
 
 /** @type {Viewer | undefined} */
@@ -103,7 +103,7 @@ function detailsView(result, details, folder) {
     const difference = (result.attachments || [])
         .find((each) => each.name === plane.name && each.differing > 0);
     const summary = difference ? `${difference.format}: ${count(difference.differing)} ` +
-      `pixels differ, by at most ${count(difference.largestSteps)} step(s). ` : "";
+      `pixels differ, by at most ${counted(difference.largestSteps, "step")}. ` : "";
     shown.toolbar.prepend(element("span", {class: "tabs"}, ...tabs));
     stage.replaceChildren(shown.node);
     explained.replaceChildren(element("p", {class: "quiet"}, summary,
@@ -160,7 +160,7 @@ function showResult(result, results) {
       element("p", {class: "quiet"}, `${result.scene} on ${result.device}`,
           result.build ? `, built as ${result.build}` : ""),
       result.description ? element("p", {}, result.description) : "", ...remarks(result), body,
-      result.frameMs ? timingChart(results, result) : "");
+      result.frameMs ? timingChart(results, result.scene) : "");
   if (result.details) {
     loadDetails(result, body);
   } else {

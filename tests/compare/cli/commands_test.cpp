@@ -65,6 +65,25 @@ TEST_F(Tool, GivesEachOutcomeItsExitStatus) {
   EXPECT_THAT(verdicts("r.json"), ElementsAre("error"));
 }
 
+TEST_F(Tool, GoesOnAfterAnEndlessLoop) {
+  writeFile(path("s/a.toml"), R"(version = 1
+buffers.b.size = 8
+shaders.cs = { stage = "COMPUTE", glsl = """#version 450
+layout(binding = 0) volatile buffer B { uint stop, turns; };
+void main() { while (stop == 0) ++turns; }""" }
+pipelines.p.stage = "cs"
+passes.commands = [
+  { cmd = "bindPipeline", pipeline = "p" }, { cmd = "bindDescriptor", buffer = "b" },
+  { cmd = "dispatch" },
+])");
+  writeScene("s/b.toml");
+  EXPECT_EQ(run("render s --step-budget 1000 --json r.json"), 2);
+  EXPECT_THAT(output, HasSubstr("loop"));
+  EXPECT_THAT(verdicts("r.json"), ElementsAre("error", "pass"));
+  EXPECT_EQ(run("render s --device swiftshader --timeout 5 --json r.json"), 3);
+  EXPECT_THAT(verdicts("r.json"), ElementsAre("error", "pass"));
+}
+
 TEST_F(Tool, KeepsEqualStemsApart) {
   writeScene("x/a.toml");
   writeScene("y/a.toml");

@@ -211,6 +211,7 @@ TEST(SceneReader, GivesTheLineAndCauseOfBadInput) {
       {"[images.d]\nformat = 'R32G32_UINT'\nextent = [16384, 16384, 3]",
        "s:8: images.d.extent: its 6442450944 bytes"},
       {"[images.d]\nformat = 'ETC2_R8G8B8_UNORM_BLOCK'\nextent = [4, 4]", "unsupported: s:7:"},
+      {"[buffers.x]\nsize = 3000000000\n[buffers.y]\nsize = 3000000000", "s:9: buffers.y.size"},
       {"samples = 3", "s:6: images.c.samples: 3 is not a value"},
       {"mipLevels = 3", "the limits are 1 and 2"},
       {"u8 = [1, 2]", "the contents have 2 bytes, but the image needs 16"},

@@ -4,6 +4,7 @@
 #include "compare/run/scene_list.h"
 #include "compare/scene_file.h"
 #include "refrast/render.h"
+#include "tests/support/errors.h"
 #include "tests/support/paths.h"
 
 namespace refrast {
@@ -43,12 +44,17 @@ commands = [{ cmd = "draw", vertexCount = 3 }]
 TEST(SceneWriter, WrittenScenesRenderTheSameBytes) {
   const std::string folder = test::scratchFolder();
   for (const SceneEntry& entry : findScenes({test::sourcePath("tests/scenes")})) {
-    const SceneFile original = readSceneFile(entry.path);
+    SceneFile original;
+    Frame frame;
+    if (test::errorOf([&] {
+          frame = render((original = readSceneFile(entry.path)).scene);
+        }).starts_with("unsupported")) {
+      continue;
+    }
     writeSceneFile(original, folder + "/s.toml");
     const SceneFile written = readSceneFile(folder + "/s.toml");
-    const Frame frame = render(written.scene);
-    EXPECT_TRUE(frame == render(original.scene)) << entry.path;
-    EXPECT_EQ(checkExpectations(written, frame).size(), checkExpectations(original, frame).size());
+    EXPECT_TRUE(render(written.scene) == frame) << entry.path;
+    EXPECT_THAT(checkExpectations(written, frame), testing::IsEmpty()) << entry.path;
   }
 }
 
