@@ -75,8 +75,9 @@ VkPipeline Pipelines::buildParts(const PipelineState& state,
   info.renderPass = target.renderPass;
   info.subpass = target.subpass;
 
-  // Validation layers object to colour formats in any part but the output.
-  AttachmentFormats formats = *state.formats;
+  // Validation layers object to formats in a part that has none of the state that goes with them.
+  AttachmentFormats formats;
+  if (parts & (fragmentShaderPart | fragmentOutputPart)) formats = *state.formats;
   if (!(parts & fragmentOutputPart)) formats.color.clear();
   VkPipelineRenderingCreateInfo rendering = {
       .sType = VK_STRUCTURE_TYPE_PIPELINE_RENDERING_CREATE_INFO,

@@ -79,7 +79,7 @@ class Capture : public Subcommand {
   bool staticState_ = false;
 };
 
-const Registration<Capture> registration(
+const Registration<Capture> captureCommand(
     "capture", "Run a Vulkan program and save one of its frames as a scene");
 
 }  // namespace

@@ -22,6 +22,7 @@ using test::errorOf;
 using testing::AllOf;
 using testing::HasSubstr;
 using testing::IsEmpty;
+using testing::Not;
 using testing::StartsWith;
 
 constexpr DeviceOptions validating = {.validation = true};
@@ -34,7 +35,7 @@ std::vector<std::string> scenesBelow(const std::string& folder) {
     if (entry.path().extension() == ".toml") paths.push_back(entry.path());
   }
   std::sort(paths.begin(), paths.end());
-  EXPECT_THAT(paths, testing::Not(IsEmpty())) << folder;
+  EXPECT_THAT(paths, Not(IsEmpty())) << folder;
   return paths;
 }
 
@@ -70,6 +71,19 @@ TEST_P(OnDriver, MeetsExpectationsInEveryBuildWithoutValidationMessages) {
           << path << ", build " << static_cast<int>(build);
     }
   }
+}
+
+// The builds take turns, to keep this short.
+TEST_P(OnDriver, RunsTheSpecSuiteWithoutValidationMessages) {
+  ChildDevice device(GetParam(), {.device = validating});
+  size_t turn = 0, ran = 0;
+  for (const std::string& path : scenesBelow(test::sourcePath("tests/scenes"))) {
+    const PipelineBuild build = builds[turn++ % std::size(builds)];
+    const std::string error = errorOf([&] { device.render(readSceneFile(path).scene, build); });
+    EXPECT_THAT(error, Not(HasSubstr("validation layer"))) << path;
+    ran += error == "no error";
+  }
+  EXPECT_GT(ran, turn / 2);
 }
 
 TEST_P(OnDriver, WorksAsAVulkan11DeviceWithExtensions) {
