@@ -25,7 +25,8 @@ def device_extensions(root: ET.Element) -> list[ET.Element]:
 
 
 def struct_rows(root: ET.Element) -> list[str]:
-    structs = {each.attrib["name"]: each for each in root.iterfind("types/type[@category='struct']")}
+    structs = {each.attrib["name"]: each
+               for each in root.iterfind("types/type[@category='struct']")}
 
     def provided_by(provider: ET.Element) -> set[str]:
         names = (each.attrib["name"] for each in provider.iterfind("require/type"))

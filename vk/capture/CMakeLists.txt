@@ -7,9 +7,10 @@ cmake_path(SET buildFolder NORMALIZE ${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/${folderF
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 add_library(refrast_capture_layer MODULE ${sources})
 refrast_configure(refrast_capture_layer COLD)
-# The hooks are many small templates, which take long to optimise and gain little.
-file(GLOB hookSources *_hooks.cpp)
-set_source_files_properties(${hookSources} PROPERTIES COMPILE_OPTIONS -O0)
+# The hooks are many small templates, which take long to optimise and gain little. Only the loops
+# over the buffers' bytes are worth it.
+target_compile_options(refrast_capture_layer PRIVATE -O0)
+set_source_files_properties(buffer_uses.cpp PROPERTIES COMPILE_OPTIONS -O1)
 refrast_generate(refrast_capture_layer generate_action_commands.py vk/capture/action_commands.inc)
 target_link_libraries(refrast_capture_layer PRIVATE refrast_vk fmt::fmt)
 # It stays loaded between a program's instances, so that frames are counted across them.
