@@ -56,7 +56,7 @@ class Filter {
         lookups_(lookups),
         axes_{Axis(texture, sampler, operands, 0), Axis(texture, sampler, operands, 1),
               Axis(texture, sampler, operands, 2)},
-        offsets_(texture) {}
+        indices_(texture) {}
 
   // Moves on to the vector at `index` of the lookups. Returns false if none of it is active.
   bool seek(size_t index) {
@@ -164,11 +164,12 @@ class Filter {
   // Vulkan spec, textures-input, for the first `count` texels of the footprint.
   Texels read(const Footprint& at, size_t count) const {
     Texels texels;
-    if (offsets_.usable()) {
+    if (indices_.usable()) {
       alignas(64) uint32_t offsets[4 * lanes];
-      const std::array<Ints, 4> vectors = offsets_.of(at);
+      const std::array<Ints, 4> vectors = indices_.of(at);
       for (size_t t = 0; t < 4; ++t)
-        hn::Store(hn::BitCast(du, vectors[t]), du, offsets + t * lanes);
+        hn::Store(hn::BitCast(du, vectors[t]) * words(texture_.format->texelBytes), du,
+                  offsets + t * lanes);
       gatherTexels(*texture_.format, texture_.bytes + texture_.levels[0].offset, offsets,
                    count * lanes,
                    {texels.words[0], texels.words[1], texels.words[2], texels.words[3]});
@@ -183,7 +184,7 @@ class Filter {
   // Borders, the edges of cubes and compressed texels go by the scalar rules.
   void readSingly(const Footprint& at, size_t t, Texels& texels) const {
     const Ints x = at.x.unwrapped + ints(t & 1), y = at.y.unwrapped + ints(t >> 1);
-    Ints moved = ints(!offsets_.usable());
+    Ints moved = ints(!indices_.usable());
     if (axes_[0].hasOutside()) moved = moved | (x ^ (t & 1 ? at.x.second : at.x.first));
     if (axes_[1].hasOutside()) moved = moved | (y ^ (t & 2 ? at.y.second : at.y.first));
     if (axes_[2].hasOutside()) moved = moved | (at.unwrappedLayer ^ at.layer);
@@ -222,7 +223,7 @@ class Filter {
   const ImageOperands& operands_;
   const Lookups& lookups_;
   std::array<Axis, 3> axes_;
-  TexelOffsets offsets_;
+  TexelIndices indices_;
   size_t index_ = 0, lane_ = 0;
   hn::Mask<decltype(di)> active_;
 };

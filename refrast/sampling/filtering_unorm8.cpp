@@ -1,6 +1,5 @@
-// Filters 8-bit codes as they are, and divides by 255 once at the end.
-#include <cstring>
-
+// Filters 8-bit codes as integers, and divides by 255 once at the end. A lane has up to four rows
+// of two texels, whose eight weights have 14 fraction bits and add up to exactly 1.
 #include "refrast/sampling/lookups.h"
 
 #undef HWY_TARGET_INCLUDE
@@ -15,76 +14,143 @@ namespace {
 
 using namespace sampling;
 
-// The four bytes of a texel as numbers. The middle two stay in place, and so scaled.
-struct Codes {
-  Floats byte0, byte1, byte2, byte3;
+constexpr float wholeWeight = 1 << 14;
+
+// Adding this rounds a small float to a whole number, which then fills the low bits of the sum.
+constexpr float rounder = 0x1.8p23f;
+
+HWY_INLINE Floats shareOf(Floats weight, Floats fraction) {
+  return weight * fraction + floats(rounder) - floats(rounder);
+}
+
+// The left texel's share of `weight` in the low 16 bits, and the right one's in the high.
+HWY_INLINE Words splitWeight(Floats weight, Floats alpha) {
+  const Words right = bitsOf(weight * alpha + floats(rounder));
+  return (bitsOf(weight + floats(rounder)) - right) | hn::ShiftLeft<16>(right);
+}
+
+// Where each lane of a vector finds two texels. Unless one wraps, the right one follows the left.
+struct TexelRow {
+  const uint32_t* texels;
+  const int32_t *left, *right;
+  bool wraps;
 };
 
-HWY_INLINE Codes unpack(Words texel) {
-  return {toFloats(texel & words(0xFF)), toFloats(texel & words(0xFF00)),
-          toFloats(texel & words(0xFF0000)), toFloats(hn::ShiftRight<24>(texel))};
-}
-
-HWY_INLINE Codes mix(const Codes& a, const Codes& b, Floats weight) {
-  return {a.byte0 + weight * (b.byte0 - a.byte0), a.byte1 + weight * (b.byte1 - a.byte1),
-          a.byte2 + weight * (b.byte2 - a.byte2), a.byte3 + weight * (b.byte3 - a.byte3)};
-}
-
-// The footprints of all lanes in one of their two levels. Finding, loading and mixing texels are
-// separate loops, as each alone is short enough for the CPU to overlap its iterations.
-class LevelTexels {
+// The weighted sum of each of the four bytes, for one vector of lanes.
+class ByteSums {
  public:
-  HWY_INLINE void locate(const TexelOffsets& texels, const Footprint& at, size_t i) {
-    const std::array<Ints, 4> offsets = texels.of(at);
-    for (size_t t = 0; t < 4; ++t) hn::Store(offsets[t], di, &offsets_[t][i]);
-    hn::Store(at.x.weight, df, &alpha_[i]);
-    hn::Store(at.y.weight, df, &beta_[i]);
-    Shape& shape = shapes_[i / lanes];
-    shape = hn::AllTrue(di, at.x.second == at.x.first + ints(1)) ? Shape::pairs : Shape::wrapped;
-    if (hn::AllTrue(df, at.x.weight + at.y.weight == floats(0))) shape = Shape::single;
-  }
+  HWY_INLINE ByteSums() : sums_{ints(0), ints(0), ints(0), ints(0)} {}
 
-  // Plain loads beat gather instructions, and one brings both texels of a row that does not wrap.
-  HWY_INLINE void load(const uint8_t* bytes, size_t i) {
-    switch (shapes_[i / lanes]) {
-      case Shape::single: return copy<4>(bytes, 0, i);
-      case Shape::pairs: copy<8>(bytes, 0, i); return copy<8>(bytes, 2, i);
-      case Shape::wrapped:
-        for (size_t t = 0; t < 4; ++t) copy<4>(bytes, t, i);
+#if HWY_TARGET == HWY_SCALAR
+  void add(const TexelRow& row, Words weights) {
+    const Words left = words(row.texels[*row.left]);
+    const Words right = words(row.texels[row.wraps ? *row.right : *row.left + 1]);
+    for (int b = 0; b < 4; ++b) {
+      const auto code = [&](Words texel) { return hn::ShiftRightSame(texel, 8 * b) & words(0xFF); };
+      sums_[b] += hn::BitCast(
+          di, code(left) * (weights & words(0xFFFF)) + code(right) * hn::ShiftRight<16>(weights));
     }
   }
 
-  HWY_INLINE Codes filter(size_t i) const {
-    Words left, right;
-    hn::LoadInterleaved2(du, &rows_[0][2 * i], left, right);
-    if (shapes_[i / lanes] == Shape::single) return unpack(left);
-    const Floats alpha = hn::Load(df, &alpha_[i]);
-    const Codes top = mix(unpack(left), unpack(right), alpha);
-    hn::LoadInterleaved2(du, &rows_[1][2 * i], left, right);
-    return mix(top, mix(unpack(left), unpack(right), alpha), hn::Load(df, &beta_[i]));
+  Ints sum(size_t byte) const { return sums_[byte]; }
+#else
+  // Here a lane takes two words: its two texels, then the sums of bytes 0 and 1, or 2 and 3.
+  HWY_INLINE void add(const TexelRow& row, Words weights) {
+    addHalf(row, weights, 0);
+    addHalf(row, weights, 1);
+  }
+
+  HWY_INLINE Ints sum(size_t byte) const {
+    const Ints &low = sums_[byte & 2], &high = sums_[byte | 1];
+    return byte % 2 == 0 ? hn::ConcatEven(di, high, low) : hn::ConcatOdd(di, high, low);
   }
 
  private:
-  enum class Shape { single, pairs, wrapped };
-
-  template <size_t Size>
-  HWY_INLINE void copy(const uint8_t* bytes, size_t t, size_t i) {
-    const int32_t* offsets = &offsets_[t][i];
-    uint32_t* row = &rows_[t / 2][2 * i + t % 2];
-#pragma GCC unroll 16
-    for (size_t k = 0; k < lanes; ++k) std::memcpy(row + 2 * k, bytes + offsets[k], Size);
+  // Plain loads beat gather instructions.
+  template <bool Wraps, class Tag>
+  static HWY_INLINE hn::Vec<Tag> loadPairs(Tag tag, const TexelRow& row, size_t lane) {
+    constexpr hn::Half<Tag> half;
+    if constexpr (hn::MaxLanes(tag) > 2) {
+      return hn::Combine(tag, loadPairs<Wraps>(half, row, lane + hn::MaxLanes(tag) / 4),
+                         loadPairs<Wraps>(half, row, lane));
+    } else if constexpr (Wraps) {
+      return hn::Combine(tag, hn::LoadU(half, row.texels + row.right[lane]),
+                         hn::LoadU(half, row.texels + row.left[lane]));
+    } else {
+      return hn::LoadU(tag, row.texels + row.left[lane]);
+    }
   }
 
-  alignas(64) Lookups::Row<int32_t> offsets_[4];
-  Lookups::Row<float> alpha_, beta_;
-  uint32_t rows_[2][2 * Lookups::capacity];  // The left and right texel of each lane in turn.
-  Shape shapes_[Lookups::capacity / lanes];
+  static HWY_INLINE Ints sumOfProducts(Words a, Words b) {
+    constexpr hn::Repartition<int16_t, decltype(du)> dh;
+    Ints odd = ints(0);
+    const Ints even =
+        hn::ReorderWidenMulAccumulate(di, hn::BitCast(dh, a), hn::BitCast(dh, b), ints(0), odd);
+    return hn::RearrangeToOddPlusEven(even, odd);
+  }
+
+  HWY_INLINE void addHalf(const TexelRow& row, Words weights, size_t half) {
+    // Each widens two bytes to 16 bits, with the left and the right texel's side by side.
+    alignas(16) static constexpr uint32_t firstBytes[] = {0x80048000, 0x80058001, 0x800C8008,
+                                                          0x800D8009};
+    alignas(16) static constexpr uint32_t lastBytes[] = {0x80068002, 0x80078003, 0x800E800A,
+                                                         0x800F800B};
+    alignas(64) static constexpr int32_t twice[] = {0,  0,  1,  1,  2,  2,  3,  3,  4,  4,  5,
+                                                    5,  6,  6,  7,  7,  8,  8,  9,  9,  10, 10,
+                                                    11, 11, 12, 12, 13, 13, 14, 14, 15, 15};
+    const size_t lane = half * lanes / 2;
+    const Words pairs =
+        row.wraps ? loadPairs<true>(du, row, lane) : loadPairs<false>(du, row, lane);
+    const Words each = hn::TableLookupLanes(weights, hn::SetTableIndices(du, twice + 2 * lane));
+    sums_[half] +=
+        sumOfProducts(hn::TableLookupBytesOr0(pairs, hn::LoadDup128(du, firstBytes)), each);
+    sums_[half + 2] +=
+        sumOfProducts(hn::TableLookupBytesOr0(pairs, hn::LoadDup128(du, lastBytes)), each);
+  }
+#endif
+
+  Ints sums_[4];
 };
+
+// The footprints of all lanes in one of their two levels. Finding texels and adding them are
+// separate loops, so that the CPU can overlap the iterations of each.
+class LevelTexels {
+ public:
+  HWY_INLINE void locate(const TexelIndices& texels, const Footprint& at, size_t i) {
+    const std::array<Ints, 4> indices = texels.of(at);
+    hn::Store(indices[0], di, &left_[0][i]);
+    hn::Store(indices[2], di, &left_[1][i]);
+    hn::Store(at.x.weight, df, &alpha_[i]);
+    hn::Store(at.y.weight, df, &beta_[i]);
+    wraps_[i / lanes] = !hn::AllTrue(di, at.x.second == at.x.first + ints(1));
+    if (!wraps_[i / lanes]) return;
+    hn::Store(indices[1], di, &right_[0][i]);
+    hn::Store(indices[3], di, &right_[1][i]);
+  }
+
+  HWY_INLINE void addTo(ByteSums& sums, const uint32_t* texels, Floats weight, size_t i) const {
+    const Floats alpha = hn::Load(df, &alpha_[i]),
+                 bottom = shareOf(weight, hn::Load(df, &beta_[i]));
+    const bool wraps = wraps_[i / lanes];
+    sums.add({texels, &left_[0][i], &right_[0][i], wraps}, splitWeight(weight - bottom, alpha));
+    sums.add({texels, &left_[1][i], &right_[1][i], wraps}, splitWeight(bottom, alpha));
+  }
+
+ private:
+  alignas(64) Lookups::Row<int32_t> left_[2], right_[2];  // Of the top and the bottom row.
+  Lookups::Row<float> alpha_, beta_;
+  bool wraps_[Lookups::capacity / lanes];
+};
+
+// The two factors give the correctly rounded quotient of any one code and 255.
+HWY_INLINE Floats normalized(Ints sum) {
+  return toFloats(sum) * floats(3) * floats(1 / (3 * 255 * wholeWeight));
+}
 
 bool filterCodes(const Texture& texture, const Sampler& sampler, const ImageOperands& operands,
                  const Lookups& lookups, Channels out) {
   const Axis u(texture, sampler, operands, 0), v(texture, sampler, operands, 1);
-  const TexelOffsets texels(texture);
+  const TexelIndices texels(texture);
   if (u.hasOutside() || v.hasOutside() || !texels.usable()) return false;
 
   const size_t count = lookups.count;
@@ -93,11 +159,11 @@ bool filterCodes(const Texture& texture, const Sampler& sampler, const ImageOper
   size_t levelCount = 1;
   for (size_t n = 0; n < levelCount; ++n) {
     for (size_t i = 0; i < count; i += lanes) {
-      const Floats exact = hn::Load(df, &lookups.level[i]);
-      const Floats whole = n == 0 ? hn::Floor(exact) : hn::Ceil(exact);
-      if (!hn::AllTrue(df, whole == exact)) levelCount = 2;
+      const Floats exact = hn::Load(df, &lookups.level[i]), high = hn::Floor(exact);
+      if (levelCount == 1 && !hn::AllTrue(df, exact == high)) levelCount = 2;
       const FloatMask isLinear = linearLanes.at(hn::Load(df, &lookups.lod[i]));
-      const Ints level = wholeToInts(whole), layer = hn::Load(di, &lookups.layer[i]);
+      const Ints level = wholeToInts(n == 0 ? high : hn::Ceil(exact));
+      const Ints layer = hn::Load(di, &lookups.layer[i]);
       const size_t lane = lookups.first + i;
       levels[n].locate(texels,
                        {u.span(hn::Load(df, &lookups.coordinate[0][i]), level, isLinear, lane),
@@ -106,21 +172,19 @@ bool filterCodes(const Texture& texture, const Sampler& sampler, const ImageOper
                        i);
     }
   }
-  const uint8_t* bytes = texture.bytes + texture.levels[0].offset;
-  for (size_t n = 0; n < levelCount; ++n) {
-    for (size_t i = 0; i < count; i += lanes) levels[n].load(bytes, i);
-  }
 
+  const auto* base = reinterpret_cast<const uint32_t*>(texture.bytes + texture.levels[0].offset);
   Channels byByte;
   for (size_t c = 0; c < 4; ++c) byByte[texture.format->components[c].shift / 8] = out[c];
   for (size_t i = 0; i < count; i += lanes) {
+    ByteSums sums;
     const Floats level = hn::Load(df, &lookups.level[i]);
-    Codes codes = levels[0].filter(i);
-    if (levelCount == 2) codes = mix(codes, levels[1].filter(i), level - hn::Floor(level));
-    storeFloats(codes.byte0 / floats(0xFF), byByte[0] + i);
-    storeFloats(codes.byte1 / floats(0xFF00), byByte[1] + i);
-    storeFloats(codes.byte2 / floats(0xFF0000), byByte[2] + i);
-    storeFloats(codes.byte3 / floats(0xFF), byByte[3] + i);
+    const Floats low = shareOf(floats(wholeWeight), level - hn::Floor(level));
+    for (size_t n = 0; n < levelCount; ++n) {
+      levels[n].addTo(sums, base, n == 0 ? floats(wholeWeight) - low : low, i);
+    }
+#pragma GCC unroll 4
+    for (size_t b = 0; b < 4; ++b) storeFloats(normalized(sums.sum(b)), byByte[b] + i);
   }
   return true;
 }

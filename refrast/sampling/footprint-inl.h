@@ -112,40 +112,37 @@ struct Footprint {
   Ints layer, unwrappedLayer;  // They differ only for the slices of a 3D image.
 };
 
-// Finds uncompressed texels, in bytes from the first one in the view.
-class TexelOffsets {
+// Finds uncompressed texels, counted from the first one in the view.
+class TexelIndices {
  public:
-  explicit TexelOffsets(const Texture& texture) {
+  explicit TexelIndices(const Texture& texture) {
     const LevelLayout& base = texture.levels[0];
     const LevelLayout& last = texture.levels[texture.levelCount - 1];
     usable_ = !texture.format->isCompressed() && texture.samples == 1 &&
               last.offset + last.size - base.offset <= INT32_MAX;
+    const auto texelBytes = static_cast<uint32_t>(base.texelBytes);
     for (uint32_t level = 0; level < texture.levelCount; ++level) {
-      levelOffsets_[level] = static_cast<int32_t>(texture.levels[level].offset - base.offset);
+      levelStarts_[level] =
+          static_cast<uint32_t>(texture.levels[level].offset - base.offset) / texelBytes;
     }
-    texelBytes_ = static_cast<int32_t>(base.texelBytes);
   }
 
   // False when texels must be read one at a time.
   bool usable() const { return usable_; }
 
-  // The byte offsets of the footprint's four texels.
   HWY_INLINE std::array<Ints, 4> of(const Footprint& at) const {
     const int32_t level = hn::GetLane(at.level);
     const Ints start = hn::AllTrue(di, at.level == ints(level))
-                           ? ints(levelOffsets_[level])
-                           : hn::GatherIndex(di, levelOffsets_.data(), at.level);
-    const Ints texelBytes = ints(texelBytes_), rowBytes = at.x.size * texelBytes;
+                           ? ints(levelStarts_[level])
+                           : hn::GatherIndex(di, levelStarts_.data(), at.level);
     const Ints firstRow = at.layer * at.y.size;
-    const Ints top = start + (firstRow + at.y.first) * rowBytes;
-    const Ints bottom = start + (firstRow + at.y.second) * rowBytes;
-    const Ints left = at.x.first * texelBytes, right = at.x.second * texelBytes;
-    return {top + left, top + right, bottom + left, bottom + right};
+    const Ints top = start + (firstRow + at.y.first) * at.x.size;
+    const Ints bottom = start + (firstRow + at.y.second) * at.x.size;
+    return {top + at.x.first, top + at.x.second, bottom + at.x.first, bottom + at.x.second};
   }
 
  private:
-  std::array<int32_t, maxMipLevels> levelOffsets_;
-  int32_t texelBytes_;
+  std::array<int32_t, maxMipLevels> levelStarts_;
   bool usable_;
 };
 

@@ -40,7 +40,7 @@ void filterLookups(const Texture& texture, const Sampler& sampler, const ImageOp
 
 // The same, several times as fast, for the commonest case: a weighted average of a 2D texture
 // with four 8-bit UNORM components, and no border. Returns false for any other. Which of the two
-// runs depends on state alone, so their different rounding does not harm repeatability.
+// runs depends on state alone, so its 14-bit weights do not harm repeatability.
 bool filterUnorm8Lookups(const Texture& texture, const Sampler& sampler,
                          const ImageOperands& operands, const Lookups& lookups, Channels out);
 

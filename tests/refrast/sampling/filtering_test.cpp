@@ -150,12 +150,31 @@ TEST(Filtering, MatchesTheSpecsFormulas) {
   for (int i = 0; i < 400; ++i) {
     const Case test(random);
     const Results results = sample(test.image.texture, test.sampler, test.operands());
+    // With four 8-bit UNORM components, each of seven splits of the weight is off by up to 2^-15.
+    const FormatInfo& format = *test.image.texture.format;
+    const double tolerance = format.texelBytes == 4 && !format.isSrgb() ? 7 * 0x1p-15 : 1e-6;
     for (size_t lane = 0; lane < laneCount; ++lane) {
       const Numbers expected = expectedSample(test, lane);
       for (size_t c = 0; c < 4; ++c) {
-        ASSERT_NEAR(results.color(lane)[c], expected[c], 1e-6) << "case " << i << ", lane " << lane;
+        ASSERT_NEAR(results.color(lane)[c], expected[c], tolerance)
+            << "case " << i << ", lane " << lane;
       }
     }
+  }
+}
+
+TEST(Filtering, KeepsEachCodeOfAnEvenTextureExact) {
+  std::mt19937 random(3);
+  Sampler sampler;
+  sampler.info.magFilter = VK_FILTER_LINEAR;
+  const Row s = randomRow(random, 0, 1), t = randomRow(random, 0, 1), lod;
+  for (int code = 0; code < 256; ++code) {
+    const TestTexture image({.format = VK_FORMAT_R8G8B8A8_UNORM, .contents = {Bytes(4, code)}},
+                            VK_IMAGE_VIEW_TYPE_2D);
+    const Results results =
+        sample(image.texture, sampler, {.count = 16, .coordinate = {s, t}, .lod = lod});
+    for (size_t lane = 0; lane < 16; ++lane)
+      ASSERT_EQ(results.color(lane)[lane % 4], code / 255.0f);
   }
 }
 
