@@ -1,15 +1,27 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <map>
 #include <set>
 
 #include "compare/cli/run_arguments.h"
 #include "compare/files/input.h"
 #include "compare/results/json.h"
 #include "compare/results/summary.h"
+#include "refrast/state/fail.h"
 
 namespace refrast::cli {
 namespace {
+
+// `indices` holds the shards that were given, by the number of shards in their run.
+void requireEveryShard(const std::map<size_t, std::set<size_t>>& indices) {
+  for (const auto& [count, given] : indices) {
+    size_t index = 1;
+    while (given.contains(index)) ++index;
+    if (index <= count)
+      failInvalid("shard {}/{} is missing, so these results are not the whole run", index, count);
+  }
+}
 
 class Merge : public Subcommand {
   void declare(Arguments& arguments) override {
@@ -21,9 +33,12 @@ class Merge : public Subcommand {
   int run() override {
     std::vector<Result> results;
     std::set<std::string> seen;
+    std::map<size_t, std::set<size_t>> shards;
     for (const std::string& path : inputs_) {
       if (!seen.insert(absolutePath(path)).second) continue;
-      for (Result& result : readResults(path)) results.push_back(std::move(result));
+      Shard shard;
+      for (Result& result : readResults(path, &shard)) results.push_back(std::move(result));
+      shards[shard.count].insert(shard.index);
     }
     std::stable_sort(results.begin(), results.end(),
                      [](const Result& a, const Result& b) { return a.scene < b.scene; });
@@ -32,7 +47,9 @@ class Merge : public Subcommand {
       for (const Result& result : results) printResult(result, true);
       fmt::print("{}\n", totalsLine(results));
     }
-    return publish(std::move(results), publication_);
+    const int status = publish(std::move(results), publication_);
+    requireEveryShard(shards);
+    return status;
   }
 
   std::vector<std::string> inputs_;

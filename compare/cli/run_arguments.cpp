@@ -81,7 +81,8 @@ std::vector<Result> RunArguments::run(const std::vector<std::string>& scenes,
                                       const std::string& defaultDevice) {
   const KnownFailures known(knownFailures_);
   const std::vector<SceneEntry> all = findScenes(scenes, knownFailures_);
-  plan.scenes = selectShard(all, shard_);
+  publication.shard = parseShard(shard_);
+  plan.scenes = selectShard(all, publication.shard);
   plan.flatAgainst = all.size() == 1;
   plan.report = publication.report;
   if (plan.jobs > 1 && plan.judge.oracle.threads == 0) {

@@ -150,18 +150,21 @@ std::string jsonText(const Json& json, int indent) {
   return json.dump(indent, ' ', false, Json::error_handler_t::replace) + '\n';
 }
 
-std::string resultsJson(const std::vector<Result>& results, const std::string& path) {
+std::string resultsJson(const std::vector<Result>& results, const std::string& path, Shard shard) {
   Json list = Json::array();
   for (const Result& result : results) list.push_back(resultToJson(result, path));
-  return jsonText({{"version", 1}, {"results", std::move(list)}});
+  Json json = {{"version", 1}, {"results", std::move(list)}};
+  if (shard.count > 1) json["shard"] = {shard.index, shard.count};
+  return jsonText(json);
 }
 
-std::vector<Result> readResults(const std::string& path) {
+std::vector<Result> readResults(const std::string& path, Shard* shard) {
   const Json json = readJsonFile(path);
   try {
     if (json.at("version") != 1) {
       throw Error(Error::Kind::invalid, "this refrast reads results of version 1 only", path);
     }
+    if (shard && json.contains("shard")) *shard = {json["shard"].at(0), json["shard"].at(1)};
     std::vector<Result> results;
     for (const Json& each : json.at("results")) results.push_back(resultFromJson(each, path));
     return results;

@@ -29,9 +29,9 @@ int publish(std::vector<Result> results, const Publication& publication) {
     if (!publication.jsonOnStdout()) fmt::print("report: {}\n", page);
   }
   if (publication.jsonOnStdout()) {
-    fmt::print("{}", resultsJson(results, publication.json));
+    fmt::print("{}", resultsJson(results, publication.json, publication.shard));
   } else if (!publication.json.empty()) {
-    writeFile(publication.json, resultsJson(results, publication.json));
+    writeFile(publication.json, resultsJson(results, publication.json, publication.shard));
   }
   if (!publication.junit.empty()) writeFile(publication.junit, junitXml(results));
   return exitStatus(results);

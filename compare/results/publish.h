@@ -2,6 +2,7 @@
 #pragma once
 
 #include "compare/results/result.h"
+#include "compare/results/shard.h"
 
 namespace refrast {
 
@@ -9,6 +10,7 @@ namespace refrast {
 struct Publication {
   std::string json;  // "-" is standard output.
   std::string junit, report;
+  Shard shard;
 
   bool jsonOnStdout() const { return json == "-"; }
 };

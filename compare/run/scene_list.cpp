@@ -77,18 +77,21 @@ std::vector<SceneEntry> findScenes(const std::vector<std::string>& arguments,
   return scenes;
 }
 
-std::vector<SceneEntry> selectShard(const std::vector<SceneEntry>& scenes,
-                                    const std::string& shard) {
-  if (shard.empty()) return scenes;
-  const std::vector<std::string> parts = split(shard, '/');
-  size_t index = 0, count = 0;
-  if (parts.size() != 2 || !parseCount(parts[0], index) || !parseCount(parts[1], count) ||
-      index < 1 || index > count) {
-    failInvalid("--shard {}: expected I/N with I from 1 to N, such as 1/4", shard);
+Shard parseShard(const std::string& text) {
+  Shard shard;
+  if (text.empty()) return shard;
+  const std::vector<std::string> parts = split(text, '/');
+  if (parts.size() != 2 || !parseCount(parts[0], shard.index) ||
+      !parseCount(parts[1], shard.count) || shard.index < 1 || shard.index > shard.count) {
+    failInvalid("--shard {}: expected I/N with I from 1 to N, such as 1/4", text);
   }
+  return shard;
+}
+
+std::vector<SceneEntry> selectShard(const std::vector<SceneEntry>& scenes, Shard shard) {
   std::vector<SceneEntry> selected;
   for (size_t i = 0; i < scenes.size(); ++i) {
-    if (i % count == index - 1) selected.push_back(scenes[i]);
+    if (i % shard.count == shard.index - 1) selected.push_back(scenes[i]);
   }
   return selected;
 }

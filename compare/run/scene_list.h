@@ -4,6 +4,8 @@
 #include <string>
 #include <vector>
 
+#include "compare/results/shard.h"
+
 namespace refrast {
 
 struct SceneEntry {
@@ -17,8 +19,10 @@ struct SceneEntry {
 std::vector<SceneEntry> findScenes(const std::vector<std::string>& arguments,
                                    const std::vector<std::string>& ignored = {});
 
-// Every Nth scene for `shard` "I/N", where I counts from 1. Throws Error when it is malformed.
-std::vector<SceneEntry> selectShard(const std::vector<SceneEntry>& scenes,
-                                    const std::string& shard);
+// Reads "I/N"; empty text is the whole run. Throws Error when it is malformed.
+Shard parseShard(const std::string& text);
+
+// Every Nth scene from the Ith on.
+std::vector<SceneEntry> selectShard(const std::vector<SceneEntry>& scenes, Shard shard);
 
 }  // namespace refrast

@@ -33,13 +33,14 @@ TEST_F(Tool, MergesShardsIntoWhatOneRunGives) {
   EXPECT_EQ(run("render s --shard 1/2 --json one/r.json --report one/report"), 1);
   EXPECT_EQ(run("render s --shard 2/2 --json two.json --report two"), 0);
   EXPECT_EQ(run("render s --shard 9/9 --json none.json"), 0);
-  EXPECT_EQ(run("merge two.json one/r.json none.json --json merged.json --report report"), 1);
+  EXPECT_EQ(run("merge two.json one/r.json --json merged.json --report report"), 1);
   EXPECT_THAT(verdicts("all.json"), ElementsAre("pass", "pass", "fail", "pass", "pass"));
   EXPECT_EQ(verdicts("merged.json"), verdicts("all.json"));
   for (const Result& result : readResults(path("merged.json"))) {
     EXPECT_THAT(result.details, testing::StartsWith(path("report/")));
     EXPECT_TRUE(isFile(result.details + "/0-0.png"));
   }
+  EXPECT_EQ(run("merge two.json"), 2) << "the shard with the failure is missing";
   writeFile(path("other.json"), "{\"version\": 1, \"results\": [{}]}");
   EXPECT_EQ(run("merge other.json"), 2);
 }
