@@ -136,7 +136,7 @@ class Fuzz : public Subcommand {
   std::vector<Result> results_;  // The first are those of the groups, in order.
 };
 
-const Registration<Fuzz> registration(
+const Registration<Fuzz> fuzzCommand(
     "fuzz", "Judge a device on random scenes, and save a small scene for each fault");
 
 }  // namespace

@@ -72,7 +72,7 @@ class Reduce : public Subcommand {
   LongRun run_;
 };
 
-const Registration<Reduce> registration(
+const Registration<Reduce> reduceCommand(
     "reduce", "Shrink a scene for as long as its violation or crash remains");
 
 }  // namespace

@@ -49,8 +49,8 @@ bool Reducer::applySome(const Scene& base, const Edits& edits, std::vector<bool>
   }
   if (end - first == 1) return false;
   const size_t middle = (first + end) / 2;
-  const bool later = applySome(base, edits, taken, middle, end);
-  return applySome(base, edits, taken, first, middle) || later;
+  const bool earlier = applySome(base, edits, taken, first, middle);
+  return applySome(base, edits, taken, middle, end) || earlier;
 }
 
 bool Reducer::apply(const Edits& edits) {

@@ -110,7 +110,7 @@ void addTextEdits(Id id, const std::string& source, Edits& edits) {
     }
     // Without these the scene would be undefined, and no longer show the same fault.
     const bool essential =
-        trimmed(line).starts_with("gl_Position =") || trimmed(line).starts_with("layout");
+        trimmed(line).starts_with("gl_Position =") || trimmed(line).starts_with("layout(location");
     if (!qualified && !essential && trimmed(line).ends_with(';'))
       edits.push_back(eraseText(id, offset, line.size() + 1));
   }
@@ -125,6 +125,13 @@ Edits simplifyAttachments(const Scene& scene) {
     for (size_t index = 0; index < pass.colorAttachments.size(); ++index) {
       if (pass.colorAttachments[index].used())
         edits.emplace_back([=](Scene& s) { dropColorAttachment(s, i, index); });
+    }
+    if (pass.depthAttachment.used() && pass.stencilAttachment.used()) {
+      // A device may be unable to resolve one without the other.
+      edits.emplace_back([i](Scene& s) {
+        takeFormatsFromPasses(s);
+        s.passes[i].depthAttachment = s.passes[i].stencilAttachment = {};
+      });
     }
     for (Attachment Pass::*member : {&Pass::depthAttachment, &Pass::stencilAttachment}) {
       if (!(pass.*member).used()) continue;

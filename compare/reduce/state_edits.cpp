@@ -42,6 +42,11 @@ struct Property {
         text([member](const Owner& owner) { return textOf(owner.*member); }),
         reset([member](Owner& owner, const Owner& defaults) { owner.*member = defaults.*member; }),
         valueMatters(matters) {}
+
+  Property(const char* memberName, VkFlags Owner::*member, std::string (*names)(VkFlags))
+      : Property(memberName, member) {
+    text = [=](const Owner& owner) { return names(owner.*member); };
+  }
 };
 
 template <class Owner>
@@ -58,7 +63,7 @@ const Properties<GraphicsState>& graphicsProperties() {
       {"depthClipEnable", &S::depthClipEnable, true},
       {"rasterizerDiscardEnable", &S::rasterizerDiscardEnable},
       {"polygonMode", &S::polygonMode, true},
-      {"cullMode", &S::cullMode},
+      {"cullMode", &S::cullMode, flagNames<VkCullModeFlagBits>},
       {"frontFace", &S::frontFace},
       {"depthBiasEnable", &S::depthBiasEnable},
       {"depthBiasConstantFactor", &S::depthBiasConstantFactor},
@@ -98,14 +103,15 @@ const Properties<VkStencilOpState>& stencilProperties() {
 }
 
 const Properties<Blend>& blendProperties() {
-  static const Properties<Blend> properties = {{"blendEnable", &Blend::blendEnable},
-                                               {"srcColorBlendFactor", &Blend::srcColorBlendFactor},
-                                               {"dstColorBlendFactor", &Blend::dstColorBlendFactor},
-                                               {"colorBlendOp", &Blend::colorBlendOp},
-                                               {"srcAlphaBlendFactor", &Blend::srcAlphaBlendFactor},
-                                               {"dstAlphaBlendFactor", &Blend::dstAlphaBlendFactor},
-                                               {"alphaBlendOp", &Blend::alphaBlendOp},
-                                               {"colorWriteMask", &Blend::colorWriteMask}};
+  static const Properties<Blend> properties = {
+      {"blendEnable", &Blend::blendEnable},
+      {"srcColorBlendFactor", &Blend::srcColorBlendFactor},
+      {"dstColorBlendFactor", &Blend::dstColorBlendFactor},
+      {"colorBlendOp", &Blend::colorBlendOp},
+      {"srcAlphaBlendFactor", &Blend::srcAlphaBlendFactor},
+      {"dstAlphaBlendFactor", &Blend::dstAlphaBlendFactor},
+      {"alphaBlendOp", &Blend::alphaBlendOp},
+      {"colorWriteMask", &Blend::colorWriteMask, flagNames<VkColorComponentFlagBits>}};
   return properties;
 }
 
@@ -147,8 +153,11 @@ class Survey {
     std::map<Id, const Pass*> passes;
     forEachCommand(scene,
                    [&](CommandPosition position, const Command& command, CommandState& state) {
-                     if (isDraw(command))
+                     // A driver may crash as it builds a pipeline, with no draw at all.
+                     const auto* bind = command.as<cmd::BindPipeline>();
+                     if (isDraw(command) || (bind && bind->pipeline == state.graphicsPipeline())) {
                        passes[state.graphicsPipeline()] = &scene.passes[position.pass];
+                     }
                    });
     for (const auto& [id, pass] : passes) surveyPipeline(scene, id, *pass);
     for (size_t i = 0; i < scene.samplers.size(); ++i) {

@@ -102,9 +102,9 @@ TexelSet Filter::compare(const TexelSet& texel) const {
   return {ValueSet::between(result), {}, {}, ValueSet::exactFloat(1)};
 }
 
-TexelSet Filter::texel(TexelAddress address, bool acrossFaces) const {
+TexelSet Filter::texel(TexelAddress address) const {
   const VkExtent3D& extent = shape_.levels[address.level].extent;
-  if (acrossFaces) {
+  if (isSeamlessCube(shape_, sampler_)) {
     const auto size = static_cast<int32_t>(extent.width);
     const int32_t x = std::clamp(address.x, 0, size - 1), y = std::clamp(address.y, 0, size - 1);
     const auto at = [&](int32_t column, int32_t row) {
@@ -150,7 +150,7 @@ TexelBlock Filter::reach(const Footprint& footprint, VkFilter filter) const {
     const Interval position = footprint.axes[axis] - (linear ? 0.5 : 0);
     block.first[axis] = roundDown(position.lo);
     block.last[axis] = roundDown(position.hi) + linear;
-    if (!linear && shape_.isCube()) {
+    if (!linear && isSeamlessCube(shape_, sampler_)) {
       block.first[axis] = std::clamp(block.first[axis], 0, lastOfFace);
       block.last[axis] = std::clamp(block.last[axis], 0, lastOfFace);
     }
@@ -195,9 +195,8 @@ bool Filter::load(const Footprint& footprint, const TexelBlock& block) {
   texels_ = {count > few_.size() ? many_.data() : few_.data(), count};
   if (!loadBytes(footprint, block)) {
     ColorBox* out = texels_.data();
-    forEachTexel(footprint, block, [&](const TexelAddress& address) {
-      *out++ = toBox(texel(address, shape_.isCube()));
-    });
+    forEachTexel(footprint, block,
+                 [&](const TexelAddress& address) { *out++ = toBox(texel(address)); });
   }
   for (const ColorBox& each : texels_) seen_.add(each);
   return true;
@@ -207,7 +206,7 @@ TexelSet Filter::anyOf(const Footprint& footprint, const TexelBlock& block) {
   if (isTooLarge(block)) return anyTexel(causes::wideFootprint);
   std::optional<TexelSet> all;
   forEachTexel(footprint, block, [&](const TexelAddress& address) {
-    const TexelSet one = texel(address, shape_.isCube());
+    const TexelSet one = texel(address);
     all = all ? hullTexels(*shape_.format, *all, one) : one;
   });
   return *all;

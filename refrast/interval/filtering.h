@@ -53,7 +53,7 @@ class Filter {
   TexelSet finish(const ColorBox& box, uint32_t stages) const;
 
  private:
-  TexelSet texel(TexelAddress address, bool acrossFaces) const;
+  TexelSet texel(TexelAddress address) const;
   TexelSet compare(const TexelSet& texel) const;
   TexelSet border() const;
   ColorBox toBox(const TexelSet& texel);
