@@ -12,6 +12,9 @@ namespace refrast::ir {
 inline constexpr uint32_t allOnes = ~0u;
 inline constexpr size_t maxInstructions = 1 << 20;
 
+constexpr bool isImageOp(Op op) { return op >= Op::imageSample && op <= Op::imageSamples; }
+constexpr bool isMemoryOp(Op op) { return op >= Op::load && op <= Op::bufferSize; }
+
 // Whether the result follows from the arguments and from what stays the same during a draw.
 bool isPure(const Program& program, const Instruction& instruction);
 

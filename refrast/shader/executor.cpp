@@ -2,6 +2,7 @@
 
 #include <cstring>
 
+#include "refrast/registry/enums.h"
 #include "refrast/shader/machine/machine.h"
 #include "refrast/shader/passes/passes.h"
 #include "refrast/state/fail.h"
@@ -96,9 +97,10 @@ const uint32_t* Executor::patchOutputs(uint32_t patch) const {
 Error stepBudgetError(const Bindings& bindings) {
   return Error(
       Error::Kind::invalid,
-      fmt::format("a shader invocation took more than {} loop iterations; if its loop does "
-                  "end, raise the budget with --step-budget or RenderOptions::stepBudget",
-                  bindings.stepBudget()));
+      fmt::format("an invocation of the {} shader took more than {} loop iterations; if its "
+                  "loop does end, raise the budget with --step-budget or "
+                  "RenderOptions::stepBudget",
+                  shortEnumName(bindings.program().reflection->stage), bindings.stepBudget()));
 }
 
 }  // namespace refrast

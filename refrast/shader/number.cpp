@@ -61,18 +61,6 @@ Number wide(WideOp op, Number a, Number b = {}) {
   return {&builder, result, result + 1, 64};
 }
 
-Number wideMulHigh(Op op, Number a, Number b) {
-  const auto add = [](Number x, Number y) { return apply(Op::iAdd, x, y); };
-  const auto times = [](Number x, Number y) { return apply(Op::iMul, x, y); };
-  const Number a0 = a & allOnes, a1 = a >> 32, b0 = b & allOnes, b1 = b >> 32;
-  const Number first = add(times(a1, b0), times(a0, b0) >> 32);
-  const Number second = add(times(a0, b1), first & allOnes);
-  const Number high = add(add(times(a1, b1), first >> 32), second >> 32);
-  if (op == Op::uMulHigh) return high;
-  const Number zero = a.integer(0);
-  return apply(Op::iSub, high, add(select(isNegative(a), b, zero), select(isNegative(b), a, zero)));
-}
-
 Number wideInteger(Op op, Number a, Number b) {
   const Number a0 = lowWord(a), a1 = highWord(a), b0 = lowWord(b), b1 = highWord(b);
   switch (op) {
@@ -87,7 +75,7 @@ Number wideInteger(Op op, Number a, Number b) {
       return join(plain(op, a0, b0), plain(Op::iAdd, cross, plain(Op::uMulHigh, a0, b0)));
     }
     case Op::uMulHigh:
-    case Op::sMulHigh: return wideMulHigh(op, a, b);
+    case Op::sMulHigh: return multiplyHigh(op, a, b);
     case Op::uDiv: return wide(WideOp::uDiv, a, b);
     case Op::sDiv: return wide(WideOp::sDiv, a, b);
     case Op::uMod: return wide(WideOp::uMod, a, b);
@@ -228,6 +216,19 @@ Number dot(std::span<const Number> x, std::span<const Number> y) {
     return word(&builder, builder.emit(std::move(in)));
   };
   return x[0].bits == 16 ? halfOperation(Op::dot, builder, emit) : emit();
+}
+
+Number multiplyHigh(Op op, Number a, Number b) {
+  const uint32_t half = a.bits / 2, lowHalf = allOnes >> (32 - half);
+  const auto add = [](Number x, Number y) { return apply(Op::iAdd, x, y); };
+  const auto times = [](Number x, Number y) { return apply(Op::iMul, x, y); };
+  const Number a0 = a & lowHalf, a1 = a >> half, b0 = b & lowHalf, b1 = b >> half;
+  const Number first = add(times(a1, b0), times(a0, b0) >> half);
+  const Number second = add(times(a0, b1), first & lowHalf);
+  const Number high = add(add(times(a1, b1), first >> half), second >> half);
+  if (op == Op::uMulHigh) return high;
+  const Number zero = a.integer(0);
+  return apply(Op::iSub, high, add(select(isNegative(a), b, zero), select(isNegative(b), a, zero)));
 }
 
 Number convert(Number value, ScalarType from, ScalarType to, uint32_t bits) {

@@ -22,6 +22,9 @@ Number apply(Op op, Number a, Number b);
 Number select(Number condition, Number ifTrue, Number ifFalse);
 Number dot(std::span<const Number> x, std::span<const Number> y);
 
+// uMulHigh or sMulHigh, from products of half the width.
+Number multiplyHigh(Op op, Number a, Number b);
+
 // The same value as another type. Integers are cut to width.
 Number convert(Number value, ScalarType from, ScalarType to, uint32_t bits);
 // Between a float and the integer of the same width with the same bits.

@@ -9,7 +9,6 @@ void checkBuiltIn(const Slot& slot) {
     case SpvBuiltInBaseVertex:
     case SpvBuiltInBaseInstance:
     case SpvBuiltInDrawIndex:
-    case SpvBuiltInFragStencilRefEXT:
     case noBuiltIn: return;
     default:
       if (slot.builtIn <= SpvBuiltInInstanceIndex) return;

@@ -34,14 +34,25 @@ std::vector<bool> findComputedNans(const Program& program) {
   return computed;
 }
 
-std::optional<Number> divideByPowerOfTwo(Op op, Number a, uint32_t divisor) {
-  if (!std::has_single_bit(divisor) || divisor == signBit) return std::nullopt;
-  const Number shift = a.integer(std::countr_zero(divisor));
-  if (op == Op::uDiv) return apply(Op::shiftRight, a, shift);
-  if (op == Op::uMod || op == Op::sMod) return a & (divisor - 1);
-  const Number towardZero = apply(Op::iAdd, a, isNegative(a) & (divisor - 1));
-  if (op == Op::sDiv) return apply(Op::shiftRightSigned, towardZero, shift);
-  return apply(Op::iSub, a, towardZero & ~(divisor - 1));
+// Granlund and Montgomery, "Division by Invariant Integers using Multiplication", figure 4.1.
+Number unsignedQuotient(Number a, uint32_t divisor) {
+  const auto bits = static_cast<uint32_t>(std::bit_width(divisor - 1));
+  if (std::has_single_bit(divisor)) return a >> bits;
+  const uint64_t multiplier = (((uint64_t{1} << bits) - divisor) << 32) / divisor + 1;
+  const Number high = multiplyHigh(Op::uMulHigh, a, a.integer(multiplier));
+  return apply(Op::iAdd, high, apply(Op::iSub, a, high) >> 1) >> (bits - 1);
+}
+
+// For a divisor from 1 to 2^31 - 1.
+Number divideByConstant(Op op, Number a, uint32_t divisor) {
+  const bool isModulus = op == Op::uMod || op == Op::sMod;
+  if (isModulus && std::has_single_bit(divisor)) return a & (divisor - 1);
+  const Number negative = op == Op::uDiv || op == Op::uMod ? a.integer(0) : isNegative(a);
+  const auto flipSign = [&](Number x) { return apply(Op::iSub, x ^ negative, negative); };
+  const Number quotient = flipSign(unsignedQuotient(flipSign(a), divisor));
+  if (op == Op::uDiv || op == Op::sDiv) return quotient;
+  const Number rest = apply(Op::iSub, a, apply(Op::iMul, quotient, a.integer(divisor)));
+  return op == Op::sMod ? apply(Op::iAdd, rest, isNegative(rest) & divisor) : rest;
 }
 
 // 1 / divisor, where that is exact and normal.
@@ -55,11 +66,15 @@ std::optional<uint32_t> exactReciprocal(uint32_t divisor) {
 std::optional<Number> spellOut(Op op, Number a, Number b) {
   const std::optional<uint32_t> known = a.builder->constantOf(b.low);
   switch (op) {
+    case Op::uMulHigh:
+    case Op::sMulHigh: return multiplyHigh(op, a, b);
     case Op::uDiv:
     case Op::sDiv:
     case Op::uMod:
     case Op::sRem:
-    case Op::sMod: return divideByPowerOfTwo(op, a, known.value_or(0));
+    case Op::sMod:
+      if (static_cast<int32_t>(known.value_or(0)) <= 0) return std::nullopt;
+      return divideByConstant(op, a, *known);
     case Op::bitsToFloat:
     case Op::floatToBits: return a;
     case Op::unsignedToFloat:

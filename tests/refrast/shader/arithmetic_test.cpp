@@ -61,6 +61,28 @@ TEST(ShaderArithmetic, Integers) {
   });
 }
 
+TEST(ShaderArithmetic, DivisionByAConstantIsExact) {
+  std::mt19937 random(1);
+  Words xs = {0, 1, 6, 7, 0x7FFFFFFE, 0x7FFFFFFF, 0x80000000, 0x80000001, ~6u, ~0u};
+  while (xs.size() < 64) xs.push_back(random());
+  for (int64_t divisor : {1, 3, 7, 8, 641, 0x40000001, 0x7FFFFFFF}) {
+    const std::string source = "#version 450\nconst int d = " + std::to_string(divisor) + R"(;
+      layout(location = 0) in int x;
+      layout(location = 0) out uvec4 y;
+      void main() { y = uvec4(x / d, x % d, uint(x) / uint(d), uint(x) % uint(d)); })";
+    LaneValues expected;
+    for (uint32_t x : xs) {
+      const int64_t value = static_cast<int32_t>(x);
+      expected["y.x"].push_back(value / divisor);
+      expected["y.y"].push_back((value % divisor + divisor) % divisor);
+      expected["y.z"].push_back(x / divisor);
+      expected["y.w"].push_back(x % divisor);
+    }
+    const ShaderRun run(compileGlsl(VK_SHADER_STAGE_VERTEX_BIT, source));
+    EXPECT_EQ(run.run(xs.size(), {{"x", xs}}).outputs, expected) << divisor;
+  }
+}
+
 TEST(ShaderArithmetic, ExactFloatOperations) {
   expectAllTrue({
       "floor(F(-1.5)) == -2.0 && ceil(F(-1.5)) == -1.0 && trunc(F(-1.5)) == -1.0",

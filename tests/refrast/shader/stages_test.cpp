@@ -186,6 +186,14 @@ TEST(Lowering, TheIrKeepsWhatTheOracleNeeds) {
   EXPECT_EQ(definition(1).op, ir::Op::undefined);
 }
 
+TEST(Lowering, StencilExportIsUnsupported) {
+  const ShaderRun run = fragmentShader(R"(
+    #extension GL_ARB_shader_stencil_export : require
+    void main() { gl_FragStencilRefARB = 9; })");
+  EXPECT_THAT([&] { ir::lower(run.scene, run.stage); },
+              testing::ThrowsMessage<Error>(testing::HasSubstr("gl_FragStencilRefARB")));
+}
+
 TEST(Lowering, WhatIsMissingIsUnsupportedByName) {
   const ShaderRun run = fragmentShader(R"(
     #extension GL_ARB_sparse_texture2 : require
