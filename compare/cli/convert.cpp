@@ -2,6 +2,7 @@
 #include "compare/files/input.h"
 #include "compare/files/output.h"
 #include "compare/scene_file.h"
+#include "compare/script/toml_form.h"
 #include "compare/script/writer.h"
 #include "refrast/state/fail.h"
 
@@ -24,7 +25,7 @@ class Convert : public Subcommand {
     }
     const SceneFile file = readSceneFile(input_);
     if (extension == ".toml") {
-      writeSceneFile(file, output_);
+      writeSceneFile(withChecksInBounds(file), output_);
     } else {
       const std::string script = amberScriptOf(file);
       writeFile(output_, script + pinnedExpectations(script));

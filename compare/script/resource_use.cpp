@@ -196,6 +196,8 @@ void SceneBuilder::update(const Resource& resource,
 }
 
 void SceneBuilder::expect(const Resource& resource, ImageExpectation expectation) {
+  // A relative probe may round down to no pixels, which both tools let pass.
+  if (expectation.rect.extent.width == 0 || expectation.rect.extent.height == 0) return;
   requireOneSample(resource);
   expectation.image = image(resource, Access::read);
   expectation.line = line_;

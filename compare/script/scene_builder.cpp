@@ -225,13 +225,15 @@ void SceneBuilder::draw(const PipelineSetup& pipeline, const Bindings& bindings,
                           line_);
   }
 
+  // A script's draws are ordered, stores included, which only the end of a pass ensures.
   Pass pass = passFor(bindings.framebuffer);
-  if (openFramebuffer_ != bindings.framebuffer) file_.scene.passes.push_back(std::move(pass));
-  std::vector<Command>& all = file_.scene.passes.back().commands;
-  all.insert(all.end(), commands.begin(), commands.end());
-  // A script's draw sees the stores of the draws before it, which only a new pass ensures.
-  openFramebuffer_ = bindings.framebuffer;
-  if (hasStorage(bindings)) openFramebuffer_.reset();
+  std::vector<Pass>& passes = file_.scene.passes;
+  const bool stores = hasStorage(bindings);
+  if (openFramebuffer_ != bindings.framebuffer || (stores && !passes.back().commands.empty())) {
+    passes.push_back(std::move(pass));
+  }
+  passes.back().commands.insert(passes.back().commands.end(), commands.begin(), commands.end());
+  openFramebuffer_ = stores ? std::nullopt : std::optional(bindings.framebuffer);
 }
 
 void SceneBuilder::dispatch(const PipelineSetup& pipeline, const Bindings& bindings,

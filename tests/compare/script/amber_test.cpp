@@ -3,6 +3,7 @@
 #include "compare/files/output.h"
 #include "compare/files/png.h"
 #include "compare/glsl/compiler.h"
+#include "compare/script/toml_form.h"
 #include "refrast/state/fail.h"
 #include "tests/compare/script/run_script.h"
 #include "tests/support/paths.h"
@@ -145,6 +146,15 @@ TEST(AmberExpect, ComparesPixels) {
   }
 }
 
+TEST(AmberExpect, ACheckOutsideItsObjectStillFailsAsToml) {
+  const std::string script =
+      painter + "EXPECT red IDX 20 EQ 0\nEXPECT frame IDX 8 0 SIZE 1 1 EQ_RGB 0 0 0";
+  const std::string path = scratchFolder() + "/a.toml";
+  writeSceneFile(withChecksInBounds(readScript("a.amber", script)), path);
+  const SceneFile file = readSceneFile(path);
+  EXPECT_THAT(checkExpectations(file, render(file.scene)), SizeIs(2));
+}
+
 TEST(AmberExpect, HoldsForTheMomentAtWhichItIsStated) {
   const std::string script =
       counter +
@@ -245,6 +255,24 @@ RUN shift 1 1 1
 EXPECT frame IDX 1 0 SIZE 1 1 EQ_RGBA 0 255 0 0
 EXPECT kept IDX 1 0 SIZE 1 1 EQ_RGBA 255 0 0 255)"),
               IsEmpty());
+}
+
+TEST(AmberPipeline, GivesADrawThatMayStoreAPassOfItsOwn) {
+  const std::string storing = painter + R"(
+DERIVE_PIPELINE store FROM paint
+  BIND BUFFER green AS storage DESCRIPTOR_SET 0 BINDING 0
+END
+CLEAR paint
+)";
+  const auto passesOf = [&](const std::vector<std::string>& pipelines) {
+    std::string script = storing;
+    for (const std::string& name : pipelines)
+      script += "RUN " + name + " DRAW_RECT POS 0 0 SIZE 1 1\n";
+    return readScript("a.amber", script).scene.passes.size();
+  };
+  EXPECT_EQ(passesOf({"paint", "paint"}), 1u);
+  EXPECT_EQ(passesOf({"store"}), 1u);
+  EXPECT_EQ(passesOf({"paint", "store", "paint"}), 3u);
 }
 
 TEST(AmberPipeline, BindsArraysOffsetsAndSamplers) {

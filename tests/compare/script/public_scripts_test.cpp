@@ -2,6 +2,7 @@
 // there.
 #include "compare/files/input.h"
 #include "compare/files/text.h"
+#include "compare/script/toml_form.h"
 #include "refrast/oracle.h"
 #include "tests/compare/script/run_script.h"
 #include "tests/support/paths.h"
@@ -54,7 +55,7 @@ TEST_F(PublicScripts, GiveTheirResultsOnTheReferenceAndTheSameBytesAsToml) {
     const Frame frame = render(file.scene);
     const std::vector<std::string> failures = checkExpectations(file, frame);
     EXPECT_EQ(failures.empty(), shouldPass) << join(failures, "\n");
-    writeSceneFile(file, toml);
+    writeSceneFile(withChecksInBounds(file), toml);
     const SceneFile converted = readSceneFile(toml);
     EXPECT_TRUE(render(converted.scene) == frame);
     EXPECT_EQ(checkExpectations(converted, frame).size(), failures.size());
