@@ -100,7 +100,7 @@ class Explain : public Subcommand {
   ChildOptions child_;
 };
 
-const Registration<Explain> registration(
+const Registration<Explain> explainCommand(
     "explain", "Show one pixel's history and the values that the spec allows");
 
 }  // namespace

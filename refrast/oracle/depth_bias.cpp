@@ -89,6 +89,7 @@ void setUpDepthBias(const ClipPrimitive& clip, std::span<const Projected> points
   Interval bias =
       widenRelative(slope * double{state.depthBiasSlopeFactor}, bounds::arithmetic.value) +
       widenRelative(unit * double{state.depthBiasConstantFactor}, bounds::arithmetic.value);
+  if (polygon && shape.flat) bias = {-steepest, steepest};  // With no area, m is 0 / 0.
   if (state.depthBiasClamp > 0) bias = min(bias, state.depthBiasClamp);
   if (state.depthBiasClamp < 0) bias = max(bias, state.depthBiasClamp);
   shape.depth.bias = polygon ? bias : hull(bias, 0);

@@ -137,7 +137,10 @@ const FragmentDepth& SampleReplay::depthOf(Touch& touch) {
     const Output output = shape.draw().linkage->fragDepth;
     const ValueSet* replaced =
         output == unwritten ? nullptr : fragments_.shade(*touch.fragment, sample_).output(output);
-    const bool anywhere = shape.wholePixels && shape.draw().samples() > 1;
+    // Vulkan spec, primsrast-lines-basic: a line's data may be taken at the centre or any sample.
+    const bool isLine = shape.primitive->kind == Primitive::Kind::line ||
+                        (shape.unordered && shape.pointSize.hi == 0);
+    const bool anywhere = isLine && shape.draw().samples() > 1;
     touch.depth = fragmentDepth(
         shape, anywhere ? fragments_.pixel() : fragments_.samplePoint(sample_), replaced);
   }

@@ -79,9 +79,9 @@ class PlaneGroup {
   }
 };
 
-void judgeImages(const Timeline& timeline, const Frame& reference, const Frame& device,
-                 bool allPixels, Judgement& judgement, Findings& findings) {
-  const Scene& scene = timeline.scene();
+// Every plane that the frame holds, with all its pixels identical.
+std::vector<PlaneVerdicts> identicalPlanes(const Scene& scene, const Frame& device) {
+  std::vector<PlaneVerdicts> planes;
   for (Id id = 0; id < device.images.size(); ++id) {
     if (scene.images[id].samples != VK_SAMPLE_COUNT_1_BIT ||
         formatInfo(scene.images[id].format).isCompressed())
@@ -90,10 +90,29 @@ void judgeImages(const Timeline& timeline, const Frame& reference, const Frame& 
       const PlaneBytes bytes(scene, &device, plane);
       if (!bytes.isPresent()) continue;
       const VkExtent3D& extent = bytes.extent();
-      judgement.planes.push_back({plane, extent.width, extent.height,
-                                  std::vector<Verdict>(size_t{extent.width} * extent.height)});
+      planes.push_back({plane, extent.width, extent.height,
+                        std::vector<Verdict>(size_t{extent.width} * extent.height)});
     }
   }
+  return planes;
+}
+
+bool agrees(const Frame& reference, const Frame& device) {
+  const auto same = [](const Bytes& a, const Bytes& b) { return b.empty() || a == b; };
+  if (device.images.size() > reference.images.size() ||
+      device.buffers.size() > reference.buffers.size())
+    return false;
+  for (size_t i = 0; i < device.images.size(); ++i) {
+    const ImageData &own = reference.images[i], &other = device.images[i];
+    if (!same(own.texels, other.texels) || !same(own.stencil, other.stencil)) return false;
+  }
+  return std::equal(device.buffers.begin(), device.buffers.end(), reference.buffers.begin(),
+                    [&](const Bytes& other, const Bytes& own) { return same(own, other); });
+}
+
+void judgeImages(const Timeline& timeline, const Frame& reference, const Frame& device,
+                 bool allPixels, Judgement& judgement, Findings& findings) {
+  const Scene& scene = timeline.scene();
   std::vector<PlaneGroup> groups;
   for (PlaneVerdicts& verdicts : judgement.planes) {
     const PlaneGroup::Member member{{timeline, verdicts.plane},
@@ -105,10 +124,6 @@ void judgeImages(const Timeline& timeline, const Frame& reference, const Frame& 
     (group == groups.end() ? groups.emplace_back() : *group).members.push_back(member);
   }
   for (const PlaneGroup& group : groups) group.judge(allPixels, findings);
-  for (PlaneVerdicts& verdicts : judgement.planes) {
-    for (const Verdict verdict : verdicts.pixels) verdicts.counts.add(verdict);
-    judgement.pixels += verdicts.counts;
-  }
 }
 
 uint32_t wordAt(const Bytes& bytes, size_t offset) {
@@ -188,16 +203,25 @@ PlaneBytes::PlaneBytes(const Scene& scene, const Frame* frame, const Plane& plan
   if (!bytes.empty()) bytes_ = bytes.data();
 }
 
-Judgement judge(const Timeline& timeline, const Frame& reference, const Frame& device,
-                bool allPixels) {
-  Judgement judgement;
+Judgement judge(const Scene& scene, const std::function<const Timeline&()>& timeline,
+                const Frame& reference, const Frame& device, bool allPixels) {
+  Judgement judgement{identicalPlanes(scene, device)};
   Findings findings;
-  judgeImages(timeline, reference, device, allPixels, judgement, findings);
+  const bool replays = allPixels || !agrees(reference, device);
+  if (replays) judgeImages(timeline(), reference, device, allPixels, judgement, findings);
+  for (PlaneVerdicts& verdicts : judgement.planes) {
+    for (const Verdict verdict : verdicts.pixels) verdicts.counts.add(verdict);
+    judgement.pixels += verdicts.counts;
+  }
   for (Id id = 0; id < device.buffers.size(); ++id) {
-    if (device.buffers[id].empty()) continue;
+    const Bytes& bytes = device.buffers[id];
+    if (bytes.empty()) continue;
     const bool known = id < reference.buffers.size() && !reference.buffers[id].empty();
-    judgement.buffers.push_back(judgeBuffer(timeline, id, known ? &reference.buffers[id] : nullptr,
-                                            device.buffers[id], allPixels, findings));
+    const size_t words = (bytes.size() + 3) / 4;
+    judgement.buffers.push_back(
+        replays ? judgeBuffer(timeline(), id, known ? &reference.buffers[id] : nullptr, bytes,
+                              allPixels, findings)
+                : BufferVerdicts{id, std::vector<Verdict>(words), {.identical = words}});
     judgement.words += judgement.buffers.back().counts;
   }
   judgement.findings = findings.summary();

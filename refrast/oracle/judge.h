@@ -101,7 +101,8 @@ class PixelJudge {
 // Whether two texels hold the same components.
 bool isSameTexel(const FormatInfo& format, const uint8_t* a, const uint8_t* b);
 
-Judgement judge(const Timeline& timeline, const Frame& reference, const Frame& device,
-                bool allPixels);
+// Asks for the timeline only if there is something to replay.
+Judgement judge(const Scene& scene, const std::function<const Timeline&()>& timeline,
+                const Frame& reference, const Frame& device, bool allPixels);
 
 }  // namespace refrast::oracle

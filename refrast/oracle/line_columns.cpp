@@ -1,5 +1,7 @@
 #include "refrast/oracle/line_columns.h"
 
+#include "refrast/oracle/bounds.h"
+
 namespace refrast::oracle {
 namespace {
 
@@ -44,11 +46,11 @@ class LineCheck {
       std::vector<Pixel> must = column_;
       std::erase_if(must,
                     [&](const Pixel& each) { return fits(each, false) || !fits(each, true); });
-      if (may < columns.fragments.lo) {
+      const Interval fragments = widen(columns.fragments, isNearTie(major) ? 1 : 0);
+      if (static_cast<double>(may) < fragments.lo) {
         gaps.push_back({column_[column_.size() / 2], {&tooFew, false, &shape_.draw().place}});
       }
-      for (size_t i = 0; static_cast<double>(must.size()) > columns.fragments.hi && i < must.size();
-           ++i) {
+      for (size_t i = 0; static_cast<double>(must.size()) > fragments.hi && i < must.size(); ++i) {
         faults.push_back({must[i], {&tooMany, false, &shape_.draw().place}});
       }
     }
@@ -72,6 +74,18 @@ class LineCheck {
       column_.push_back(pixel);
     }
     return differs;
+  }
+
+  // Whether a side of the line passes so near a pixel's centre that snapping the corners of a
+  // parallelogram may add or lose a fragment.
+  bool isNearTie(int32_t major) const {
+    const LineColumns& columns = shape_.columns;
+    const Latitude& latitude = *shape_.draw().latitude;
+    const double error =
+        (1 + bounds::corners.value) * std::max(latitude.subpixel, latitude.lineSubpixel);
+    const double side =
+        columns.slope * (major + 0.5) + columns.intercept - 0.5 + columns.fragments.lo / 2;
+    return std::abs(side - std::rint(side)) <= error * (1 + std::abs(columns.slope));
   }
 
   // Whether the device's value is possible with the line on the pixel, or off it.

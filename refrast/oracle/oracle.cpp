@@ -85,9 +85,10 @@ const Frame& Oracle::reference() {
 
 Judgement Oracle::judge(const Frame& device) {
   const ThreadCount threads(impl_->options.threads);
-  const oracle::Timeline& timeline = impl_->timeline();
+  const Frame& own = reference();
   oracle::checkFrame(impl_->scene, device);
-  return oracle::judge(timeline, reference(), device, impl_->options.allPixels);
+  const auto timeline = [this]() -> const oracle::Timeline& { return impl_->timeline(); };
+  return oracle::judge(impl_->scene, timeline, own, device, impl_->options.allPixels);
 }
 
 AllowedValues Oracle::allowed(const Plane& plane, uint32_t x, uint32_t y) {

@@ -9,7 +9,8 @@
 namespace refrast::oracle {
 namespace {
 
-constexpr size_t maxAlternatives = 48, maxUnordered = 5;
+// A sample that has been widened once keeps fewer, so that many doubtful layers stay cheap.
+constexpr size_t maxAlternatives = 48, maxWidened = 8, maxUnordered = 5;
 
 bool areUnordered(const Shape& a, const Shape& b) {
   return a.primitive->draw && a.primitive->draw == b.primitive->draw &&
@@ -112,14 +113,15 @@ void SampleReplay::settle(uint64_t finishedEdges) {
     alternative.sides &= ~finishedEdges;
   }
   mergeEqual(alternatives_);
-  if (alternatives_.size() <= maxAlternatives) return;
+  const size_t most = widened_ ? maxWidened : maxAlternatives;
+  if (alternatives_.size() <= most) return;
   widened_ = true;
   for (Alternative& alternative : alternatives_) {
     alternative.chosenEdges = alternative.sides = 0;
     alternative.kept = alternative.dropped = 0;
   }
   mergeEqual(alternatives_);
-  while (alternatives_.size() > maxAlternatives) {
+  while (alternatives_.size() > most) {
     for (Alternative& alternative : alternatives_) realize(alternative);
     widenPairs(alternatives_);
   }
