@@ -17,8 +17,8 @@ using Reflections = std::vector<std::shared_ptr<const Reflection>>;
 Reflections checkStages(const Scene& scene, const PipelineState& pipeline);
 
 // state_values.cpp: the rules on each value alone.
-void checkStateValues(const Scene& scene, const GraphicsState& state);
-void checkSetState(const Scene& scene, const cmd::SetState& command);
+void checkStateValues(const GraphicsState& state);
+void checkSetState(const cmd::SetState& command);
 
 // draw_state.cpp: the rules between a draw's state, its shaders and its pass.
 void checkDrawState(const Scene& scene, const Pass& pass, const PipelineState& pipeline,

@@ -130,7 +130,7 @@ void checkLines(const GraphicsState& state) {
 
 void checkDrawState(const Scene& scene, const Pass& pass, const PipelineState& pipeline,
                     const Reflections& shaders, const GraphicsState& state) {
-  checkStateValues(scene, state);
+  checkStateValues(state);
   checkVertexShaderInputs(*shaders.front(), state);
   checkTopology(scene, pipeline, shaders, state);
   if (state.rasterizerDiscardEnable) return;

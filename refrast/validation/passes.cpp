@@ -79,7 +79,7 @@ void checkAttachment(const Scene& scene, const Pass& pass, const Attachment& att
           "VkRenderingInfo-multisampledRenderToSingleSampled-06857",
           "{}: '{}' differs in samples from the pass's other attachments", member, image.name);
   if (aspect == VK_IMAGE_ASPECT_DEPTH_BIT && attachment.loadOp == VK_ATTACHMENT_LOAD_OP_CLEAR) {
-    requireUnitDepth(scene, attachment.clearValue.depthStencil.depth, "clearValue",
+    requireUnitDepth(attachment.clearValue.depthStencil.depth, "clearValue",
                      "VkClearDepthStencilValue-depth-00022");
   }
   if (attachment.resolveMode != VK_RESOLVE_MODE_NONE) checkResolve(scene, pass, attachment, aspect);
@@ -182,7 +182,7 @@ void checkClearAttachments(const Scene& scene, const Pass& pass,
             "vkCmdClearAttachments-aspectMask-07271", "the pass has no colorAttachment {}",
             clear.colorAttachment);
     if (clear.aspectMask & VK_IMAGE_ASPECT_DEPTH_BIT) {
-      requireUnitDepth(scene, clear.clearValue.depthStencil.depth, "clearValue",
+      requireUnitDepth(clear.clearValue.depthStencil.depth, "clearValue",
                        "VkClearDepthStencilValue-depth-00022");
     }
   }

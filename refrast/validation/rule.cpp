@@ -27,12 +27,8 @@ bool hasRequirement(const Scene& scene, std::string_view name) {
          scene.requirements.end();
 }
 
-void requireUnitDepth(const Scene& scene, float depth, const char* member, std::string_view vuid) {
-  if (inUnitRange(depth)) return;
-  if (hasRequirement(scene, VK_EXT_DEPTH_RANGE_UNRESTRICTED_EXTENSION_NAME)) {
-    failUnsupported("{} = {} needs " VK_EXT_DEPTH_RANGE_UNRESTRICTED_EXTENSION_NAME, member, depth);
-  }
-  failInvalid("{} = {} must be between 0 and 1 (VUID-{})", member, depth, vuid);
+void requireUnitDepth(float depth, const char* member, std::string_view vuid) {
+  require(inUnitRange(depth), vuid, "{} = {} must be between 0 and 1", member, depth);
 }
 
 ScalarType scalarType(const FormatInfo& format) {

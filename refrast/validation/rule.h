@@ -47,8 +47,7 @@ constexpr bool overlaps(uint64_t first, uint64_t size, uint64_t otherFirst, uint
 
 constexpr bool inUnitRange(float value) { return value >= 0 && value <= 1; }
 
-// A depth that Vulkan holds to [0, 1] unless VK_EXT_depth_range_unrestricted is on.
-void requireUnitDepth(const Scene& scene, float depth, const char* member, std::string_view vuid);
+void requireUnitDepth(float depth, const char* member, std::string_view vuid);
 
 bool hasRequirement(const Scene& scene, std::string_view name);
 

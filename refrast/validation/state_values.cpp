@@ -44,7 +44,7 @@ void checkVertexInput(const GraphicsState& state) {
   }
 }
 
-void checkViewport(const Scene& scene, const VkViewport& v) {
+void checkViewport(const VkViewport& v) {
   const auto inBounds = [](float value) { return std::abs(value) <= limits::viewportBound; };
   require(v.width > 0, "VkViewport-width-01770", "viewports: width {} must be above 0", v.width);
   require(inBounds(v.x), "VkViewport-x-01774", "viewports: x {} is out of bounds", v.x);
@@ -54,8 +54,8 @@ void checkViewport(const Scene& scene, const VkViewport& v) {
   require(inBounds(v.y + v.height), "VkViewport-y-01233",
           "viewports: y + height is {}, beyond the limit of {}", v.y + v.height,
           limits::viewportBound);
-  requireUnitDepth(scene, v.minDepth, "viewports: minDepth", "VkViewport-minDepth-01234");
-  requireUnitDepth(scene, v.maxDepth, "viewports: maxDepth", "VkViewport-maxDepth-01235");
+  requireUnitDepth(v.minDepth, "viewports: minDepth", "VkViewport-minDepth-01234");
+  requireUnitDepth(v.maxDepth, "viewports: maxDepth", "VkViewport-maxDepth-01235");
 }
 
 void checkScissor(const VkRect2D& scissor) {
@@ -90,7 +90,7 @@ void checkRasterization(const GraphicsState& state) {
           "minSampleShading = {} must be between 0 and 1", state.minSampleShading);
 }
 
-void checkDepthStencil(const Scene& scene, const GraphicsState& state) {
+void checkDepthStencil(const GraphicsState& state) {
   requireEnum(state.depthCompareOp, "VkPipelineDepthStencilStateCreateInfo", "depthCompareOp");
   for (const VkStencilOpState& face : {state.front, state.back}) {
     requireEnum(face.failOp, "VkStencilOpState", "failOp");
@@ -100,8 +100,8 @@ void checkDepthStencil(const Scene& scene, const GraphicsState& state) {
   }
   if (state.depthBoundsTestEnable) {
     constexpr const char* vuid = "VkGraphicsPipelineCreateInfo-pDynamicStates-02510";
-    requireUnitDepth(scene, state.minDepthBounds, "minDepthBounds", vuid);
-    requireUnitDepth(scene, state.maxDepthBounds, "maxDepthBounds", vuid);
+    requireUnitDepth(state.minDepthBounds, "minDepthBounds", vuid);
+    requireUnitDepth(state.maxDepthBounds, "maxDepthBounds", vuid);
   }
 }
 
@@ -124,25 +124,25 @@ void checkBlend(const GraphicsState& state) {
 
 }  // namespace
 
-void checkStateValues(const Scene& scene, const GraphicsState& state) {
+void checkStateValues(const GraphicsState& state) {
   checkVertexInput(state);
   requireEnum(state.topology, "VkPipelineInputAssemblyStateCreateInfo", "topology");
   requireEnum(state.domainOrigin, "VkPipelineTessellationDomainOriginStateCreateInfo",
               "domainOrigin");
   checkRasterization(state);
-  checkDepthStencil(scene, state);
+  checkDepthStencil(state);
   checkBlend(state);
   if (state.rasterizerDiscardEnable) return;
   requireLimit(state.viewports.size(), limits::viewports, "the number of viewports");
-  for (const VkViewport& viewport : state.viewports) checkViewport(scene, viewport);
+  for (const VkViewport& viewport : state.viewports) checkViewport(viewport);
   for (const VkRect2D& scissor : state.scissors) checkScissor(scissor);
 }
 
-void checkSetState(const Scene& scene, const cmd::SetState& command) {
+void checkSetState(const cmd::SetState& command) {
   GraphicsState state{.depthBoundsTestEnable = VK_TRUE, .logicOpEnable = VK_TRUE};
   state.viewports.assign(std::min(command.first, limits::viewports), {0, 0, 1, 1, 0, 1});
   applyState(command, state);
-  checkStateValues(scene, state);
+  checkStateValues(state);
 }
 
 }  // namespace refrast::validation

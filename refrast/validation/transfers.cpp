@@ -267,7 +267,7 @@ void checkClearImage(const Scene& scene, const cmd::ClearImage& command) {
     const ImageView view =
         checkView(scene, {.image = command.image, .subresourceRange = range}, false);
     if (view.subresourceRange.aspectMask & VK_IMAGE_ASPECT_DEPTH_BIT) {
-      requireUnitDepth(scene, command.value.depthStencil.depth, "depth",
+      requireUnitDepth(command.value.depthStencil.depth, "depth",
                        "VkClearDepthStencilValue-depth-00022");
     }
   }

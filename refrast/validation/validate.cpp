@@ -60,7 +60,7 @@ class CommandChecker {
       pushed_ = true;
     }
     if (const auto* c = command.as<cmd::SetState>()) {
-      checkSetState(scene_, *c);
+      checkSetState(*c);
       setSinceBind_.insert(c->state);
     }
     if (command.as<cmd::SetVertexInput>()) setSinceBind_.insert(VK_DYNAMIC_STATE_VERTEX_INPUT_EXT);
@@ -128,6 +128,14 @@ class CommandChecker {
   std::shared_ptr<const Descriptors> checkedDescriptors_;
 };
 
+// These change results just by being enabled, so nothing else in a scene would reveal them.
+void checkRequirements(const Scene& scene) {
+  for (const char* name : {"VK_EXT_depth_range_unrestricted", "VK_EXT_depth_clamp_zero_one",
+                           "VK_KHR_depth_clamp_zero_one", "depthClampZeroOne"}) {
+    if (hasRequirement(scene, name)) throw Error(Error::Kind::unsupported, name, scene.path);
+  }
+}
+
 Reflections checkPipeline(const Scene& scene, const Pipeline& pipeline) {
   if (!pipeline.state) failInvalid("it has no state; make it with addPipeline");
   for (const ShaderStage& stage : pipeline.state->stages) {
@@ -141,6 +149,7 @@ Reflections checkPipeline(const Scene& scene, const Pipeline& pipeline) {
 
 void refrast::validate(const Scene& scene) {
   using namespace validation;
+  checkRequirements(scene);
   checkResources(scene);
   std::vector<Reflections> shaders;
   for (const Pipeline& pipeline : scene.pipelines) {

@@ -243,6 +243,12 @@ TEST(Validate, RefusesWrongTransfersAndQueries) {
   });
 }
 
+TEST(Validate, NamesAnExtensionThatWouldChangeResultsUnseen) {
+  const Scene scene = {.requirements = {"VK_EXT_depth_range_unrestricted"}};
+  EXPECT_THAT([&] { validate(scene); },
+              testing::ThrowsMessage<Error>(HasSubstr("range_unrestricted")));
+}
+
 TEST(Validate, NamesWhatIsValidButUnsupported) {
   expectErrors(Error::Kind::unsupported,
                {
