@@ -15,7 +15,6 @@ namespace {
 
 using namespace simd;
 
-constexpr hn::CappedTag<uint8_t, blockLanes> d8;
 constexpr hn::Rebind<uint16_t, decltype(du)> d16;
 
 // applyCompareOp, for vectors.
@@ -29,7 +28,7 @@ HWY_INLINE hn::Mask<D> compare(D d, VkCompareOp op, hn::Vec<D> reference, hn::Ve
     case VK_COMPARE_OP_GREATER: return reference > test;
     case VK_COMPARE_OP_NOT_EQUAL: return hn::Not(reference == test);
     case VK_COMPARE_OP_GREATER_OR_EQUAL: return hn::Or(reference > test, reference == test);
-    default: return hn::FirstN(d, blockLanes);
+    default: return hn::FirstN(d, hn::MaxLanes(d));
   }
 }
 
@@ -57,27 +56,55 @@ HWY_INLINE void storeDepth(Floats depth, uint8_t* plane, uint32_t pixel, uint32_
   hn::Store(hn::DemoteTo(d16, code), d16, reinterpret_cast<uint16_t*>(plane) + pixel);
 }
 
-HWY_INLINE uint32_t testStencil(const StencilFace& face, const uint8_t* block) {
-  if (face.compareOp == VK_COMPARE_OP_ALWAYS) return allLanes;
-  return blockBits(d8, [&](uint32_t i) HWY_ATTR {
-    return compare(d8, face.compareOp, hn::Set(d8, face.maskedReference),
-                   hn::Load(d8, block + i) & hn::Set(d8, face.compareMask));
-  });
+// The stencil functions take `Lanes` of consecutive blocks, with a bit for each.
+template <uint32_t Lanes>
+HWY_INLINE uint64_t testStencil(const StencilFace& face, const uint8_t* stored) {
+  constexpr hn::CappedTag<uint8_t, Lanes> d8;
+  if (face.compareOp == VK_COMPARE_OP_ALWAYS) return ~uint64_t{0};
+  uint64_t bits = 0;
+  for (uint32_t i = 0; i < Lanes; i += hn::MaxLanes(d8)) {
+    const auto masked = hn::LoadU(d8, stored + i) & hn::Set(d8, face.compareMask);
+    const auto passed = compare(d8, face.compareOp, hn::Set(d8, face.maskedReference), masked);
+    bits |= uint64_t{toBits(d8, passed)} << i;
+  }
+  return bits;
 }
 
-HWY_INLINE void updateStencil(const StencilFace& face, StencilFace::Outcome outcome, uint32_t bits,
-                              uint8_t* block) {
+template <uint32_t Lanes>
+HWY_INLINE void updateStencil(const StencilFace& face, StencilFace::Outcome outcome, uint64_t bits,
+                              uint8_t* samples) {
+  constexpr hn::CappedTag<uint8_t, Lanes> d8;
   if (!face.changes[outcome]) return;
   const StencilUpdate& update = face.updates[outcome];
-  for (uint32_t i = 0; i < blockLanes; i += hn::MaxLanes(d8)) {
-    const auto row = [i](const StencilUpdate::Row& bytes)
-                         HWY_ATTR { return hn::Load(d8, &bytes[i]); };
-    const auto stored = hn::Load(d8, block + i);
+  const auto row = [](const StencilUpdate::Row& bytes)
+                       HWY_ATTR { return hn::LoadDup128(decltype(d8)(), bytes.data()); };
+  REFRAST_UNROLL
+  for (uint32_t i = 0; i < Lanes; i += hn::MaxLanes(d8)) {
+    const auto stored = hn::LoadU(d8, samples + i);
     auto value = ((stored & row(update.keep)) ^ row(update.flip)) + row(update.add);
     value = hn::SaturatedSub(hn::SaturatedAdd(value, row(update.raise)), row(update.lower));
     const auto written = hn::IfThenElseZero(toMask(d8, bits >> i), hn::Set(d8, face.writeMask));
-    hn::Store(stored ^ ((stored ^ value) & written), d8, block + i);
+    hn::StoreU(stored ^ ((stored ^ value) & written), d8, samples + i);
   }
+}
+
+// The stencil test where there is no depth test.
+template <uint32_t Lanes>
+HWY_INLINE uint64_t runStencil(const StencilFace& face, uint64_t covered, uint8_t* samples) {
+  const uint64_t passed = covered & testStencil<Lanes>(face, samples);
+  updateStencil<Lanes>(face, StencilFace::stencilFails, covered & ~passed, samples);
+  updateStencil<Lanes>(face, StencilFace::passes, passed, samples);
+  return passed;
+}
+
+// Whether four stamps are of one primitive and of consecutive blocks.
+HWY_INLINE bool areFourInARow(const Stamp* stamps) {
+  uint64_t pairs[2];
+  std::memcpy(pairs, stamps, sizeof pairs);
+  constexpr uint64_t both = uint64_t{1} << 32 | 1;
+  const uint64_t firstPair = (pairs[0] & UINT32_MAX) * both + (both - 1);
+  return pairs[0] == firstPair && pairs[1] == firstPair + 2 * both &&
+         stamps[0].block < tileBlocks - 3;
 }
 
 // Which tests there are to run. Only `any` looks at the state to find out.
@@ -100,9 +127,22 @@ class SampleTests {
   HWY_INLINE void run(const Stamp* stamps, uint32_t count, const uint16_t* covered,
                       uint16_t* live) const {
     const Visibility visibility = job_.visibility;
+    if (Kind == Kernel::none && !visibility.ids) {
+      std::copy_n(covered, count, live);
+      return;
+    }
     for (uint32_t i = 0; i < count; ++i) {
       const Stamp stamp = stamps[i];
       const uint32_t pixel = plane_ + stamp.block * blockLanes;
+      if (Kind == Kernel::stencil && !visibility.ids && i + 4 <= count &&
+          areFourInARow(stamps + i)) {
+        uint64_t bits;
+        std::memcpy(&bits, covered + i, sizeof bits);
+        bits = runStencil<4 * blockLanes>(faceOf(stamp), bits, job_.stencil + pixel);
+        std::memcpy(live + i, &bits, sizeof bits);
+        i += 3;
+        continue;
+      }
       const uint32_t passed = test(stamp, i, pixel, covered[i]);
       live[i] = static_cast<uint16_t>(passed);
       if (!visibility.ids) continue;
@@ -127,17 +167,19 @@ class SampleTests {
     if (any && !tests_.testsStencil) {
       return testsDepth ? testDepth(stamp, index, pixel, covered) : covered;
     }
-    const StencilFace& face = tests_.faces[job_.interpolants[stamp.primitive].backFacing()];
+    const StencilFace& face = faceOf(stamp);
     uint8_t* block = job_.stencil + pixel;
-    const uint32_t stencilPassed = covered & testStencil(face, block);
-    uint32_t passed = stencilPassed;
-    updateStencil(face, StencilFace::stencilFails, covered & ~stencilPassed, block);
-    if (testsDepth) {
-      passed = testDepth(stamp, index, pixel, stencilPassed);
-      updateStencil(face, StencilFace::depthFails, stencilPassed & ~passed, block);
-    }
-    updateStencil(face, StencilFace::passes, passed, block);
+    if (!testsDepth) return runStencil<blockLanes>(face, covered, block);
+    const uint32_t stencilPassed = covered & testStencil<blockLanes>(face, block);
+    const uint32_t passed = testDepth(stamp, index, pixel, stencilPassed);
+    updateStencil<blockLanes>(face, StencilFace::stencilFails, covered & ~stencilPassed, block);
+    updateStencil<blockLanes>(face, StencilFace::depthFails, stencilPassed & ~passed, block);
+    updateStencil<blockLanes>(face, StencilFace::passes, passed, block);
     return passed;
+  }
+
+  HWY_INLINE const StencilFace& faceOf(Stamp stamp) const {
+    return tests_.faces[job_.interpolants[stamp.primitive].backFacing()];
   }
 
   HWY_INLINE uint32_t testBounds(uint32_t pixel) const {

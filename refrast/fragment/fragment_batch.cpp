@@ -1,5 +1,7 @@
 #include "refrast/fragment/fragment_batch.h"
 
+#include <utility>
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "refrast/fragment/fragment_batch.cpp"
 #include <hwy/foreach_target.h>
@@ -29,6 +31,7 @@ HWY_INLINE void closeSlot(FragmentQueue& queue, uint32_t live, FragmentBatch::Sl
   FragmentBatch& batch = queue.batch;
   batch.live[batch.slotCount] = static_cast<uint16_t>(live);
   batch.slots[batch.slotCount] = slot;
+  queue.fragments += std::popcount(live);
   if (++batch.slotCount < FragmentBatch::maxSlots) return;
   queue.shade();
   batch.slotCount = 0;
@@ -130,10 +133,40 @@ HWY_INLINE BlockFragments fragmentsOf(const Stamps& stamps, uint32_t index, uint
   return out;
 }
 
+// The common case of one sample and nothing staged. Returns the first sparse stamp from `next` on.
+HWY_INLINE uint32_t addDenseStamps(FragmentQueue& queue, const Stamps& stamps, uint32_t next) {
+  FragmentBatch& batch = queue.batch;
+  const uint32_t end = stamps.count;
+  uint32_t slot = batch.slotCount, fragments = 0;
+  for (; next < end && !stamps.stamps[next].sparse; ++next) {
+    const Stamp stamp = stamps.stamps[next];
+    const uint16_t live = stamps.live[0][next];
+    REFRAST_UNROLL
+    for (uint32_t i = 0; i < blockLanes; i += width) {
+      const uint32_t lane = slot * blockLanes + i;
+      store(hn::Iota(du, i) + words(stamp.block * blockLanes), batch.pixel + lane);
+      store(words(stamp.primitive), batch.primitive + lane);
+      store(words(1u << FragmentBatch::rasterizedShift | 1), batch.coverage + lane);
+    }
+    batch.live[slot] = live;
+    batch.slots[slot] = {true, true, 0};
+    fragments += std::popcount(live);
+    slot += live != 0;
+    if (slot < FragmentBatch::maxSlots) continue;
+    batch.slotCount = std::exchange(slot, 0);
+    queue.shade();
+  }
+  batch.slotCount = slot;
+  queue.fragments += fragments;
+  return next;
+}
+
 template <bool Multisampled>
 HWY_INLINE void addPixels(FragmentQueue& queue, const Stamps& stamps) {
   const uint32_t samples = Multisampled ? queue.rules.samples : 1;
   for (uint32_t i = 0; i < stamps.count; ++i) {
+    if (!Multisampled && queue.staging.count == 0) i = addDenseStamps(queue, stamps, i);
+    if (i == stamps.count) break;
     const BlockFragments fragments = fragmentsOf(stamps, i, 0, samples);
     if (fragments.live != 0) addInOrder(queue, fragments, stamps.stamps[i].sparse);
   }

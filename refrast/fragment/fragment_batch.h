@@ -15,7 +15,7 @@ struct alignas(64) FragmentBatch {
   static constexpr int rasterizedShift = 16;
   static constexpr uint32_t liveSamples = (1 << rasterizedShift) - 1;
 
-  struct Slot {
+  struct alignas(4) Slot {
     bool oneBlock;      // Its lanes are those of a block, in order.
     bool onePrimitive;  // Set only with oneBlock.
     uint8_t sample;     // Under sample shading.
@@ -65,6 +65,7 @@ struct alignas(64) FragmentQueue {
   FragmentBatch batch;
   Staging staging = {};
   PackingRules rules;
+  uint64_t fragments = 0;       // A running count of live lanes.
   std::function<void()> shade;  // Takes the batch, which is then emptied.
 
   // Queues what is live in the stamps.

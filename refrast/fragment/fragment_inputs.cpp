@@ -3,6 +3,7 @@
 #include <bit>
 
 #include "refrast/raster/sample_locations.h"
+#include "refrast/state/fail.h"
 
 namespace refrast {
 namespace {
@@ -15,6 +16,20 @@ size_t indexOf(InterpolationLocation location) { return static_cast<size_t>(loca
 bool isInterpolated(const ir::Slot& slot, uint32_t word, const RasterRules& raster) {
   return word != VertexLayout::absent && slot.interpolation != Interpolation::flat &&
          slot.type == ScalarType::floating && raster.shape != Shape::point;
+}
+
+VaryingGroup groupOf(const ir::Slot& slot, uint32_t word) {
+  return {word - word % 4, slot.interpolation == Interpolation::perspective};
+}
+
+void addVarying(const ir::Slot& slot, uint32_t word, uint32_t* row,
+                std::vector<VaryingGroup>& groups) {
+  const VaryingGroup group = groupOf(slot, word);
+  if (groups.empty() || groups.back().firstWord != group.firstWord ||
+      groups.back().perspective != group.perspective || groups.back().rows[word % 4]) {
+    groups.push_back(group);
+  }
+  groups.back().rows[word % 4] = row;
 }
 
 bool isPerSample(SpvBuiltIn builtIn) {
@@ -59,10 +74,12 @@ void FragmentInputs::bindInput(const ir::Slot& slot, uint32_t word, uint32_t* ro
     jobUsed_[at] = true;
   } else if (isInterpolated(slot, word, rules_->raster)) {
     const size_t at = indexOf(locationOf(slot.at));
-    varyings_[at].push_back({word, slot.interpolation == Interpolation::perspective, row});
+    addVarying(slot, word, row, varyings_[at]);
     jobUsed_[at] = true;
   } else if (isPerSample(slot.builtIn) || isPerPrimitive(slot.builtIn)) {
     plain_.push_back({&slot, word, row});
+  } else {
+    failUnsupported("fragment input built-in {} ({})", static_cast<int>(slot.builtIn), slot.name);
   }
 }
 
@@ -166,7 +183,8 @@ void FragmentInputs::interpolate(const InterpolateAt& request, uint32_t* results
   const ir::Slot& slot = rules_->interface->program->inputs[request.input];
   const uint32_t word = rules_->interface->inputWords[request.input];
   if (!isInterpolated(slot, word, rules_->raster)) return fillPlain({&slot, word, results});
-  const VaryingRow varying = {word, slot.interpolation == Interpolation::perspective, results};
+  VaryingGroup varying = groupOf(slot, word);
+  varying.rows[word % 4] = results;
   InterpolationJob job{.varyings = {&varying, 1}};
   setOffsets(job, [&](uint32_t lane) -> std::array<float, 2> {
     if (request.op == ir::Op::interpolateAtCentroid) return centroid(lane);

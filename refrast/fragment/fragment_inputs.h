@@ -42,7 +42,7 @@ class FragmentInputs : public StageCallbacks {
   const FragmentRules* rules_ = nullptr;
   std::vector<PlainInput> plain_;
   // By InterpolationLocation.
-  std::array<std::vector<VaryingRow>, 3> varyings_;
+  std::array<std::vector<VaryingGroup>, 3> varyings_;
   std::array<InterpolationJob, 3> jobs_;
   std::array<bool, 3> jobUsed_ = {};
   std::array<uint32_t, batchLanes> offsetX_, offsetY_;

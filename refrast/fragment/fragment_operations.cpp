@@ -99,7 +99,7 @@ void FragmentOperations::shadeBatch() {
   inputs_.fill();
   std::fill(batch.live + batch.slotCount, std::end(batch.live), 0);
   auto live = std::bit_cast<LaneMask>(batch.live);
-  for (uint64_t word : live.words) shaded_ += std::popcount(word);
+
   if (!executor_.run(batch.laneCount(), &live, &inputs_)) throw stepBudgetError(*state_->bindings);
   std::memcpy(batch.live, &live, sizeof batch.live);
   applyMultisampleCoverage();

@@ -26,7 +26,7 @@ class FragmentOperations {
   // Call it when states may have been freed, or after an error.
   void forgetState();
 
-  uint64_t takeShadedCount() { return std::exchange(shaded_, 0); }
+  uint64_t takeShadedCount() { return std::exchange(queue_.fragments, 0); }
 
  private:
   void bind(const FragmentState& state);
@@ -42,7 +42,7 @@ class FragmentOperations {
   FragmentQueue queue_;
   FragmentInputs inputs_;
   std::vector<ColorSources> sources_;  // For each of FragmentRules::colors.
-  uint64_t shaded_ = 0;
+
   // For the tests that follow shading.
   Stamps shadedStamps_;
   std::array<uint32_t, batchLanes* blockLanes> shadedDepths_ = {};

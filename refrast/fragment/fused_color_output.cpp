@@ -18,21 +18,29 @@ using namespace simd;
 // highest byte is not zero.
 HWY_INLINE Words roundCode(Floats code) { return asWords(code + floats(0x1p23f)); }
 
+ColorOutput::AlphaFactor inCodes(ColorOutput::AlphaFactor factor) {
+  return {factor.constant * 255, factor.slope * 255};
+}
+
 HWY_INLINE Words pack(const Floats (&codes)[4]) {
   return (roundCode(codes[0]) & words(0xFF)) | hn::ShiftLeft<8>(roundCode(codes[1])) |
          hn::ShiftLeft<16>(roundCode(codes[2])) | hn::ShiftLeft<24>(roundCode(codes[3]));
 }
 
-template <bool Blends, bool Multisampled>
+// `over` has the colour factors SRC_ALPHA and ONE_MINUS_SRC_ALPHA, whose sums cannot pass 1.
+enum class Blending { off, over, any };
+
+template <Blending Mode, bool Multisampled>
 class FusedWriter {
  public:
   FusedWriter(const ColorOutput& output, const ConstChannels& source, uint32_t samples,
               uint32_t* planes)
-      : sourceFactors_(output.sourceFactors),
+      : bytes_(source),
+        sourceFactors_{inCodes(output.sourceFactors[0]), inCodes(output.sourceFactors[1])},
         destinationFactors_(output.destinationFactors),
         samples_(Multisampled ? samples : 1),
         planes_(planes) {
-    for (int c = 0; c < 4; ++c) bytes_[output.format->components[c].shift / 8] = source[c];
+    if (output.format->components[0].shift != 0) std::swap(bytes_[0], bytes_[2]);
     std::memcpy(&writtenBits_, output.writtenBits.data(), sizeof writtenBits_);
   }
 
@@ -53,6 +61,8 @@ class FusedWriter {
   }
 
  private:
+  static constexpr bool blends = Mode != Blending::off;
+
   // Without blending, the texels. With it, the source's share of each code and the factors of the
   // stored codes.
   struct Source {
@@ -66,17 +76,20 @@ class FusedWriter {
     for (int c = 0; c < 4; ++c) {
       values[c] = clamp(loadFloats(bytes_[c] + lane), hn::Zero(df), floats(1));
     }
-    const auto factor = [&](ColorOutput::AlphaFactor terms, float scale) HWY_ATTR {
-      return floats(terms.constant * scale) + floats(terms.slope * scale) * values[3];
+    const auto factor = [&](ColorOutput::AlphaFactor terms) HWY_ATTR {
+      return floats(terms.constant) + floats(terms.slope) * values[3];
     };
     Source source = {};
-    const Floats colorScale = Blends ? factor(sourceFactors_[0], 255) : floats(255);
-    const Floats alphaScale = Blends ? factor(sourceFactors_[1], 255) : floats(255);
+    Floats colorScale = floats(255);
+    if constexpr (Mode == Blending::over) colorScale *= values[3];
+    if constexpr (Mode == Blending::any) colorScale = factor(sourceFactors_[0]);
+    const Floats alphaScale = blends ? factor(sourceFactors_[1]) : floats(255);
     REFRAST_UNROLL
     for (int c = 0; c < 4; ++c) source.share[c] = values[c] * (c == 3 ? alphaScale : colorScale);
-    if constexpr (Blends) {
-      source.colorFactor = factor(destinationFactors_[0], 1);
-      source.alphaFactor = factor(destinationFactors_[1], 1);
+    if constexpr (blends) {
+      source.colorFactor =
+          Mode == Blending::over ? floats(1) - values[3] : factor(destinationFactors_[0]);
+      source.alphaFactor = factor(destinationFactors_[1]);
     } else {
       source.texels = pack(source.share);
     }
@@ -91,13 +104,14 @@ class FusedWriter {
     REFRAST_UNROLL
     for (int c = 0; c < 4; ++c) {
       const Floats factor = c == 3 ? source.alphaFactor : source.colorFactor;
-      codes[c] = hn::Min(source.share[c] + toFloats(old[c]) * factor, floats(255));
+      codes[c] = source.share[c] + toFloats(old[c]) * factor;
+      if (c == 3 || Mode == Blending::any) codes[c] = hn::Min(codes[c], floats(255));
     }
     return pack(codes);
   }
 
   HWY_INLINE Words merge(const Source& source, Words stored) const {
-    const Words texels = Blends ? blend(source, stored) : source.texels;
+    const Words texels = blends ? blend(source, stored) : source.texels;
     return stored ^ ((stored ^ texels) & words(writtenBits_));
   }
 
@@ -111,7 +125,7 @@ class FusedWriter {
   HWY_INLINE void writeInBlock(const FragmentBatch& batch, uint32_t lane, uint32_t live,
                                uint32_t* texels) const {
     const Source source = prepare(lane);
-    for (uint32_t s = 0; s < samples_; ++s, texels += tilePixels) {
+    for (uint32_t s = 0; s < (Multisampled ? samples_ : 1); ++s, texels += tilePixels) {
       const Words stored = load(texels);
       store(hn::IfThenElse(hasSample(batch, lane, live, s), merge(source, stored), stored), texels);
     }
@@ -120,8 +134,8 @@ class FusedWriter {
   // Lanes without the sample go to the spare texel after the planes.
   HWY_INLINE void scatter(const FragmentBatch& batch, uint32_t lane, uint32_t live) const {
     const Source source = prepare(lane);
-    const bool reads = Blends || writtenBits_ != ~0u;
-    for (uint32_t s = 0; s < samples_; ++s) {
+    const bool reads = blends || writtenBits_ != ~0u;
+    for (uint32_t s = 0; s < (Multisampled ? samples_ : 1); ++s) {
       const Words index = hn::IfThenElse(hasSample(batch, lane, live, s),
                                          load(batch.pixel + lane) + words(s * tilePixels),
                                          words(samples_ * tilePixels));
@@ -141,17 +155,22 @@ class FusedWriter {
   uint32_t* const planes_;
 };
 
-template <bool Blends>
-HWY_INLINE void writeSamples(const ColorOutput& output, const ConstChannels& source,
-                             const FragmentBatch& batch, uint32_t samples, uint32_t* planes) {
-  if (samples > 1) return FusedWriter<Blends, true>(output, source, samples, planes).run(batch);
-  FusedWriter<Blends, false>(output, source, samples, planes).run(batch);
+template <Blending Mode>
+HWY_NOINLINE void writeSamples(const ColorOutput& output, const ConstChannels& source,
+                               const FragmentBatch& batch, uint32_t samples, uint32_t* planes) {
+  if (samples > 1) return FusedWriter<Mode, true>(output, source, samples, planes).run(batch);
+  FusedWriter<Mode, false>(output, source, samples, planes).run(batch);
 }
 
 void writeFusedInLanes(const ColorOutput& output, const ConstChannels& source,
                        const FragmentBatch& batch, uint32_t samples, uint32_t* planes) {
-  if (output.blend.blendEnable) return writeSamples<true>(output, source, batch, samples, planes);
-  writeSamples<false>(output, source, batch, samples, planes);
+  const VkPipelineColorBlendAttachmentState& blend = output.blend;
+  const bool over = blend.srcColorBlendFactor == VK_BLEND_FACTOR_SRC_ALPHA &&
+                    blend.dstColorBlendFactor == VK_BLEND_FACTOR_ONE_MINUS_SRC_ALPHA;
+  const auto write = !blend.blendEnable ? writeSamples<Blending::off>
+                     : over             ? writeSamples<Blending::over>
+                                        : writeSamples<Blending::any>;
+  write(output, source, batch, samples, planes);
 }
 
 }  // namespace

@@ -68,7 +68,6 @@ class Interpolator {
       : job_(job), batch_(batch), view_(view), interpolants_(interpolants) {
     for (const uint32_t* row : job.fragCoord) hasBuiltIns_ |= row != nullptr;
     for (const uint32_t* row : job.pointCoord) hasBuiltIns_ |= row != nullptr;
-    for (const VaryingRow& varying : job.varyings) hasLinear_ |= !varying.perspective;
   }
 
   HWY_INLINE void run() {
@@ -114,115 +113,143 @@ class Interpolator {
     if (job_.pointCoord[1]) store(linear.third + floats(0.5f), job_.pointCoord[1] + lane);
   }
 
+  static HWY_INLINE Planes broadcast(const Interpolant& p) {
+    return {floats(p.x0),        floats(p.y0),        floats(p.b1x),
+            floats(p.b1y),       floats(p.b2x),       floats(p.b2y),
+            floats(p.oneOverW0), floats(p.oneOverW1), floats(p.oneOverW2)};
+  }
+
+  HWY_INLINE Position inBlock(uint32_t lane) const {
+    const auto& corner = blockCorners[batch_.pixel[lane] / blockLanes];
+    const uint32_t part = width == blockLanes ? 0 : lane % blockLanes;
+    return withOffset(laneXs(part) + floats(corner[0]), laneYs(part) + floats(corner[1]), lane);
+  }
+
+  // Sums of centres and snapped vertices are exact, so their order may be the one that hoists most.
+  HWY_INLINE Position fromFirstVertex(const Planes& planes, uint32_t lane) const {
+    if (width < blockLanes || job_.offsetX) {
+      const Position at = inBlock(lane);
+      return {at.x - planes.x0, at.y - planes.y0};
+    }
+    const auto& corner = blockCorners[batch_.pixel[lane] / blockLanes];
+    return {laneXs(0) + floats(0.5f) - planes.x0 + floats(corner[0]),
+            laneYs(0) + floats(0.5f) - planes.y0 + floats(corner[1])};
+  }
+
   // Lanes of whole blocks of one primitive.
-  HWY_INLINE void runUniform(uint32_t first, uint32_t end) {
-    const Interpolant p = interpolants_[batch_.primitive[first]];
-    const Planes planes = {floats(p.x0),        floats(p.y0),        floats(p.b1x),
-                           floats(p.b1y),       floats(p.b2x),       floats(p.b2y),
-                           floats(p.oneOverW0), floats(p.oneOverW1), floats(p.oneOverW2)};
+  HWY_INLINE void runUniform(uint32_t first, uint32_t end) const {
+    const Interpolant& p = interpolants_[batch_.primitive[first]];
     const bool affine = p.oneOverW0 == p.oneOverW1 && p.oneOverW0 == p.oneOverW2;
+    for (const VaryingGroup& group : job_.varyings) {
+      if (group.perspective && !affine) {
+        fillUniform<true>(group, p, first, end);
+      } else {
+        fillUniform<false>(group, p, first, end);
+      }
+    }
+    if (!hasBuiltIns_) return;
+    const Planes planes = broadcast(p);
     const auto depth = [&]() HWY_ATTR {
       return FourWords{asWords(floats(p.z0)), asWords(floats(p.zx)), asWords(floats(p.zy)), {}};
     };
-    const bool hasLinear = hasLinear_, hasBuiltIns = hasBuiltIns_;
     for (uint32_t lane = first; lane < end; lane += width) {
-      const auto& corner = blockCorners[batch_.pixel[lane] / blockLanes];
-      const Position at = withOffset(laneXs(lane % blockLanes) + floats(corner[0]),
-                                     laneYs(lane % blockLanes) + floats(corner[1]), lane);
-      const Weights linear = linearWeights(planes, {at.x - planes.x0, at.y - planes.y0});
-      if (hasLinear) storeWeights(linear, weights_[0], lane);
-      storeWeights(affine ? linear : perspectiveWeights(planes, linear), weights_[1], lane);
-      if (hasBuiltIns) storeBuiltIns(planes, at, linear, depth, lane);
+      const Position at = inBlock(lane);
+      storeBuiltIns(planes, at, linearWeights(planes, {at.x - planes.x0, at.y - planes.y0}), depth,
+                    lane);
     }
-    for (const VaryingRow& varying : job_.varyings) fillUniform(varying, p, first, end);
   }
 
-  using WeightRows = uint32_t[2][batchLanes];
-
-  static HWY_INLINE void storeWeights(Weights weights, WeightRows& rows, uint32_t lane) {
-    store(weights.second, rows[0] + lane);
-    store(weights.third, rows[1] + lane);
-  }
-
-  HWY_INLINE void fillUniform(const VaryingRow& varying, const Interpolant& p, uint32_t first,
+  template <bool Divides>
+  HWY_INLINE void fillUniform(const VaryingGroup& group, const Interpolant& p, uint32_t first,
                               uint32_t end) const {
-    const auto value = [&](int k) {
-      return view_.vertices->read<float>(p.vertices[k] + varying.word);
-    };
-    const float atFirst = value(0), toSecond = value(1) - atFirst, toThird = value(2) - atFirst;
-    const WeightRows& rows = weights_[varying.perspective];
-    uint32_t* out = varying.row;
-    for (uint32_t lane = first; lane < end; lane += width) {
-      store(weigh(floats(atFirst), floats(toSecond), floats(toThird),
-                  {loadFloats(rows[0] + lane), loadFloats(rows[1] + lane)}),
-            out + lane);
+    const Planes planes = broadcast(p);
+    const std::array<uint32_t*, 4> rows = group.rows;
+    Floats atFirst[4], toSecond[4], toThird[4], sum = hn::Zero(df);
+    REFRAST_UNROLL
+    for (uint32_t c = 0; c < 4; ++c) {
+      const auto value = [&](int k) HWY_ATTR {
+        return floats(view_.vertices->read<float>(p.vertices[k] + group.firstWord + c));
+      };
+      atFirst[c] = value(0);
+      toSecond[c] = value(1) - atFirst[c];
+      toThird[c] = value(2) - atFirst[c];
+      sum += toSecond[c] + toThird[c];
     }
-    if (std::isfinite(toSecond + toThird)) return;
     for (uint32_t lane = first; lane < end; lane += width) {
-      store(withOneNan(loadFloats(out + lane)), out + lane);
+      const Weights linear = linearWeights(planes, fromFirstVertex(planes, lane));
+      const Weights weights = Divides ? perspectiveWeights(planes, linear) : linear;
+      REFRAST_UNROLL
+      for (uint32_t c = 0; c < 4; ++c) {
+        if (rows[c]) store(weigh(atFirst[c], toSecond[c], toThird[c], weights), rows[c] + lane);
+      }
     }
+    if (HWY_LIKELY(std::isfinite(hn::GetLane(sum)))) return;
+    for (uint32_t* row : rows) {
+      for (uint32_t lane = first; row && lane < end; lane += width) {
+        store(withOneNan(loadFloats(row + lane)), row + lane);
+      }
+    }
+  }
+
+  // Four words of each lane's Interpolant.
+  template <size_t Offset>
+  HWY_INLINE FourWords loadPlanes(uint32_t lane) const {
+    const auto* bytes = reinterpret_cast<const uint8_t*>(interpolants_) + Offset;
+    const uint32_t* primitives = batch_.primitive + lane;
+    return loadTransposed([&](uint32_t i) { return bytes + primitives[i] * sizeof(Interpolant); });
   }
 
   // One vector of lanes with any primitives and pixels.
-  HWY_INLINE void runMixed(uint32_t lane) const {
-    const auto group = [&](size_t offset) HWY_ATTR {
-      const auto* bytes = reinterpret_cast<const uint8_t*>(interpolants_) + offset;
-      return loadTransposed(
-          [&](uint32_t i) { return bytes + batch_.primitive[lane + i] * sizeof(Interpolant); });
-    };
-    const FourWords origin = group(offsetof(Interpolant, x0));
-    const FourWords slopes = group(offsetof(Interpolant, b1x));
-    const FourWords vertices = group(offsetof(Interpolant, vertices));
+  HWY_NOINLINE void runMixed(uint32_t lane) const {
+    const FourWords origin = loadPlanes<offsetof(Interpolant, x0)>(lane);
+    const FourWords slopes = loadPlanes<offsetof(Interpolant, b1x)>(lane);
+    const FourWords vertices = loadPlanes<offsetof(Interpolant, vertices)>(lane);
     const Planes planes = {asFloats(origin.a), asFloats(origin.b), asFloats(slopes.a),
                            asFloats(slopes.b), asFloats(slopes.c), asFloats(slopes.d),
                            asFloats(origin.c), asFloats(origin.d), asFloats(vertices.d)};
     const Words pixel = load(batch_.pixel + lane);
     const Position at = withOffset(toFloats(pixelXs(pixel)), toFloats(pixelYs(pixel)), lane);
     const Weights linear = linearWeights(planes, {at.x - planes.x0, at.y - planes.y0});
-    if (hasBuiltIns_) {
-      const auto depth = [&]() HWY_ATTR { return group(offsetof(Interpolant, z0)); };
-      storeBuiltIns(planes, at, linear, depth, lane);
-    }
     const Weights divided = perspectiveWeights(planes, linear);
     const FloatMask affine = isAffine(planes);
-    const Weights weights[] = {linear,
-                               {hn::IfThenElse(affine, linear.second, divided.second),
-                                hn::IfThenElse(affine, linear.third, divided.third)}};
-    alignas(64) uint32_t offsets[3][width];
-    store(vertices.a, offsets[0]);
-    store(vertices.b, offsets[1]);
-    store(vertices.c, offsets[2]);
-    fillMixed(offsets, weights, lane);
+    const Weights perspective = {hn::IfThenElse(affine, linear.second, divided.second),
+                                 hn::IfThenElse(affine, linear.third, divided.third)};
+    for (const VaryingGroup& group : job_.varyings) {
+      fillMixed(group, group.perspective ? perspective : linear, lane);
+    }
+    if (!hasBuiltIns_) return;
+    const auto depth = [&]() HWY_ATTR { return loadPlanes<offsetof(Interpolant, z0)>(lane); };
+    storeBuiltIns(planes, at, linear, depth, lane);
   }
 
-  HWY_INLINE void fillMixed(const uint32_t (&offsets)[3][width], const Weights* weights,
-                            uint32_t lane) const {
-    Floats values[4][3];
-    uint32_t loaded = ~0u;
-    for (const VaryingRow& varying : job_.varyings) {
-      if (varying.word / 4 != loaded) {
-        loaded = varying.word / 4;
-        const uint32_t* group = view_.vertices->at(4 * loaded);
-        for (int k = 0; k < 3; ++k) {
-          const FourWords four = loadTransposed([&](uint32_t i) { return group + offsets[k][i]; });
-          values[0][k] = asFloats(four.a);
-          values[1][k] = asFloats(four.b);
-          values[2][k] = asFloats(four.c);
-          values[3][k] = asFloats(four.d);
-        }
-      }
-      const Floats* at = values[varying.word % 4];
-      store(withOneNan(weigh(at[0], at[1] - at[0], at[2] - at[0], weights[varying.perspective])),
-            varying.row + lane);
-    }
+  HWY_INLINE FourWords loadVarying(const VaryingGroup& group, int k, uint32_t lane) const {
+    const uint32_t* words = view_.vertices->at(group.firstWord);
+    const uint32_t* primitives = batch_.primitive + lane;
+    return loadTransposed(
+        [&](uint32_t i) { return words + interpolants_[primitives[i]].vertices[k]; });
+  }
+
+  HWY_INLINE void fillMixed(const VaryingGroup& group, Weights weights, uint32_t lane) const {
+    const FourWords v0 = loadVarying(group, 0, lane), v1 = loadVarying(group, 1, lane);
+    const FourWords v2 = loadVarying(group, 2, lane);
+    fillRow(group.rows[0], lane, v0.a, v1.a, v2.a, weights);
+    fillRow(group.rows[1], lane, v0.b, v1.b, v2.b, weights);
+    fillRow(group.rows[2], lane, v0.c, v1.c, v2.c, weights);
+    fillRow(group.rows[3], lane, v0.d, v1.d, v2.d, weights);
+  }
+
+  static HWY_INLINE void fillRow(uint32_t* row, uint32_t lane, Words first, Words second,
+                                 Words third, Weights weights) {
+    if (!row) return;
+    const Floats at = asFloats(first);
+    store(withOneNan(weigh(at, asFloats(second) - at, asFloats(third) - at, weights)), row + lane);
   }
 
   const InterpolationJob job_;
   const FragmentBatch& batch_;
   const TileView& view_;
   const Interpolant* interpolants_;
-  bool hasBuiltIns_ = false, hasLinear_ = false;
-  alignas(64) WeightRows weights_[2];  // Linear, and with perspective.
+  bool hasBuiltIns_ = false;
 };
 
 void interpolateInLanes(const InterpolationJob& job, const FragmentBatch& batch,

@@ -6,16 +6,17 @@
 
 namespace refrast {
 
-struct VaryingRow {
-  uint32_t word;  // In a vertex.
+// Four words of a vertex that are interpolated alike.
+struct VaryingGroup {
+  uint32_t firstWord;  // A multiple of 4.
   bool perspective;
-  uint32_t* row;
+  std::array<uint32_t*, 4> rows = {};  // Null for a word that is not wanted.
 };
 
 struct InterpolationJob {
   // Where to evaluate, from each pixel's corner. Null for the centre.
   const uint32_t *offsetX = nullptr, *offsetY = nullptr;
-  std::span<const VaryingRow> varyings;  // Fastest when sorted by word.
+  std::span<const VaryingGroup> varyings;
   // Each may be null.
   std::array<uint32_t*, 4> fragCoord = {};
   std::array<uint32_t*, 2> pointCoord = {};

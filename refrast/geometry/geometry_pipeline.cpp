@@ -6,19 +6,38 @@ namespace refrast {
 
 void GeometryPipeline::run(const DrawPiece& piece) {
   const FixedState& fixed = *piece.state->fixed;
-  assembler_.assemble(fixed.assembly, piece.sequence, piece.cursor, piece.primitiveCount,
-                      assembled_);
-  const auto perInstance = static_cast<uint32_t>(assembler_.vertexIndices().size());
+  Assembled& assembled = assemble(piece);
+  const auto perInstance = static_cast<uint32_t>(assembled.vertexIndices.size());
   if (perInstance == 0) return;
-  vertexShading_.bind(piece, assembler_.vertexIndices());
+  vertexShading_.bind(piece, assembled.vertexIndices);
   if (fixed.pipeline.needsPrimitiveLists() || fixed.viewports.empty()) {
-    return runThroughLists(piece, perInstance);
+    return runThroughLists(piece, assembled.list, perInstance);
   }
-  runDirectly(piece, perInstance);
+  runDirectly(piece, assembled.list, perInstance);
+}
+
+GeometryPipeline::Assembled& GeometryPipeline::assemble(const DrawPiece& piece) {
+  const PrimitiveAssembler::Rules& rules = piece.state->fixed->assembly;
+  const uint32_t first = piece.cursor.primitiveId();
+  // A mesh that is drawn once uses one entry, which then stays in cache.
+  Assembled& kept =
+      assembled_[piece.parameters.instanceCount > 1 ? piece.index % assembled_.size() : 0];
+  if (kept.count == piece.primitiveCount && kept.firstPrimitive == first &&
+      kept.sequence == piece.sequence && kept.rules == rules) {
+    return kept;
+  }
+  assembler_.assemble(rules, piece.sequence, piece.cursor, piece.primitiveCount, kept.list);
+  kept.vertexIndices.assign(assembler_.vertexIndices().begin(), assembler_.vertexIndices().end());
+  kept.rules = rules;
+  kept.sequence = piece.sequence;
+  kept.firstPrimitive = first;
+  kept.count = piece.primitiveCount;
+  return kept;
 }
 
 // The vertex shader writes straight into the arena.
-void GeometryPipeline::runDirectly(const DrawPiece& piece, uint32_t perInstance) {
+void GeometryPipeline::runDirectly(const DrawPiece& piece, PrimitiveList& assembled,
+                                   uint32_t perInstance) {
   const FixedState& fixed = *piece.state->fixed;
   const uint32_t total = perInstance * piece.instanceCount,
                  words = fixed.pipeline.rasterLayout.words;
@@ -30,11 +49,12 @@ void GeometryPipeline::runDirectly(const DrawPiece& piece, uint32_t perInstance)
     post_.project(first, count);
   }
   PostProcessing::prepareIndices(
-      assembled_, fixed.assembly.provokingVertexMode != VK_PROVOKING_VERTEX_MODE_FIRST_VERTEX_EXT);
-  for (uint32_t first = 0; first < total; first += perInstance) submit(assembled_, first);
+      assembled, fixed.assembly.provokingVertexMode != VK_PROVOKING_VERTEX_MODE_FIRST_VERTEX_EXT);
+  for (uint32_t first = 0; first < total; first += perInstance) submit(assembled, first);
 }
 
-void GeometryPipeline::runThroughLists(const DrawPiece& piece, uint32_t perInstance) {
+void GeometryPipeline::runThroughLists(const DrawPiece& piece, PrimitiveList& assembled,
+                                       uint32_t perInstance) {
   const DrawState& state = *piece.state;
   const LinkedPipeline& pipeline = state.fixed->pipeline;
   const uint32_t total = perInstance * piece.instanceCount;
@@ -50,14 +70,14 @@ void GeometryPipeline::runThroughLists(const DrawPiece& piece, uint32_t perInsta
                           state.shaders->find(geometryStage),
                           &pipeline.rasterLayout};
   const PrimitiveSink sink = [&](const PrimitiveList& list) { postProcess(state, list); };
-  assembled_.layout = &pipeline.vertexLayout;
+  assembled.layout = &pipeline.vertexLayout;
   for (uint32_t first = 0; first < total; first += perInstance) {
     const uint32_t* instance = &shaded_[first * words];
-    assembled_.vertices.assign(instance, instance + perInstance * words);
+    assembled.vertices.assign(instance, instance + perInstance * words);
     if (pipeline.emitted) {
-      stages_.run(draw, assembled_, sink);
+      stages_.run(draw, assembled, sink);
     } else {
-      sink(assembled_);
+      sink(assembled);
     }
   }
 }

@@ -18,14 +18,29 @@ class GeometryPipeline {
   // After the arena was reset.
   void reset() { post_.reset(); }
 
+  // Call it wherever an index buffer may have changed.
+  void forgetIndices() {
+    for (Assembled& each : assembled_) each.count = 0;
+  }
+
   // Throws Error or ArenaFull.
   void run(const DrawPiece& piece);
 
   PrimitiveCounts takeCounts() { return std::exchange(counts_, {}); }
 
  private:
-  void runDirectly(const DrawPiece& piece, uint32_t perInstance);
-  void runThroughLists(const DrawPiece& piece, uint32_t perInstance);
+  // A piece's primitives, kept for the other instances and draws of the same mesh.
+  struct Assembled {
+    PrimitiveAssembler::Rules rules = {};
+    VertexSequence sequence;
+    uint32_t firstPrimitive = 0, count = 0;
+    PrimitiveList list;
+    std::vector<uint32_t> vertexIndices;
+  };
+
+  Assembled& assemble(const DrawPiece& piece);
+  void runDirectly(const DrawPiece& piece, PrimitiveList& assembled, uint32_t perInstance);
+  void runThroughLists(const DrawPiece& piece, PrimitiveList& assembled, uint32_t perInstance);
   void postProcess(const DrawState& state, const PrimitiveList& list);
   void postProcessRun(const DrawState& state, const PrimitiveList& list, size_t first, size_t end,
                       uint32_t viewport, uint32_t layer);
@@ -36,7 +51,8 @@ class GeometryPipeline {
   VertexShading vertexShading_;
   PrimitiveStages stages_;
   PostProcessing post_;
-  PrimitiveList assembled_, run_;
+  std::array<Assembled, 8> assembled_;
+  PrimitiveList run_;
   std::vector<uint32_t> shaded_;
   PrimitiveCounts counts_;
 };

@@ -17,6 +17,8 @@ struct Topology {
   VkPrimitiveTopology type = VK_PRIMITIVE_TOPOLOGY_TRIANGLE_LIST;
   uint32_t patchControlPoints = 0;
 
+  bool operator==(const Topology&) const = default;
+
   // Vertices in a primitive, adjacent ones included.
   uint32_t size() const;
   uint32_t primitiveCount(uint32_t vertexCount) const;
@@ -42,6 +44,7 @@ class VertexSequence {
 
   uint32_t size() const { return size_; }
   bool indexed() const { return indexBytes_ != 0; }
+  bool operator==(const VertexSequence&) const = default;
 
   // The value of the VertexIndex built-in.
   uint32_t vertexIndex(uint32_t position) const {

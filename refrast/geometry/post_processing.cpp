@@ -80,34 +80,50 @@ void PostProcessing::submit(const PrimitiveList& list, uint32_t firstVertex) {
   for (size_t i = 0; i < list.count(); ++i) submitPrimitive(list, i);
 }
 
-// Triangles that need nothing of their own go straight from the SIMD loop to the bins.
 void PostProcessing::submitTriangles(const PrimitiveList& list) {
-  const Shape shape = fixed_->fragment.raster.shape;
-  const bool plain = sharesInfo_ && shape != Shape::point;
   const auto count = static_cast<uint32_t>(list.count());
   for (uint32_t first = 0; first < count; first += Survivors::capacity) {
-    const uint32_t* indices = &list.indices[size_t{3} * first];
-    cullTriangles(cull_, arena_.at(listOffset_), words_, indices,
+    cullTriangles(cull_, arena_.at(listOffset_), words_, &list.indices[size_t{3} * first],
                   std::min(count - first, Survivors::capacity), survivors_);
-    for (uint32_t i = 0; i < survivors_.count; ++i) {
-      const uint32_t flags = survivors_.triangles[i], triangle = flags >> Survivors::flagBits;
-      if (!plain || (flags & Survivors::needsClipping)) {
-        submitPrimitive(list, first + triangle);
-        continue;
-      }
-      const uint32_t* index = indices + 3 * triangle;
-      const uint32_t a = offsetOf(index[0]), b = offsetOf(index[1]), c = offsetOf(index[2]);
-      const uint32_t info = commonInfoOffset_ | (flags & Survivors::backFacing);
-      const uint32_t tiles = survivors_.tiles[i], tile = tiles >> Survivors::lastTileShift;
-      if (shape != Shape::triangle) {
-        drawLine(a, b, a, commonInfo_, info & Survivors::backFacing);
-        drawLine(b, c, a, commonInfo_, info & Survivors::backFacing);
-        drawLine(c, a, a, commonInfo_, info & Survivors::backFacing);
-      } else if (tiles == (tile << Survivors::lastTileShift | tile)) {
-        binner_.add({{a, b, c}, info}, tile % (1 << Survivors::tileYShift),
-                    tile >> Survivors::tileYShift);
+    binSurvivors(list, first);
+  }
+}
+
+// Triangles that need nothing of their own go straight from the SIMD loop to the bins.
+void PostProcessing::binSurvivors(const PrimitiveList& list, uint32_t first) {
+  const Shape shape = fixed_->fragment.raster.shape;
+  const bool plain = sharesInfo_ && shape != Shape::point;
+  const uint32_t* indices = &list.indices[size_t{3} * first];
+  // Copies, which the stores to the bins cannot alias.
+  const uint32_t count = survivors_.count, start = listOffset_, words = words_;
+  const uint32_t commonInfo = commonInfoOffset_;
+  for (uint32_t i = 0; i < count; ++i) {
+    const uint32_t flags = survivors_.triangles[i], triangle = flags >> Survivors::flagBits;
+    if (!plain || (flags & Survivors::needsClipping)) {
+      submitPrimitive(list, first + triangle);
+      continue;
+    }
+    const uint32_t* index = indices + 3 * triangle;
+    const uint32_t a = start + index[0] * words, b = start + index[1] * words;
+    const uint32_t c = start + index[2] * words,
+                   info = commonInfo | (flags & Survivors::backFacing);
+    const uint32_t tiles = survivors_.tiles[i], last = tiles >> Survivors::lastTileShift;
+    const bool oneTile = static_cast<uint16_t>(tiles) == last;
+    const uint32_t x = last % (1 << Survivors::tileYShift), y = last >> Survivors::tileYShift;
+    if (shape == Shape::triangle) {
+      if (oneTile) {
+        binner_.add({{a, b, c}, info}, x, y);
       } else {
         binner_.add({{a, b, c}, info}, tilePixelsOf(tiles));
+      }
+      continue;
+    }
+    for (const BinnedPrimitive& edge :
+         {BinnedPrimitive{{a, b, a}, info}, {{b, c, a}, info}, {{c, a, a}, info}}) {
+      if (oneTile) {
+        binner_.add(edge, x, y);
+      } else {
+        bin(edge, 2, cull_.reach);
       }
     }
   }

@@ -36,6 +36,7 @@ class PostProcessing {
   };
 
   void submitTriangles(const PrimitiveList& list);
+  void binSurvivors(const PrimitiveList& list, uint32_t first);
   void submitPrimitive(const PrimitiveList& list, size_t primitive);
   void clip(std::span<const uint32_t> indices, uint32_t provoking);
   void drawPolygon(PrimitiveInfo info);

@@ -38,6 +38,8 @@ class PrimitiveAssembler {
     Topology topology;
     VkProvokingVertexModeEXT provokingVertexMode;
     bool keepsAdjacency;
+
+    bool operator==(const Rules&) const = default;
   };
 
   // Fills in all of `list` but its layout and vertices.

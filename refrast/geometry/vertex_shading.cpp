@@ -1,5 +1,7 @@
 #include "refrast/geometry/vertex_shading.h"
 
+#include "refrast/state/fail.h"
+
 namespace refrast {
 namespace {
 
@@ -61,7 +63,7 @@ void VertexShading::fillBuiltIn(SpvBuiltIn builtIn, uint32_t count, uint32_t* ro
     case SpvBuiltInBaseVertex: std::fill_n(row, count, draw.baseVertex()); break;
     case SpvBuiltInBaseInstance: std::fill_n(row, count, draw.firstInstance); break;
     case SpvBuiltInDrawIndex: std::fill_n(row, count, draw.drawIndex); break;
-    default: std::fill_n(row, count, 0);
+    default: failUnsupported("vertex input built-in {}", static_cast<int>(builtIn));
   }
 }
 

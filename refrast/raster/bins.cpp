@@ -5,7 +5,7 @@ namespace refrast {
 void Binner::setGrid(const TileGrid& grid) {
   clear();
   grid_ = grid;
-  if (lastRun_.size() < grid.count()) lastRun_.resize(grid.count());
+  if (cursors_.size() < grid.count()) cursors_.resize(grid.count());
 }
 
 void Binner::setState(const FragmentState* state, uint32_t layer) {
@@ -15,28 +15,27 @@ void Binner::setState(const FragmentState* state, uint32_t layer) {
   firstTile_ = layer < grid_.layers ? layer * grid_.perLayer() : 0;
 }
 
-void Binner::add(const BinnedPrimitive& primitive, const Rect& pixels) {
-  if (pixels.empty()) return;
-  for (int y = pixels.y0 >> tileHeightBits; y <= (pixels.y1 - 1) >> tileHeightBits; ++y) {
-    for (int x = pixels.x0 >> tileWidthBits; x <= (pixels.x1 - 1) >> tileWidthBits; ++x) {
-      add(primitive, x, y);
-    }
+uint32_t Binner::closeRuns() {
+  // Only a tile's last run has room left.
+  for (size_t i = runs_.size(); i-- > closed_;) {
+    const Cursor cursor = std::exchange(cursors_[runs_[i].tile], {});
+    runs_[i].count -= (cursor.end - cursor.next) / primitiveWords;
   }
+  return closed_ = static_cast<uint32_t>(runs_.size());
 }
 
 void Binner::clear() {
-  for (const BinRun& run : runs_) lastRun_[run.tile] = 0;
+  closeRuns();
   runs_.clear();
   closed_ = 0;
   slab_.reset();
 }
 
 // Runs start small, since many hold one quad, and grow as a tile fills them.
-BinRun& Binner::openRun(uint32_t tile) {
+void Binner::openRun(uint32_t tile) {
   constexpr uint32_t firstCapacity = 4, growth = 4, lastCapacity = 256;
-  const uint32_t last = lastRun_[tile];
   const uint32_t capacity =
-      last > closed_ ? std::min(growth * runs_[last - 1].capacity, lastCapacity) : firstCapacity;
+      std::clamp(growth * cursors_[tile].capacity, firstCapacity, lastCapacity);
   uint32_t offset = 0;
   try {
     offset = slab_.allocate(capacity * primitiveWords);
@@ -45,9 +44,8 @@ BinRun& Binner::openRun(uint32_t tile) {
     drain_();
     offset = slab_.allocate(capacity * primitiveWords);
   }
-  runs_.push_back({.state = state_, .tile = tile, .offset = offset, .capacity = capacity});
-  lastRun_[tile] = static_cast<uint32_t>(runs_.size());
-  return runs_.back();
+  runs_.push_back({.state = state_, .tile = tile, .offset = offset, .count = capacity});
+  cursors_[tile] = {offset, offset + capacity * primitiveWords, capacity};
 }
 
 }  // namespace refrast

@@ -3,6 +3,7 @@
 
 #include <functional>
 #include <span>
+#include <utility>
 #include <vector>
 
 #include "refrast/raster/arena.h"
@@ -18,7 +19,7 @@ struct BinRun {
   const BinRun* next = nullptr;  // In the tile, once the runs are linked.
   uint32_t tile = 0;
   uint32_t offset = 0;  // Of its BinnedPrimitives in the bin Arena.
-  uint32_t count = 0, capacity = 0;
+  uint32_t count = 0;   // Its capacity, until it is closed.
 };
 
 // One thread's bins.
@@ -35,23 +36,38 @@ class Binner {
   // For the primitives that follow.
   void setState(const FragmentState* state, uint32_t layer);
   // Nothing more is added to the runs so far. Returns how many there are.
-  uint32_t closeRuns() { return closed_ = static_cast<uint32_t>(runs_.size()); }
+  uint32_t closeRuns();
 
-  void add(const BinnedPrimitive& primitive, uint32_t tileX, uint32_t tileY) {
+  void add(BinnedPrimitive primitive, uint32_t tileX, uint32_t tileY) {
     const uint32_t tile = firstTile_ + tileY * grid_.across + tileX;
-    const uint32_t last = lastRun_[tile];
-    const bool open = last > closed_ && runs_[last - 1].count < runs_[last - 1].capacity;
-    BinRun& run = open ? runs_[last - 1] : openRun(tile);
-    arena_.write(run.offset + primitiveWords * run.count++, primitive);
+    Cursor& cursor = cursors_[tile];
+    if (cursor.next == cursor.end) openRun(tile);
+    uint32_t* out = arena_.at(std::exchange(cursor.next, cursor.next + primitiveWords));
+    // Word by word, since it was made so and a wider load would wait for the stores.
+    for (uint32_t vertex : primitive.vertices) *out++ = vertex;
+    *out = primitive.info;
   }
   // To every tile that has some of `pixels`.
-  void add(const BinnedPrimitive& primitive, const Rect& pixels);
+  void add(BinnedPrimitive primitive, const Rect& pixels) {
+    if (pixels.empty()) return;
+    for (int y = pixels.y0 >> tileHeightBits; y <= (pixels.y1 - 1) >> tileHeightBits; ++y) {
+      for (int x = pixels.x0 >> tileWidthBits; x <= (pixels.x1 - 1) >> tileWidthBits; ++x) {
+        add(primitive, x, y);
+      }
+    }
+  }
 
-  std::span<BinRun> runs() { return runs_; }
+  // Closes them first.
+  std::span<BinRun> runs() { return {runs_.data(), closeRuns()}; }
   void clear();
 
  private:
-  BinRun& openRun(uint32_t tile);
+  // The room left in a tile's open run, as offsets. All zero when it has none.
+  struct Cursor {
+    uint32_t next = 0, end = 0, capacity = 0;
+  };
+
+  void openRun(uint32_t tile);
 
   Arena& arena_;
   Arena::Slab slab_;
@@ -60,7 +76,7 @@ class Binner {
   const FragmentState* state_ = nullptr;
   uint32_t firstTile_ = 0, closed_ = 0;
   std::vector<BinRun> runs_;
-  std::vector<uint32_t> lastRun_;  // By tile: its last run's index plus one, or 0.
+  std::vector<Cursor> cursors_;  // By tile.
 };
 
 }  // namespace refrast

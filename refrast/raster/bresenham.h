@@ -8,7 +8,7 @@ namespace refrast {
 // A "step" is a column of an x-major line, or a row of a y-major one.
 class BresenhamLine {
  public:
-  // The line between the first two of `vertices`, which differ. `width` is a whole number.
+  // The line between the first two of `vertices`. `width` is a whole number.
   BresenhamLine(const Arena& arena, const std::array<uint32_t, 3>& vertices, float width);
 
   int32_t stepCount() const { return (end_ - first_) * direction_; }

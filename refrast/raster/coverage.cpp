@@ -13,8 +13,19 @@ namespace {
 
 using namespace simd;
 
-// A primitive whose box has more blocks than this is first tested a whole block at a time.
-constexpr int32_t fewBlocks = 12;
+// A primitive whose box is more blocks than this across or down is first tested a whole block at
+// a time.
+constexpr uint32_t smallBox = 4;
+
+// By a small box's width less one: its blocks row by row, counted from the first.
+alignas(64) constexpr auto boxBlocks = [] {
+  std::array<std::array<uint32_t, smallBox * smallBox>, smallBox> boxes = {};
+  for (uint32_t size = 1; size <= smallBox; ++size) {
+    for (uint32_t i = 0; i < size * smallBox; ++i)
+      boxes[size - 1][i] = i / size * blocksAcross + i % size;
+  }
+  return boxes;
+}();
 
 // Blocks that need a test of each sample are listed first and tested later, so that neither loop
 // has a branch that depends on what a small primitive covers.
@@ -29,17 +40,14 @@ class Rasterizer {
 
   HWY_INLINE void run() {
     uint32_t column = job_.column;
-    // Any primitive adds at most a tile's blocks, and a small one's list may overshoot by one.
-    for (; column < job_.end && count_ + listed_ < Stamps::capacity - tileBlocks; ++column) {
+    // A primitive adds at most a tile's blocks, and may write a row more.
+    for (; column < job_.end && count_ + listed_ < Stamps::capacity - tileBlocks - blocksAcross;
+         ++column) {
       const int32_t across = edges_.lastX[column] - edges_.firstX[column];
       const int32_t down = edges_.lastY[column] - edges_.firstY[column];
-      if (static_cast<uint32_t>(across | down) <= 1) {
-        listTwoByTwo(column, across, down);
-      } else if (across < 0 || down < 0) {
-        continue;
-      } else if ((across + 1) * (down + 1) <= fewBlocks) {
-        listBox(column);
-      } else {
+      if (static_cast<uint32_t>(across | down) < smallBox) {
+        listBox(column, across, down);
+      } else if (across >= 0 && down >= 0) {
         testListed();
         coverLarge(column);
       }
@@ -56,22 +64,13 @@ class Rasterizer {
     return column << 16 | uint32_t{sparse} << 8 | (y * blocksAcross + x);
   }
 
-  HWY_INLINE void listTwoByTwo(uint32_t column, uint32_t across, uint32_t down) {
+  HWY_INLINE void listBox(uint32_t column, uint32_t across, uint32_t down) {
     const uint32_t first = entry(column, edges_.firstX[column], edges_.firstY[column], true);
-    list_[listed_] = first;
-    list_[listed_ + 1] = first + 1;
-    listed_ += 1 + across;
-    list_[listed_] = first + blocksAcross;
-    list_[listed_ + 1] = first + blocksAcross + 1;
-    listed_ += down << across;
-  }
-
-  HWY_INLINE void listBox(uint32_t column) {
-    for (int32_t y = edges_.firstY[column]; y <= edges_.lastY[column]; ++y) {
-      for (int32_t x = edges_.firstX[column]; x <= edges_.lastX[column]; ++x) {
-        list_[listed_++] = entry(column, x, y, true);
-      }
+    const uint32_t count = (across + 1) * (down + 1);
+    for (uint32_t i = 0; i < (width == 1 ? count : smallBox * smallBox); i += width) {
+      store(load(&boxBlocks[across][i]) + words(first), list_ + listed_ + i);
     }
+    listed_ += count;
   }
 
   HWY_INLINE void setStamp(uint32_t index, uint32_t listEntry) {
@@ -107,7 +106,7 @@ class Rasterizer {
       }
     }
     uint32_t any = 0;
-    for (uint32_t s = 0; s < (Multisampled ? samples_ : 1); ++s) {
+    for (uint32_t s = 0; s < samples(); ++s) {
       uint32_t outside = 0;
       REFRAST_UNROLL
       for (uint32_t part = 0; part < parts; ++part) {
@@ -150,7 +149,7 @@ class Rasterizer {
     int32_t least[Edges], most[Edges];
     for (int e = 0; e < Edges; ++e) {
       least[e] = most[e] = edges_.c[0][e][column];
-      for (uint32_t s = 1; s < samples_; ++s) {
+      for (uint32_t s = 1; s < samples(); ++s) {
         least[e] = std::min(least[e], edges_.c[s][e][column]);
         most[e] = std::max(most[e], edges_.c[s][e][column]);
       }
@@ -159,34 +158,41 @@ class Rasterizer {
       most[e] += 3 * (std::max(a, 0) + std::max(b, 0));
     }
     const uint32_t inBox = (~0u << edges_.firstX[column]) & (~0u >> (31 - edges_.lastX[column]));
-    // Lines and slivers have no whole block anywhere, and are worth packing.
+    // Thin lines fill no block, and are worth packing.
     const bool sparse = Edges == 4 && job_.rules.shape != Shape::point && job_.rules.lineWidth < 4;
     for (int32_t y = edges_.firstY[column]; y <= edges_.lastY[column]; ++y) {
       const RowTest row = testRow(column, y, least, most);
-      addWholeBlocks(entry(column, 0, y, false), row.whole & inBox);
+      addWholeBlocks(column, y, row.whole & inBox);
       for (uint32_t rest = row.touched & ~row.whole & inBox; rest != 0; rest &= rest - 1) {
         list_[listed_++] = entry(column, std::countr_zero(rest), y, sparse);
       }
     }
   }
 
-  // The whole blocks of a convex shape's row are next to each other.
-  HWY_INLINE void addWholeBlocks(uint32_t rowEntry, uint32_t blocks) {
-    if (blocks == 0) return;
-    const uint32_t first = std::countr_zero(blocks), count = std::popcount(blocks);
-    const uint32_t rowLanes = job_.scissor.rows[rowEntry % tileBlocks / blocksAcross];
-    uint32_t index = count_, fragments = 0;
-    for (uint32_t x = first; x < first + count; ++x, ++index) {
-      const uint32_t lanes = job_.scissor.columns[x] & rowLanes;
-      setStamp(index, rowEntry + x);
-      for (uint32_t s = 0; s < (Multisampled ? samples_ : 1); ++s) {
-        out_.covered[s][index] = static_cast<uint16_t>(lanes);
-      }
-      fragments += std::popcount(lanes);
+  // The whole blocks of a convex shape's row are next to each other. A row's worth is written, and
+  // only they are kept.
+  HWY_INLINE void addWholeBlocks(uint32_t column, uint32_t y, uint32_t blocks) {
+    constexpr hn::CappedTag<uint16_t, blocksAcross> masks;
+    const ScissorLanes& scissor = job_.scissor;
+    const uint32_t first = std::countr_zero(blocks) % blocksAcross, count = std::popcount(blocks);
+    const Words stamp = words(entry(column + job_.firstPrimitive, first, y, false));
+    const uint32_t end = width == 1 ? count : blocksAcross;
+    REFRAST_UNROLL
+    for (uint32_t i = 0; i < end; i += width) {
+      store(stamp + hn::Iota(du, i), reinterpret_cast<uint32_t*>(out_.stamps + count_ + i));
     }
-    count_ = index;
-    fragments_ += fragments;
+    for (uint32_t i = 0; i < end; i += hn::MaxLanes(masks)) {
+      const auto passed =
+          hn::LoadU(masks, scissor.columns + first + i) & hn::Set(masks, scissor.rows[y]);
+      for (uint32_t s = 0; s < samples(); ++s)
+        hn::StoreU(passed, masks, out_.covered[s] + count_ + i);
+    }
+    count_ += count;
+    const uint32_t columns = scissor.columnsBefore[first + count] - scissor.columnsBefore[first];
+    fragments_ += columns * std::popcount(scissor.rows[y]) / blockSize;
   }
+
+  HWY_INLINE uint32_t samples() const { return Multisampled ? samples_ : 1; }
 
   static_assert(blocksAcross == 32, "A row of blocks is one 32-bit mask");
 
@@ -228,6 +234,8 @@ void ScissorLanes::set(const Rect& scissor) {
   };
   for (int32_t i = 0; i < int32_t{blocksAcross}; ++i) {
     columns[i] = between(firstColumns, scissor.x0, scissor.x1, i);
+    columnsBefore[i + 1] =
+        static_cast<uint8_t>(std::max(std::min(4 * (i + 1), scissor.x1) - scissor.x0, 0));
   }
   for (int32_t i = 0; i < int32_t{blocksDown}; ++i) {
     rows[i] = between(firstRows, scissor.y0, scissor.y1, i);

@@ -6,7 +6,7 @@
 namespace refrast {
 
 // What one primitive covers of one block.
-struct Stamp {
+struct alignas(4) Stamp {
   uint8_t block;
   bool sparse;         // Its primitive is small or thin, so most lanes are likely to be empty.
   uint16_t primitive;  // Into the tile's Interpolants.
@@ -26,7 +26,9 @@ struct alignas(64) Stamps {
 
 // Vulkan spec, fragops-scissor: the lanes that pass in each column and row of blocks.
 struct ScissorLanes {
-  uint16_t columns[blocksAcross], rows[blocksDown];
+  uint16_t columns[2 * blocksAcross] = {};  // Padded, so that a row's worth can be read anywhere.
+  uint16_t rows[blocksDown] = {};
+  uint8_t columnsBefore[blocksAcross + 1] = {};  // Of pixels that pass, left of each block.
 
   // `scissor` is from the tile's corner.
   void set(const Rect& scissor);

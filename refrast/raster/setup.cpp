@@ -145,7 +145,9 @@ HWY_INLINE void setParallelogram(const Target& to, Point a, Point b, Point side)
 // Vulkan spec, primsrast-lines-basic. The rectangle's corners are snapped like vertices.
 HWY_INLINE void setUpLines(const Target& to, float lineWidth) {
   const Point a = vertex(to, 0), b = vertex(to, 1), d = {b.x - a.x, b.y - a.y};
-  const Doubles inverseSquare = doubles(1) / (d.x * d.x + d.y * d.y), zero = hn::Zero(dd);
+  // A line of no length gets edges that cover nothing.
+  const Doubles inverseSquare = doubles(1) / hn::Max(d.x * d.x + d.y * d.y, doubles(1));
+  const Doubles zero = hn::Zero(dd);
   const Doubles toSide = doubles(lineWidth * 0.5 * subpixels) * hn::Sqrt(inverseSquare);
   setParallelogram(to, a, b, {hn::Round(hn::Neg(d.y) * toSide), hn::Round(d.x * toSide)});
   const Doubles scale = doubles(subpixels) * inverseSquare;
@@ -162,8 +164,8 @@ HWY_INLINE void setUpPoints(const Target& to) {
   setPlanes(to, {inverseSize, zero}, {zero, inverseSize}, zero, zero);
 }
 
-HWY_INLINE void loadVertices(const TileView& view, const BinnedPrimitive* primitives, int corners,
-                             Rows& rows) {
+HWY_NOINLINE void loadVertices(const TileView& view, const BinnedPrimitive* primitives, int corners,
+                               Rows& rows) {
   const uint32_t* arena = view.vertices->at(0);
   for (int k = 0; k < corners; ++k) {
     for (uint32_t i = 0; i < blockLanes; i += width) {

@@ -53,18 +53,17 @@ HWY_INLINE Floats clamp(Floats value, Floats low, Floats high) {
 
 // Between masks and integers with a bit for each lane. Further bits are ignored.
 template <class D>
-HWY_INLINE hn::Mask<D> toMask(D d, uint32_t bits) {
-  const uint64_t wide = bits;
-  return hn::LoadMaskBits(d, reinterpret_cast<const uint8_t*>(&wide));
+HWY_INLINE hn::Mask<D> toMask(D d, uint64_t bits) {
+  return hn::LoadMaskBits(d, reinterpret_cast<const uint8_t*>(&bits));
 }
 template <class D>
-HWY_INLINE uint32_t toBits(D d, hn::Mask<D> mask) {
+HWY_INLINE auto toBits(D d, hn::Mask<D> mask) {
+  constexpr size_t size = (hn::MaxLanes(D()) + 7) / 8;
   uint8_t bytes[8];
   hn::StoreMaskBits(d, mask, bytes);
-  if constexpr (hn::MaxLanes(D()) <= 8) return bytes[0];
-  uint16_t bits;
-  std::memcpy(&bits, bytes, sizeof bits);
-  return bits;
+  hwy::UnsignedFromSize<size> bits;
+  std::memcpy(&bits, bytes, size);
+  return std::conditional_t<size == 8, uint64_t, uint32_t>{bits};
 }
 
 // A plain store, unlike a masked one, can be forwarded to the next load.

@@ -14,13 +14,13 @@ namespace {
 
 // A batch ends near batchBytes, so that the tiles find it in cache. Tasks that are under way then
 // may go on to the arenas' capacities.
-constexpr uint64_t batchBytes = 16 << 20;
+constexpr uint64_t batchBytes = 32 << 20;
 constexpr uint32_t vertexArenaWords = (128 << 20) / 4, binArenaWords = (64 << 20) / 4;
 
 // Work is counted in primitives that have a vertex shader only.
-constexpr uint32_t taskCost = 8192, pieceOverhead = 32;
-constexpr uint32_t geometryShaderCost = 8, patchCost = 256;
-constexpr uint32_t pieceVertexWords = 1 << 17;
+constexpr uint32_t taskCost = 16384, pieceOverhead = 32;
+constexpr uint32_t geometryShaderCost = 16, patchCost = 512;
+constexpr uint32_t pieceVertexWords = 1 << 18;
 constexpr size_t maxPieces = 1 << 15;
 
 uint32_t costOfPrimitive(const LinkedPipeline& pipeline) {
@@ -122,6 +122,7 @@ void DrawQueue::addPieces(DrawPiece& draw) {
     PrimitiveCursor cursor = start;
     do {
       draw.cursor = cursor;
+      draw.index = cursor.primitiveId() / limit;
       draw.primitiveCount = 0;
       while (const uint32_t count =
                  cursor.take(topology, draw.sequence, limit - draw.primitiveCount).count) {
@@ -150,6 +151,9 @@ void DrawQueue::addPiece(const DrawPiece& piece, uint32_t cost) {
 
 void DrawQueue::flush(Flush extent) {
   clock_.lap(StageClock::commands);
+  for (const auto& each : workers_) {
+    if (each) each->geometry.forgetIndices();
+  }
   binQueued();
   drawTiles(extent);
   freeBins();

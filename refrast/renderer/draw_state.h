@@ -63,6 +63,7 @@ struct DrawPiece {
   DrawParameters parameters;
   VertexSequence sequence;
   PrimitiveCursor cursor;
+  uint32_t index = 0;  // Among the pieces of its instance.
   uint32_t primitiveCount = 0;
   uint32_t firstInstance = 0, instanceCount = 0;  // Counted from DrawParameters::firstInstance.
 };

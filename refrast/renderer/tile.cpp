@@ -27,6 +27,18 @@ void forEachSpan(const Rect& area, int32_t y, Size size, Copy copy) {
   }
 }
 
+// A tile's rows are too short for the CPU to see the next one coming. `row` is row y of `area`.
+[[gnu::always_inline]] inline void prefetchRow(const uint8_t* row, const Surface& surface,
+                                               const Rect& area, int32_t y) {
+  constexpr int32_t rowsAhead = 4;
+  constexpr size_t line = 64;
+  if (y + rowsAhead >= area.y1) return;
+  const uint8_t* ahead = row + rowsAhead * surface.layout.rowBytes;
+  const size_t size = (area.x1 - area.x0) * surface.layout.texelBytes;
+  for (size_t at = 0; at < size; at += line) __builtin_prefetch(ahead + at, 1);
+  __builtin_prefetch(ahead + size - 1, 1);
+}
+
 void repeat(const uint8_t* texel, size_t texelBytes, size_t count, uint8_t* out) {
   std::memcpy(out, texel, texelBytes);
   const size_t size = count * texelBytes;
@@ -74,6 +86,7 @@ void Tile::copyOut(const uint8_t* plane, const Surface& surface, uint32_t sample
   withTexelSize(surface.layout.texelBytes, [&](auto size) {
     for (int32_t y = area_.y0; y < area_.y1; ++y) {
       uint8_t* row = surface.at(x_ + area_.x0, y_ + y, layer_, sample);
+      prefetchRow(row, surface, area_, y);
       forEachSpan(area_, y, size, [=](size_t inTile, size_t inRow, size_t bytes) {
         std::memcpy(row + inRow, plane + inTile, bytes);
       });
@@ -86,7 +99,9 @@ void Tile::fill(const uint8_t* texel, const Surface& surface, uint32_t sample) c
   uint8_t row[tileWidth * maxTexelBytes];
   repeat(texel, texelBytes, count, row);
   for (int32_t y = area_.y0; y < area_.y1; ++y) {
-    std::memcpy(surface.at(x_ + area_.x0, y_ + y, layer_, sample), row, count * texelBytes);
+    uint8_t* out = surface.at(x_ + area_.x0, y_ + y, layer_, sample);
+    prefetchRow(out, surface, area_, y);
+    std::memcpy(out, row, count * texelBytes);
   }
 }
 

@@ -5,6 +5,28 @@
 
 namespace refrast {
 
+namespace {
+
+// Bins and vertices were written long ago, or by another thread. A function that only prefetches
+// must be inlined, or the compiler drops the call.
+[[gnu::always_inline]] inline void prefetchRun(const BinRun& run, const Arena& bins) {
+  constexpr uint32_t inLine = 64 / sizeof(BinnedPrimitive);
+  for (uint32_t i = 0; i < run.count; i += inLine) {
+    __builtin_prefetch(bins.at(run.offset + i * Binner::primitiveWords));
+  }
+  __builtin_prefetch(run.next);
+}
+
+[[gnu::always_inline]] inline void prefetchVertices(const BinRun& run, uint32_t first,
+                                                    const Arena& bins, const Arena& vertices) {
+  for (uint32_t i = first; i < std::min(first + setupLanes, run.count); ++i) {
+    const uint32_t* primitive = bins.at(run.offset + i * Binner::primitiveWords);
+    for (int k = 0; k < 3; ++k) __builtin_prefetch(vertices.at(primitive[k]));
+  }
+}
+
+}  // namespace
+
 TileRenderer::TileRenderer(const Arena& vertices, const Arena& bins)
     : bins_(bins),
       view_{.vertices = &vertices},
@@ -31,12 +53,14 @@ void TileRenderer::draw(const Framebuffer& framebuffer, uint32_t tile, bool fres
 
   for (const BinRun* run = runs; run; run = run->next) {
     if (run->state != state_) setState(*run->state);
+    if (run->next) prefetchRun(*run->next, bins_);
     const uint32_t together = state_->readsOwnPixels ? 1 : setupLanes;
     for (uint32_t done = 0; done < run->count;) {
       const uint32_t count = std::min(run->count - done, together - waitingCount_);
       std::memcpy(&waiting_[waitingCount_], bins_.at(run->offset + done * Binner::primitiveWords),
                   count * sizeof(BinnedPrimitive));
       done += count;
+      prefetchVertices(*run, done, bins_, *view_.vertices);
       waitingCount_ += count;
       if (waitingCount_ == together) drawWaiting();
     }
