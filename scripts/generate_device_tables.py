@@ -51,7 +51,7 @@ def struct_rows(root: ET.Element) -> list[str]:
 def extension_rows(root: ET.Element) -> list[str]:
     rows = []
     for extension in device_extensions(root):
-        needs = extension.get("requires") or extension.get("depends", "")
+        needs = extension.get("requires", "") + extension.get("depends", "")
         names = ", ".join(f'"{name}"' for name in re.findall(r"VK_(?!VERSION)\w+", needs))
         rows.append(f'{{"{extension.get("name")}", '
                     f'{version_constant(extension.get("promotedto", ""))}, {{{names}}}}}')
