@@ -1,73 +1,14 @@
 #include "refrast/fragment/color_output.h"
 
-#include <cmath>
+#include <bitset>
 
 #include "refrast/fragment/blend.h"
+#include "refrast/fragment/blend_kernel.h"
 #include "refrast/fragment/logic_op.h"
 #include "refrast/raster/texel_size.h"
 
 namespace refrast {
 namespace {
-
-// A slot's values of one component, as a number for the templates of blend.h.
-struct Lanes {
-  std::array<float, blockLanes> values;
-
-  Lanes() = default;
-  explicit Lanes(float value) { values.fill(value); }
-  explicit Lanes(const uint32_t* row) { std::memcpy(values.data(), row, sizeof values); }
-};
-
-template <class Operation>
-Lanes eachLane(const Lanes& a, const Lanes& b, Operation operation) {
-  Lanes result;
-  for (uint32_t i = 0; i < blockLanes; ++i) result.values[i] = operation(a.values[i], b.values[i]);
-  return result;
-}
-
-Lanes operator+(const Lanes& a, const Lanes& b) { return eachLane(a, b, std::plus()); }
-Lanes operator-(const Lanes& a, const Lanes& b) { return eachLane(a, b, std::minus()); }
-Lanes operator*(const Lanes& a, const Lanes& b) { return eachLane(a, b, std::multiplies()); }
-// With a NaN, these give `b`.
-Lanes min(const Lanes& a, const Lanes& b) {
-  return eachLane(a, b, [](float x, float y) { return x < y ? x : y; });
-}
-Lanes max(const Lanes& a, const Lanes& b) {
-  return eachLane(a, b, [](float x, float y) { return x > y ? x : y; });
-}
-Lanes replaceNan(const Lanes& a, float with) {
-  return eachLane(a, Lanes(with), [](float x, float y) { return std::isnan(x) ? y : x; });
-}
-
-// Vulkan spec, framebuffer-blendoperations: only normalized attachments clamp.
-Lanes clampFor(const FormatInfo& format, const Lanes& value) {
-  if (!format.isNormalized()) return value;
-  const Lanes low(format.kind() == NumericKind::snorm ? -1.0f : 0.0f);
-  return min(max(replaceNan(value, 0), low), Lanes(1.0f));
-}
-
-// Blends the slot from lane `first` with `stored`, which holds a texel for each of its lanes.
-void blendSlot(const ColorOutput& output, const ColorSources& sources, uint32_t first,
-               const uint8_t* stored, uint8_t* blended) {
-  const FormatInfo& format = *output.format;
-  uint32_t rows[4][blockLanes];
-  decodeTexels(format, stored, blockLanes, {rows[0], rows[1], rows[2], rows[3]});
-  BlendOperands<Lanes> in;
-  for (int c = 0; c < 4; ++c) {
-    in.source[c] = clampFor(format, Lanes(sources.source[c] + first));
-    in.source1[c] = clampFor(format, Lanes(sources.source1[c] + first));
-    in.destination[c] = Lanes(rows[c]);
-    in.constant[c] = clampFor(format, Lanes(output.blendConstants[c]));
-  }
-  for (int c = 0; c < static_cast<int>(format.componentCount); ++c) {
-    const BlendEquation equation = blendEquation(output.blend, c);
-    const Lanes result = applyBlendOp(
-        equation.op, in.source[c], clampFor(format, blendFactor(equation.sourceFactor, in, c)),
-        in.destination[c], clampFor(format, blendFactor(equation.destinationFactor, in, c)));
-    std::memcpy(rows[c], replaceNan(result, asFloat(ir::quietNan)).values.data(), sizeof rows[c]);
-  }
-  encodeTexels(format, {rows[0], rows[1], rows[2], rows[3]}, blockLanes, blended);
-}
 
 template <class Size>
 void mergeTexel(const ColorOutput& output, const uint8_t* source, Size size, uint8_t* stored) {
@@ -90,32 +31,83 @@ uint32_t lanesWithSample(const FragmentBatch& batch, uint32_t slot, uint32_t sam
   return lanes & batch.live[slot];
 }
 
+// The end of the slots from `first` on that share no block, and so can be blended at once.
+uint32_t endOfDisjointSlots(const FragmentBatch& batch, uint32_t first) {
+  std::bitset<tileBlocks> taken;
+  for (uint32_t slot = first; slot < batch.slotCount; ++slot) {
+    const std::span pixels(batch.pixel + slot * blockLanes,
+                           batch.slots[slot].oneBlock ? 1 : blockLanes);
+    for (uint32_t pixel : pixels) {
+      if (taken[pixel / blockLanes]) return slot;
+    }
+    for (uint32_t pixel : pixels) taken[pixel / blockLanes] = true;
+  }
+  return batch.slotCount;
+}
+
+// Works on one texel for each lane of the batch.
 template <class Size>
-void writeTexels(const ColorOutput& output, const ColorSources& sources, const FragmentBatch& batch,
-                 uint32_t samples, Size size, uint8_t* planes) {
-  uint8_t texels[batchLanes * maxTexelBytes], stored[blockLanes * maxTexelBytes];
-  const bool blends = output.blend.blendEnable;
-  if (!blends) encodeTexels(*output.format, sources.source, batch.laneCount(), texels);
-  for (uint32_t slot = 0; slot < batch.slotCount; ++slot) {
-    const uint32_t first = slot * blockLanes;
-    const uint32_t* pixels = batch.pixel + first;
-    uint8_t* source = texels + first * size;
-    for (uint32_t s = 0; s < samples; ++s) {
-      uint32_t lanes = samples == 1 ? batch.live[slot] : lanesWithSample(batch, slot, s);
-      uint8_t* plane = planes + s * tilePixels * size;
-      if (blends && lanes != 0) {
-        for (uint32_t i = 0; i < blockLanes; ++i) {
-          std::memcpy(stored + i * size, plane + pixels[i] * size, size);
+class TexelWriter {
+ public:
+  TexelWriter(const ColorOutput& output, const ColorSources& sources, const FragmentBatch& batch,
+              Size size)
+      : output_(output), sources_(sources), batch_(batch), size_(size) {}
+
+  void write(uint32_t samples, uint8_t* planes) {
+    const bool blends = output_.blend.blendEnable;
+    if (!blends) encodeTexels(*output_.format, sources_.source, batch_.laneCount(), texels_);
+    for (uint32_t first = 0, end = 0; first < batch_.slotCount; first = end) {
+      end = blends ? endOfDisjointSlots(batch_, first) : batch_.slotCount;
+      for (uint32_t s = 0; s < samples; ++s) {
+        uint8_t* plane = planes + s * tilePixels * size_;
+        if (blends) blend(first, end, plane);
+        for (uint32_t slot = first; slot < end; ++slot) {
+          merge(slot, samples == 1 ? batch_.live[slot] : lanesWithSample(batch_, slot, s), plane);
         }
-        blendSlot(output, sources, first, stored, source);
-      }
-      for (; lanes != 0; lanes &= lanes - 1) {
-        const uint32_t i = std::countr_zero(lanes);
-        mergeTexel(output, source + i * size, size, plane + pixels[i] * size);
       }
     }
   }
-}
+
+ private:
+  uint8_t* texel(uint32_t lane) { return texels_ + lane * size_; }
+
+  void blend(uint32_t firstSlot, uint32_t endSlot, const uint8_t* plane) {
+    const uint32_t first = firstSlot * blockLanes, count = (endSlot - firstSlot) * blockLanes;
+    for (uint32_t lane = first; lane < first + count;) {
+      const uint8_t* stored = plane + batch_.pixel[lane] * size_;
+      if (batch_.slots[lane / blockLanes].oneBlock) {
+        std::memcpy(texel(lane), stored, blockLanes * size_);
+        lane += blockLanes;
+      } else {
+        std::memcpy(texel(lane++), stored, size_);
+      }
+    }
+    alignas(64) uint32_t rows[4][batchLanes];
+    const Channels channels = {rows[0], rows[1], rows[2], rows[3]};
+    decodeTexels(*output_.format, texel(first), count, channels);
+    blendRows(output_, sources_, first, count, channels);
+    encodeTexels(*output_.format, {rows[0], rows[1], rows[2], rows[3]}, count, texel(first));
+  }
+
+  void merge(uint32_t slot, uint32_t lanes, uint8_t* plane) {
+    const uint32_t first = slot * blockLanes;
+    if (lanes == allLanes && batch_.slots[slot].oneBlock && output_.writesEverything &&
+        !output_.logicOp) {
+      std::memcpy(plane + batch_.pixel[first] * size_, texel(first), blockLanes * size_);
+      return;
+    }
+    for (; lanes != 0; lanes &= lanes - 1) {
+      const uint32_t lane = first + std::countr_zero(lanes);
+      mergeTexel(output_, texel(lane), size_, plane + batch_.pixel[lane] * size_);
+    }
+  }
+
+  const ColorOutput& output_;
+  const ColorSources& sources_;
+  const FragmentBatch& batch_;
+  const Size size_;
+  alignas(64) uint8_t texels_[batchLanes * maxTexelBytes];
+};
 
 bool isFourUnormBytes(const FormatInfo& format) {
   const auto isUnormByte = [](const Component& component) {
@@ -174,8 +166,9 @@ void writeColors(const ColorOutput& output, const ColorSources& sources, const F
     return writeFusedColors(output, sources.source, batch, samples,
                             reinterpret_cast<uint32_t*>(planes));
   }
-  withTexelSize(output.format->texelBytes,
-                [&](auto size) { writeTexels(output, sources, batch, samples, size, planes); });
+  withTexelSize(output.format->texelBytes, [&](auto size) {
+    TexelWriter(output, sources, batch, size).write(samples, planes);
+  });
 }
 
 }  // namespace refrast
