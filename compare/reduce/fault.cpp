@@ -54,6 +54,7 @@ std::optional<Fault> findFault(const Scene& scene, const Subject& subject, Verdi
   if (judgement.worst() != Verdict::violation) return std::nullopt;
 
   Fault fault = {judgement.findings.at(0), judgement.findings[0].cause};
+  fault.undefined = judgement.pixels.undefined + judgement.words.undefined;
   for (const PlaneVerdicts& each : judgement.planes) {
     const Plane& plane = each.plane;
     addPlaces(fault,

@@ -95,7 +95,7 @@ Edit eraseText(Id shader, size_t offset, size_t size) {
   };
 }
 
-void addTextEdits(Id id, const std::string& source, Edits& edits) {
+void addTextEdits(Id id, const std::string& source, bool points, Edits& edits) {
   const std::vector<std::string> lines = split(source, '\n');
   size_t offset = 0;
   for (size_t i = 0; i < lines.size() && lines.size() <= mostShaderLines;
@@ -109,8 +109,9 @@ void addTextEdits(Id id, const std::string& source, Edits& edits) {
       qualified |= found != line.npos;
     }
     // Without these the scene would be undefined, and no longer show the same fault.
-    const bool essential =
-        trimmed(line).starts_with("gl_Position =") || trimmed(line).starts_with("layout(location");
+    const bool essential = trimmed(line).starts_with("gl_Position =") ||
+                           trimmed(line).starts_with("layout(location") ||
+                           (points && trimmed(line).starts_with("gl_PointSize ="));
     if (!qualified && !essential && trimmed(line).ends_with(';'))
       edits.push_back(eraseText(id, offset, line.size() + 1));
   }
@@ -177,8 +178,10 @@ Edits simplifyImages(const Scene& scene) {
 
 Edits simplifyShaders(const Scene& scene) {
   Edits edits;
+  bool points = false;
   for (Id id = 0; id < scene.pipelines.size(); ++id) {
     const PipelineState& pipeline = *scene.pipelines[id].state;
+    points |= pipeline.graphics.topology == VK_PRIMITIVE_TOPOLOGY_POINT_LIST;
     if (pipeline.find(VK_SHADER_STAGE_GEOMETRY_BIT))
       edits.push_back(dropStages(id, VK_SHADER_STAGE_GEOMETRY_BIT));
     if (pipeline.find(VK_SHADER_STAGE_TESSELLATION_CONTROL_BIT)) {
@@ -188,7 +191,7 @@ Edits simplifyShaders(const Scene& scene) {
   }
   for (Id id = 0; id < scene.shaders.size(); ++id) {
     if (scene.shaders[id].language == Shader::Language::glsl)
-      addTextEdits(id, scene.shaders[id].source, edits);
+      addTextEdits(id, scene.shaders[id].source, points, edits);
   }
   return edits;
 }

@@ -7,7 +7,7 @@
 namespace refrast {
 namespace {
 
-using Triple = std::array<int32_t, 3>;
+using Corner = std::array<int32_t, 3>;
 
 // Integers are clamped to the destination's range, which is what encoding does.
 TexelSet storeClamped(const FormatInfo& format, TexelSet texel) {
@@ -47,8 +47,8 @@ TexelSet Blit::texel(const TexelPlace& place) const {
   const TextureSet& texture =
       place.aspect == VK_IMAGE_ASPECT_STENCIL_BIT ? aspects_.back() : aspects_.front();
   const Texture& shape = texture.shape();
-  const auto source = std::bit_cast<std::array<Triple, 2>>(region_.srcOffsets);
-  const auto target = std::bit_cast<std::array<Triple, 2>>(region_.dstOffsets);
+  const auto source = std::bit_cast<std::array<Corner, 2>>(region_.srcOffsets);
+  const auto target = std::bit_cast<std::array<Corner, 2>>(region_.dstOffsets);
   const auto sizes = std::bit_cast<std::array<uint32_t, 3>>(shape.levels[0].extent);
   const std::array<uint32_t, 3> position = {place.x, place.y,
                                             place.layer - region_.dstSubresource.baseArrayLayer};

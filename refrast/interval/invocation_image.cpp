@@ -178,7 +178,7 @@ TexelSet Invocation::writeImage(const IntervalStep& step, const Element& image) 
     }
     address[i] = static_cast<int32_t>(value.bits());
   }
-  // Vulkan spec, images-texel-write: a write outside the image has no effect.
+  // A write outside the image is taken to have no effect, as under robust access.
   const std::optional<Location> location = locateTexel(image, std::bit_cast<TexelAddress>(address));
   if (!location) return anyTexel(causes::outOfRange);
   TexelSet texel;

@@ -28,7 +28,8 @@ std::array<uint32_t, 3> sizesOf(const Texture& shape, int32_t level) {
 // Halves may go either way.
 std::pair<int32_t, int32_t> nearestIntegers(Interval x, uint32_t count) {
   x = clamp(x, 0, count - 1.0);
-  return {static_cast<int32_t>(std::ceil(x.lo - 0.5)), static_cast<int32_t>(x.hi + 0.5)};
+  return {static_cast<int32_t>(std::ceil(x.lo - 0.5)),
+          static_cast<int32_t>(std::floor(x.hi + 0.5))};
 }
 
 // Vulkan spec, textures-cubemap-face-selection and -cube-map-coordinate-transform. Nothing when

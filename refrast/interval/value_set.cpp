@@ -9,7 +9,7 @@ constexpr int64_t wordRange = int64_t{1} << 32;
 constexpr Interval allSigned = {INT32_MIN, INT32_MAX}, allUnsigned = {0, UINT32_MAX};
 
 // The largest float that is at most x, with -0 for zero.
-float roundDown(double x) {
+float floatBelow(double x) {
   if (x < -FLT_MAX) return -INFINITY;
   if (x > FLT_MAX) return std::isinf(x) ? INFINITY : FLT_MAX;
   const auto nearest = static_cast<float>(x);
@@ -28,7 +28,7 @@ bool looksLikeInteger(const ValueSet& value) {
 
 ValueSet ValueSet::between(Interval range) {
   if (range.isEmpty()) return anything(causes::notFinite);
-  const float low = roundDown(range.lo), high = -roundDown(-range.hi);
+  const float low = floatBelow(range.lo), high = -floatBelow(-range.hi);
   const bool ordinary = exactFloat(low).isOrdinary() && exactFloat(high).isOrdinary();
   return {std::bit_cast<uint32_t>(low), std::bit_cast<uint32_t>(high), std::max(-low, high),
           ordinary ? Kind::ordinary : Kind::bits};

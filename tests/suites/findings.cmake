@@ -1,0 +1,13 @@
+# The reduced scenes of docs/driver-findings.md. Each must still fail on its driver, since an
+# unexpected pass fails the test, and the reference must be inside the oracle's set on all of them.
+set(findings ${CMAKE_CURRENT_SOURCE_DIR}/findings)
+
+add_test(NAME findings/reference
+  COMMAND refrast::tool compare ${findings} --quiet --device reference --all-pixels)
+
+foreach(driver llvmpipe swiftshader)
+  add_test(NAME findings/${driver}
+    COMMAND refrast::tool compare ${findings}/${driver} --quiet --device ${driver} --validate
+      --known-failures ${CMAKE_CURRENT_SOURCE_DIR}/known_failures/${driver}.toml)
+  set_tests_properties(findings/${driver} PROPERTIES ENVIRONMENT ${driverEnvironment})
+endforeach()
