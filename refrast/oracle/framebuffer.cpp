@@ -208,7 +208,7 @@ bool blendUnorm8(const ColorOutput& output, const SourceColor& source, TexelCode
 }
 
 // Vulkan spec, framebuffer-logicop.
-Codes logicOp(VkLogicOp op, const Component& component, Codes source, Codes destination) {
+Codes combineBits(VkLogicOp op, const Component& component, Codes source, Codes destination) {
   constexpr int64_t maxPairs = 1 << 12;
   const auto reads = [op](uint32_t s, uint32_t d) {
     return applyLogicOp(op, s, d) != applyLogicOp(op, 0, 0) ||
@@ -306,7 +306,7 @@ void writeColor(const ColorOutput& output, const SourceColor& source, TexelCodes
     forWritten(converted);
   } else if (output.mode == ColorOutput::Mode::logicOp) {
     forWritten([&](int c) {
-      return logicOp(output.logicOp, output.format->components[c], converted(c), color[c]);
+      return combineBits(output.logicOp, output.format->components[c], converted(c), color[c]);
     });
   } else if (factors || !output.isUnorm8 || output.readsSecondSource ||
              !blendUnorm8(output, source, color)) {

@@ -141,7 +141,7 @@ Extent bresenhamExtent(const Segment& segment, Interval width) {
 }
 
 Interval roundedWidth(const Segment& segment) {
-  return max({std::ceil(segment.width.lo - 0.5), std::floor(segment.width.hi + 0.5)}, 1);
+  return max(Interval(std::ceil(segment.width.lo - 0.5), std::floor(segment.width.hi + 0.5)), 1);
 }
 
 Extent extentOf(const Segment& segment, Method method) {
