@@ -1,0 +1,128 @@
+// The oracle allows what correct renderers make of random scenes, and rejects planted faults.
+// REFRAST_ORACLE_SEEDS sets the number of scenes of each kind.
+#include <fmt/core.h>
+#include <gtest/gtest.h>
+#include <rapidcheck/gtest.h>
+
+#include <cstdlib>
+
+#include "refrast/error.h"
+#include "refrast/gtest.h"
+#include "refrast/render.h"
+#include "tests/refrast/oracle/faults.h"
+#include "vk/device.h"
+
+namespace refrast::test {
+namespace {
+
+constexpr OracleOptions allPixels = {.allPixels = true};
+
+uint32_t seedCount(uint32_t usual) {
+  const char* asked = std::getenv("REFRAST_ORACLE_SEEDS");
+  return asked ? static_cast<uint32_t>(std::stoul(asked)) : usual;
+}
+
+RC_GTEST_PROP(Renderer, LiesInsideTheOraclesSet, ()) {
+  const auto family = static_cast<Family>(*rc::gen::resize(100, rc::gen::inRange(0, familyCount)));
+  const Scene scene =
+      randomSketch(family, *rc::gen::resize(100, rc::gen::inRange(0u, 1u << 24))).build();
+  const Frame frame = render(scene);
+  for (const DeviceProfile& profile : {referenceProfile(), weakestProfile()}) {
+    testing::StringMatchResultListener listener;
+    if (!testing::ExplainMatchResult(IsAllowedFor(scene, profile, allPixels), frame, &listener))
+      RC_FAIL(listener.str());
+  }
+}
+
+class Driver : public testing::TestWithParam<const char*> {};
+
+TEST_P(Driver, RaisesNoFalseAlarm) {
+  Device device(GetParam());
+  uint32_t scenes = 0, alarms = 0;
+  VerdictCounts pixels;
+  for (int family = 0; family < familyCount; ++family) {
+    for (uint32_t seed = 0; seed < seedCount(2); ++seed) {
+      const Scene scene = randomSketch(static_cast<Family>(family), seed).build();
+      Frame frame;
+      try {
+        frame = device.render(scene);
+      } catch (const Error& error) {
+        if (error.kind() == Error::Kind::unsupported) continue;
+        throw;
+      }
+      const Judgement judgement = Oracle(scene, device.profile(), allPixels).judge(frame);
+      ++scenes;
+      pixels += judgement.pixels;
+      if (judgement.worst() != Verdict::violation) continue;
+      ++alarms;
+      EXPECT_THAT(frame, IsAllowedFor(scene, device.profile(), allPixels))
+          << "family " << family << ", seed " << seed;
+    }
+  }
+  fmt::print("{}: {} of {} scenes have a violation; {} of {} pixels are undefined\n", GetParam(),
+             alarms, scenes, pixels.undefined, pixels.total());
+  EXPECT_LT(100 * pixels.undefined, pixels.total());
+}
+
+INSTANTIATE_TEST_SUITE_P(RandomScenes, Driver, testing::Values("lavapipe", "swiftshader"));
+
+// SwiftShader takes each edge's flat value from that edge's own first vertex.
+TEST(FlatWireframe, IsAViolationOnSwiftShaderAlone) {
+  Sketch sketch{
+      .qualifier = "flat",
+      .draws = {{.vertices = {vertexAt(7.5, 7.5, {1, 0, 0, 1}), vertexAt(40.5, 7.5, {0, 1, 0, 1}),
+                              vertexAt(7.5, 40.5, {0, 0, 1, 1})}}}};
+  sketch.draws[0].state.polygonMode = VK_POLYGON_MODE_LINE;
+  const Scene scene = sketch.build();
+  Device right("lavapipe"), wrong("swiftshader");
+  EXPECT_THAT(right.render(scene), IsAllowedFor(scene, right.profile()));
+  const Judgement judgement = Oracle(scene, wrong.profile()).judge(wrong.render(scene));
+  ASSERT_EQ(judgement.worst(), Verdict::violation);
+  EXPECT_EQ(judgement.findings[0].anchor, "vertexpostproc-flatshading");
+}
+
+// The reference stands in for a device with as few subpixel bits as Vulkan allows, except where
+// the fault is only one subpixel.
+DeviceProfile profileFor(const Fault& fault) {
+  DeviceProfile profile = referenceProfile();
+  if (fault.family != Family::mesh) profile.limits.subPixelPrecisionBits = 4;
+  return profile;
+}
+
+class PlantedFault : public testing::TestWithParam<size_t> {};
+
+TEST_P(PlantedFault, IsCaught) {
+  const Fault& fault = allFaults()[GetParam()];
+  uint32_t shown = 0, caught = 0, blamed = 0;
+  for (uint32_t seed = 0; shown < seedCount(4) && seed < 20 * seedCount(4); ++seed) {
+    Sketch sketch = randomSketch(fault.family, seed);
+    const Scene scene = sketch.build();
+    fault.plant(sketch);
+    Frame faulty = render(sketch.build());
+    faulty.images.resize(scene.images.size());
+    faulty.buffers.clear();
+    const Judgement judgement = Oracle(scene, profileFor(fault)).judge(faulty);
+    if (judgement.worst() == Verdict::identical) continue;
+    ++shown;
+    if (judgement.worst() != Verdict::violation) {
+      fmt::print("seed {}: {} pixels differ, but the spec allows them\n", seed,
+                 judgement.pixels.total() - judgement.pixels.identical);
+      continue;
+    }
+    ++caught;
+    blamed += judgement.findings[0].stage.find(fault.stage) != std::string::npos ? 1 : 0;
+  }
+  fmt::print("{}: caught {} of {}, of which {} blame the stage\n", fault.name, caught, shown,
+             blamed);
+  EXPECT_EQ(shown, seedCount(4));
+  EXPECT_GE(4 * caught, 3 * shown);
+  EXPECT_GE(2 * blamed, caught);
+}
+
+INSTANTIATE_TEST_SUITE_P(Each, PlantedFault, testing::Range<size_t>(0, allFaults().size()),
+                         [](const testing::TestParamInfo<size_t>& each) {
+                           return allFaults()[each.param].name;
+                         });
+
+}  // namespace
+}  // namespace refrast::test
