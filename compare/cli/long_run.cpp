@@ -3,7 +3,9 @@
 #include <fmt/core.h>
 #include <unistd.h>
 
+#include <atomic>
 #include <csignal>
+#include <ctime>
 
 #include "compare/files/text.h"
 #include "refrast/state/fail.h"
@@ -11,13 +13,15 @@
 namespace refrast::cli {
 namespace {
 
-volatile std::sig_atomic_t signalled = 0;
+std::atomic<time_t> firstSignalTime = 0;
 
-void catchOnce(int signal) {
-  struct sigaction action = {};
-  action.sa_handler = [](int) { signalled = 1; };
-  action.sa_flags = SA_RESETHAND | SA_RESTART;
-  sigaction(signal, &action, nullptr);
+// timeout(1) sends its signal twice in a row, so only a later one ends the program.
+void onSignal(int signal) {
+  const time_t now = time(nullptr);
+  time_t first = 0;
+  if (firstSignalTime.compare_exchange_strong(first, now) || now - first < 2) return;
+  std::signal(signal, SIG_DFL);
+  std::raise(signal);
 }
 
 }  // namespace
@@ -50,11 +54,11 @@ void LongRun::start() {
   subject_ = {device_->profile(),
               [this](const Scene& scene) { return device_->render(scene, target_.build); },
               judge_.oracle};
-  catchOnce(SIGINT);
-  catchOnce(SIGTERM);
+  std::signal(SIGINT, onSignal);
+  std::signal(SIGTERM, onSignal);
 }
 
-bool LongRun::interrupted() { return signalled; }
+bool LongRun::interrupted() { return firstSignalTime != 0; }
 
 void LongRun::showProgress(const std::string& text) {
   if (isatty(STDERR_FILENO)) fmt::print(stderr, "\r\033[K{}", text);

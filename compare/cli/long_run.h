@@ -9,7 +9,7 @@ namespace refrast::cli {
 class LongRun {
  public:
   void declare(Arguments& arguments);
-  // Opens the device. From here on Ctrl-C only sets interrupted(); a second one ends the program.
+  // Opens the device. From here on Ctrl-C only sets interrupted(); a later one ends the program.
   void start();
   static bool interrupted();
 

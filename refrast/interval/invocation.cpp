@@ -45,7 +45,22 @@ inline bool executeQuickly(const IntervalStep& step, ValueSet* state) {
       if (!ordinary()) return false;
       state[step.result] = divideSets(a, b, unit);
       return true;
-    default: return false;
+    case Op::fLess:
+      if (!ordinary()) return false;
+      state[step.result] =
+          booleanSet(truthOf(a.lowFloat() < b.highFloat(), a.highFloat() >= b.lowFloat()));
+      return true;
+    case Op::signedToFloat:
+      if (!a.isExact() || a.bits() > 1 << FLT_MANT_DIG) return false;
+      state[step.result] = ValueSet::exactFloat(static_cast<float>(a.bits()));
+      return true;
+    default:
+      // Division, which may be undefined, lies between these.
+      const bool total = (step.op >= Op::iAdd && step.op <= Op::iMul) ||
+                         (step.op >= Op::sMin && step.op <= Op::uLess);
+      if (!total || !a.isExact() || !b.isExact()) return false;
+      state[step.result] = ValueSet::exact(ir::evaluate(step.op, a.bits(), b.bits()));
+      return true;
   }
 }
 
