@@ -69,7 +69,8 @@ FragmentDepth fragmentDepth(const Shape& shape, const Box& sample, const ValueSe
   const Draw& draw = shape.draw();
   if (replaced && replaced->floatCause()) return {anyCode(*replaced->floatCause())};
   Interval z = replaced ? replaced->floats() : interpolateDepth(shape, sample, true);
-  if (z.isEmpty()) return {anyCode(causes::thinPrimitive)};
+  // A range that takes in every depth bounds nothing.
+  if (z.isEmpty() || (!replaced && z.lo < 0 && z.hi > 1)) return {anyCode(causes::thinPrimitive)};
 
   FragmentDepth depth{.source = replaced ? nullptr : &shape};
   // A device steps from one place in the pixel to its samples, which is extrapolation.
