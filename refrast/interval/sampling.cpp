@@ -102,8 +102,8 @@ class LayerSampler {
     if (lod.hi > 0) all.add(minified(levels(lod)));
     const bool linear = (lod.lo <= 0 && info_.magFilter == VK_FILTER_LINEAR) ||
                         (lod.hi > 0 && info_.minFilter == VK_FILTER_LINEAR);
-    const bool betweenLevels = mixesLevels() && levels(lod).hi > 0;
-    return filter_.finish(all, (linear ? shape_.dimensions() : 0) + betweenLevels);
+    // A device may blend two levels even when the second has no weight.
+    return filter_.finish(all, (linear ? shape_.dimensions() : 0) + mixesLevels());
   }
 
   // Vulkan spec, textures-gather.

@@ -171,10 +171,16 @@ TEST_F(ShaderTest, NearestFilteringMayTakeEitherTexelAtAnEdge) {
 
 TEST_F(ShaderTest, LinearFilteringHasItsExtremesAtTexelCentres) {
   filterLinearly();
-  EXPECT_TRUE(spans(shade("o = textureLod(map, v, 0).r * 255;", 0.5), 48, 2.2));
+  EXPECT_TRUE(spans(shade("o = textureLod(map, v, 0).r * 255;", 0.5), 48, 3.2));
   // From 80 up to the last texel's 96, then down toward the first texel's 0.
-  EXPECT_TRUE(spans(shade("o = textureLod(map, v, 0).r * 255;", {0.75, 0.9375}), {72, 96}, 2.5));
+  EXPECT_TRUE(spans(shade("o = textureLod(map, v, 0).r * 255;", {0.75, 0.9375}), {72, 96}, 3.5));
   EXPECT_TRUE(spans(shade("o = textureLod(map, v, 0.25).r * 255;", 0.5), 68, 3.2));
+}
+
+TEST_F(ShaderTest, BlendingLevelsIsInexactEvenAtAWholeLevel) {
+  EXPECT_TRUE(spans(shade("o = textureLod(map, v, 0).r * 255;", 0.375), 32, 0.01));
+  scene.samplers[0].info.mipmapMode = VK_SAMPLER_MIPMAP_MODE_LINEAR;
+  EXPECT_TRUE(spans(shade("o = textureLod(map, v, 0).r * 255;", 0.375), {31.1, 32.9}, 0.2));
 }
 
 TEST_F(ShaderTest, ImplicitLodSpansTheScaleFactorsWithoutHelpers) {
