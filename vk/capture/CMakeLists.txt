@@ -11,8 +11,10 @@ refrast_configure(refrast_capture_layer COLD)
 # over the buffers' bytes are worth it.
 target_compile_options(refrast_capture_layer PRIVATE -O0)
 set_source_files_properties(buffer_uses.cpp PROPERTIES COMPILE_OPTIONS -O1)
+set_source_files_properties(local_stderr.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 refrast_generate(refrast_capture_layer generate_action_commands.py vk/capture/action_commands.inc)
 target_link_libraries(refrast_capture_layer PRIVATE refrast_vk fmt::fmt)
+target_link_options(refrast_capture_layer PRIVATE LINKER:--wrap=stderr)  # See local_stderr.cpp.
 # It stays loaded between a program's instances, so that frames are counted across them.
 target_link_options(refrast_capture_layer PRIVATE
   LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map,--as-needed,--gc-sections,-z,nodelete)
