@@ -1,7 +1,6 @@
 #include "refrast/fragment/fragment_interface.h"
 
 #include "refrast/stages/stage_interface.h"
-#include "refrast/state/fail.h"
 
 namespace refrast {
 namespace {
@@ -17,8 +16,6 @@ bool usesSampleInputs(const Reflection& reflection) {
 }
 
 void addOutput(FragmentInterface& interface, const ir::Slot& slot, uint32_t index) {
-  if (slot.builtIn == SpvBuiltInFragStencilRefEXT)
-    failUnsupported("the FragStencilRefEXT built-in");
   if (slot.builtIn == SpvBuiltInFragDepth) interface.depth = index;
   if (slot.builtIn == SpvBuiltInSampleMask && slot.component == 0) interface.sampleMask = index;
   if (slot.builtIn != noBuiltIn || slot.location >= limits::colorAttachments) return;

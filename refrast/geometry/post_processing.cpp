@@ -211,8 +211,13 @@ void PostProcessing::fillPolygon(uint32_t info, int64_t turn) {
     }
     return true;
   };
-  size_t apex = 0;
-  while (apex + 1 < size && !isGoodApex(apex)) ++apex;
+  // The first vertex's weight is what the others leave of 1, and its rounding error grows with its
+  // 1/w. Clipping makes vertices close to the eye, so the search starts at the farthest.
+  const auto nearer = [](const Corner& a, const Corner& b) {
+    return a.position[3] < b.position[3];
+  };
+  size_t apex = std::max_element(corners_.begin(), corners_.end(), nearer) - corners_.begin();
+  for (size_t tried = 1; tried < size && !isGoodApex(apex); ++tried) apex = (apex + 1) % size;
   const auto offset = [&](size_t i) { return corners_[(apex + i) % size].offset; };
   for (size_t i = 2; i < size; ++i) {
     if (agreement(apex, i) > 0) bin({{offset(0), offset(i - 1), offset(i)}, info}, 3, cull_.reach);

@@ -10,6 +10,7 @@
 #include "refrast/gtest.h"
 #include "refrast/render.h"
 #include "tests/refrast/oracle/faults.h"
+#include "tests/support/seeded.h"
 #include "vk/device.h"
 
 namespace refrast::test {
@@ -32,6 +33,12 @@ RC_GTEST_PROP(Renderer, LiesInsideTheOraclesSet, ()) {
     if (!testing::ExplainMatchResult(IsAllowedFor(scene, profile, allPixels), frame, &listener))
       RC_FAIL(listener.str());
   }
+}
+
+// Clipping leaves this triangle a vertex so near the eye that its 1/w dwarfs the others.
+TEST(Renderer, InterpolatesPreciselyBesideTheEye) {
+  const Scene scene = randomSketch(Family::clip, 11889151).build();
+  EXPECT_THAT(render(scene), IsAllowedFor(scene, referenceProfile(), allPixels));
 }
 
 class Driver : public testing::TestWithParam<const char*> {};

@@ -7,15 +7,13 @@
 #include <random>
 
 #include "tests/support/drawing.h"
+#include "tests/support/seeded.h"
 
 namespace refrast {
 namespace {
 
 using test::Drawing;
 using test::DrawnVertex;
-
-// The same cases every time, unless the caller sets RC_PARAMS.
-[[maybe_unused]] const int seeded = setenv("RC_PARAMS", "seed=1", 0);
 
 // Wider and taller than a tile.
 constexpr uint32_t width = 136, height = 40;
