@@ -47,10 +47,11 @@ inline constexpr Bound clipping =
 inline constexpr Bound lineClipping =
     byAssumption("Clipping of lines", 0, "Depth planes and clip distances cut; x and y planes may",
                  "vertexpostproc-clipping", "The spec says only that a line may be clipped");
-inline constexpr Bound pointClipping =
-    fromSpec("Clipping of points", 0,
-             "A point outside x or y may be drawn; depth planes go by pointClippingBehavior",
-             "vertexpostproc-clipping");
+inline constexpr Bound pointClipping = byAssumption(
+    "Clipping of points", 0,
+    "A point outside x or y may be drawn; depth planes go by pointClippingBehavior",
+    "vertexpostproc-clipping",
+    "Laxer than ALL_CLIP_PLANES reads, since conformant drivers that report it draw such points");
 inline constexpr Bound clippedOutline = byAssumption(
     "Edges and vertices made by clipping", 0, "Optional in polygon modes LINE and POINT",
     "primsrast-polygonmode", "A guard band makes none");
@@ -139,6 +140,8 @@ inline constexpr Cause feedbackLoop =
     undefined("a shader reads an attachment that its pass has written", "renderpass-feedbackloop");
 inline constexpr Cause attributeOutOfRange =
     undefined("a vertex attribute lies outside its buffer", "fxvertex-input-address-calculation");
+inline constexpr Cause unwrittenPointSize =
+    undefined("points are drawn, but no shader writes PointSize", "primsrast-points");
 inline constexpr Cause inexactPosition = notBounded(
     "a primitive's position or size is too inexact to say what it covers", "spirvenv-op-prec");
 inline constexpr Cause thinPrimitive =

@@ -25,8 +25,13 @@ Truth isDiscarded(const ClipPrimitive& clip, const Triple& at, const Shape& shap
 // Sets pointSize, or else a cause.
 void findSize(const ClipPrimitive& clip, const Triple& at, Shape& shape) {
   const Draw& draw = clip.draw;
+  if (!shape.unordered && draw.linkage->pointSize == unwritten) {
+    shape.cause = &causes::unwrittenPointSize;
+    shape.pointSize = Interval(1e-6, 1e6);
+    return;
+  }
   // A polygon's points may have size 1 whatever the shader writes.
-  Interval size = shape.unordered || draw.linkage->pointSize == unwritten ? 1 : Interval::none();
+  Interval size = shape.unordered ? 1 : Interval::none();
   for (uint32_t i = 0; i < 3 && draw.linkage->pointSize != unwritten; ++i) {
     if (at[i] == 0) continue;
     const ValueSet value = draw.vertices[clip.primitive.vertices[i]][draw.linkage->pointSize];

@@ -217,6 +217,21 @@ TEST(Undefined, IsReportedWithItsCause) {
   }
 }
 
+TEST(Undefined, IsTheSizeOfAPointThatNoShaderGivesOne) {
+  Sketch sketch = flatSketch({rectangle(8, 8, 10, 10, red)});
+  sketch.draws[0].state.topology = VK_PRIMITIVE_TOPOLOGY_POINT_LIST;
+  Scene scene = sketch.build();
+  std::string source = scene.shaders[0].source;
+  const std::string write = "gl_PointSize = 1.0;";
+  scene.shaders[0] =
+      compileGlsl(VK_SHADER_STAGE_VERTEX_BIT, source.erase(source.find(write), write.size()));
+  Frame frame = render(scene);
+  setRed(frame, 3, 9, 77);
+  const Judgement judgement = Oracle(scene, referenceProfile()).judge(frame);
+  EXPECT_EQ(judgement.worst(), Verdict::undefined);
+  EXPECT_THAT(judgement.findings.at(0).cause, HasSubstr("PointSize"));
+}
+
 TEST(Undefined, ShowsAtIdenticalPixelsOnlyWhenAllAreReplayed) {
   Sketch sketch = flatSketch({rectangle(0, 0, 10, full, red)});
   sketch.loadOp = VK_ATTACHMENT_LOAD_OP_DONT_CARE;
