@@ -9,5 +9,7 @@ if(NOT REFRAST_SANITIZE)
 endif()
 
 # Listed here so that clang-tidy knows how they are compiled.
-add_library(outside_sources OBJECT EXCLUDE_FROM_ALL package/outside/cpu_only.cpp package/outside/judge.cpp)
-refrast_configure(outside_sources)
+foreach(name cpu_only judge)
+  add_library(outside_${name} OBJECT EXCLUDE_FROM_ALL package/outside/${name}.cpp)
+  refrast_configure(outside_${name})
+endforeach()
