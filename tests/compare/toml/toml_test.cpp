@@ -25,6 +25,12 @@ TEST(Toml, ReadsWhatPeopleTypeAsTheCleanText) {
   }
 }
 
+TEST(Toml, TakesAccentedLettersForLetters) {
+  const auto document = parseToml("a = \"\"\"caf\u00E9 \\\n  \u00E9\"\"\"");
+  EXPECT_TRUE(document->sameAs(*parseToml("a = 'caf\u00E9 \u00E9'")));
+  EXPECT_THAT(errorOf([] { parseToml("a = 1 \u00E9"); }), HasSubstr("not valid TOML"));
+}
+
 TEST(Toml, RefusesDeepNestingByItsKey) {
   std::string dotted = "\nkey";
   for (int i = 0; i < 100000; ++i) dotted += ".a";
