@@ -216,7 +216,9 @@ void PostProcessing::fillPolygon(uint32_t info, int64_t turn) {
   const auto nearer = [](const Corner& a, const Corner& b) {
     return a.position[3] < b.position[3];
   };
-  size_t apex = std::max_element(corners_.begin(), corners_.end(), nearer) - corners_.begin();
+  // A triangle may be unclipped, and then only its first vertex holds the flat values.
+  size_t apex =
+      size == 3 ? 0 : std::max_element(corners_.begin(), corners_.end(), nearer) - corners_.begin();
   for (size_t tried = 1; tried < size && !isGoodApex(apex); ++tried) apex = (apex + 1) % size;
   const auto offset = [&](size_t i) { return corners_[(apex + i) % size].offset; };
   for (size_t i = 2; i < size; ++i) {
