@@ -4,6 +4,7 @@
 
 #include "refrast/state/dynamic_state.h"
 #include "refrast/state/pipeline_library.h"
+#include "refrast/state/state_structs.h"
 
 namespace refrast {
 
@@ -18,10 +19,8 @@ GraphicsCreateInfo::GraphicsCreateInfo(const LogicalDevice& device, const Pipeli
 void GraphicsCreateInfo::fillVertexInput(const GraphicsState& state) {
   vertexInput_ = {VK_STRUCTURE_TYPE_PIPELINE_VERTEX_INPUT_STATE_CREATE_INFO};
   if (!pipeline_.isDynamic(VK_DYNAMIC_STATE_VERTEX_INPUT_EXT)) {
-    for (const VertexBinding& each : state.vertexBindings) {
-      bindings_.push_back({each.binding, each.stride, each.inputRate});
-      if (each.divisor != 1) divisors_.push_back({each.binding, each.divisor});
-    }
+    bindings_ = bindingsOf(state);
+    divisors_ = divisorsOf(state);
     vertexInput_.vertexBindingDescriptionCount = countOf(bindings_);
     vertexInput_.pVertexBindingDescriptions = bindings_.data();
     vertexInput_.vertexAttributeDescriptionCount = countOf(state.vertexAttributes);
@@ -30,8 +29,7 @@ void GraphicsCreateInfo::fillVertexInput(const GraphicsState& state) {
   divisorState_ = {VK_STRUCTURE_TYPE_PIPELINE_VERTEX_INPUT_DIVISOR_STATE_CREATE_INFO_EXT, nullptr,
                    countOf(divisors_), divisors_.data()};
   if (!divisors_.empty()) chain(vertexInput_, divisorState_);
-  inputAssembly_ = {VK_STRUCTURE_TYPE_PIPELINE_INPUT_ASSEMBLY_STATE_CREATE_INFO, nullptr, 0,
-                    state.topology, state.primitiveRestartEnable};
+  inputAssembly_ = inputAssemblyInfo(state);
   tessellation_ = {VK_STRUCTURE_TYPE_PIPELINE_TESSELLATION_STATE_CREATE_INFO, nullptr, 0,
                    state.patchControlPoints};
   domainOrigin_ = {VK_STRUCTURE_TYPE_PIPELINE_TESSELLATION_DOMAIN_ORIGIN_STATE_CREATE_INFO, nullptr,
@@ -57,29 +55,14 @@ void GraphicsCreateInfo::fillViewports(const GraphicsState& state) {
 }
 
 void GraphicsCreateInfo::fillRasterization(const GraphicsState& state) {
-  rasterization_ = {.sType = VK_STRUCTURE_TYPE_PIPELINE_RASTERIZATION_STATE_CREATE_INFO,
-                    .depthClampEnable = state.depthClampEnable,
-                    .rasterizerDiscardEnable = state.rasterizerDiscardEnable,
-                    .polygonMode = state.polygonMode,
-                    .cullMode = state.cullMode,
-                    .frontFace = state.frontFace,
-                    .depthBiasEnable = state.depthBiasEnable,
-                    .depthBiasConstantFactor = state.depthBiasConstantFactor,
-                    .depthBiasClamp = state.depthBiasClamp,
-                    .depthBiasSlopeFactor = state.depthBiasSlopeFactor,
-                    .lineWidth = state.lineWidth};
+  rasterization_ = rasterizationInfo(state);
   depthClip_ = {VK_STRUCTURE_TYPE_PIPELINE_RASTERIZATION_DEPTH_CLIP_STATE_CREATE_INFO_EXT, nullptr,
                 0, state.clipsDepth()};
   // Without the extension, a draw that got this far clips as Vulkan's default does.
   if (state.depthClipEnable && device_.enables(VK_EXT_DEPTH_CLIP_ENABLE_EXTENSION_NAME)) {
     chain(rasterization_, depthClip_);
   }
-  lines_ = {VK_STRUCTURE_TYPE_PIPELINE_RASTERIZATION_LINE_STATE_CREATE_INFO_EXT,
-            nullptr,
-            state.lineRasterizationMode,
-            state.stippledLineEnable,
-            state.lineStippleFactor,
-            static_cast<uint16_t>(state.lineStipplePattern)};
+  lines_ = lineInfo(state);
   if (state.lineRasterizationMode != VK_LINE_RASTERIZATION_MODE_DEFAULT_EXT ||
       state.stippledLineEnable || pipeline_.isDynamic(VK_DYNAMIC_STATE_LINE_STIPPLE_ENABLE_EXT)) {
     chain(rasterization_, lines_);
@@ -93,29 +76,12 @@ void GraphicsCreateInfo::fillRasterization(const GraphicsState& state) {
 }
 
 void GraphicsCreateInfo::fillFragmentState(const GraphicsState& state) {
-  multisample_ = {.sType = VK_STRUCTURE_TYPE_PIPELINE_MULTISAMPLE_STATE_CREATE_INFO,
-                  .rasterizationSamples = state.rasterizationSamples,
-                  .sampleShadingEnable = state.sampleShadingEnable,
-                  .minSampleShading = state.minSampleShading,
-                  .pSampleMask = &state.sampleMask,
-                  .alphaToCoverageEnable = state.alphaToCoverageEnable,
-                  .alphaToOneEnable = state.alphaToOneEnable};
-  depthStencil_ = {.sType = VK_STRUCTURE_TYPE_PIPELINE_DEPTH_STENCIL_STATE_CREATE_INFO,
-                   .depthTestEnable = state.depthTestEnable,
-                   .depthWriteEnable = state.depthWriteEnable,
-                   .depthCompareOp = state.depthCompareOp,
-                   .depthBoundsTestEnable = state.depthBoundsTestEnable,
-                   .stencilTestEnable = state.stencilTestEnable,
-                   .front = state.front,
-                   .back = state.back,
-                   .minDepthBounds = state.minDepthBounds,
-                   .maxDepthBounds = state.maxDepthBounds};
-  colorBlend_ = {.sType = VK_STRUCTURE_TYPE_PIPELINE_COLOR_BLEND_STATE_CREATE_INFO,
-                 .logicOpEnable = state.logicOpEnable,
-                 .logicOp = state.logicOp,
-                 .attachmentCount = countOf(state.blendAttachments),
-                 .pAttachments = state.blendAttachments.data()};
-  std::copy(state.blendConstants.begin(), state.blendConstants.end(), colorBlend_.blendConstants);
+  multisample_ = multisampleInfo(state);
+  multisample_.pSampleMask = &state.sampleMask;
+  depthStencil_ = depthStencilInfo(state);
+  colorBlend_ = colorBlendInfo(state);
+  colorBlend_.attachmentCount = countOf(state.blendAttachments);
+  colorBlend_.pAttachments = state.blendAttachments.data();
   const std::vector<VkBool32>& enables = state.colorWriteEnables;
   colorWrite_ = {VK_STRUCTURE_TYPE_PIPELINE_COLOR_WRITE_CREATE_INFO_EXT, nullptr, countOf(enables),
                  enables.data()};

@@ -1,7 +1,5 @@
-#include <algorithm>
-
 #include "compare/scene/scene_writer.h"
-#include "refrast/state/pipeline_state.h"
+#include "refrast/state/state_structs.h"
 
 namespace refrast {
 namespace {
@@ -35,23 +33,12 @@ TomlValue writeStage(SceneWriter& writer, const ShaderStage& stage, const std::s
 }
 
 TomlValue vertexInputState(const GraphicsState& state) {
-  std::vector<VkVertexInputBindingDescription> bindings;
-  std::vector<VkVertexInputBindingDivisorDescriptionEXT> divisors;
-  for (const VertexBinding& each : state.vertexBindings) {
-    bindings.push_back({each.binding, each.stride, each.inputRate});
-    if (each.divisor != 1) divisors.push_back({each.binding, each.divisor});
-  }
   TomlValue table, next = writeChained(VkPipelineVertexInputDivisorStateCreateInfoEXT{});
-  table.setUnlessEmpty("vertexBindingDescriptions", encode(bindings));
+  table.setUnlessEmpty("vertexBindingDescriptions", encode(bindingsOf(state)));
   table.setUnlessEmpty("vertexAttributeDescriptions", encode(state.vertexAttributes));
-  next.setUnlessEmpty("vertexBindingDivisors", encode(divisors));
+  next.setUnlessEmpty("vertexBindingDivisors", encode(divisorsOf(state)));
   chain(table, std::move(next));
   return table;
-}
-
-TomlValue inputAssemblyState(const GraphicsState& state) {
-  return encode(VkPipelineInputAssemblyStateCreateInfo{
-      .topology = state.topology, .primitiveRestartEnable = state.primitiveRestartEnable});
 }
 
 TomlValue tessellationState(const GraphicsState& state) {
@@ -81,62 +68,28 @@ TomlValue viewportState(const PipelineState& pipeline) {
 }
 
 TomlValue rasterizationState(const GraphicsState& state) {
-  TomlValue table = encode(VkPipelineRasterizationStateCreateInfo{
-      .depthClampEnable = state.depthClampEnable,
-      .rasterizerDiscardEnable = state.rasterizerDiscardEnable,
-      .polygonMode = state.polygonMode,
-      .cullMode = state.cullMode,
-      .frontFace = state.frontFace,
-      .depthBiasEnable = state.depthBiasEnable,
-      .depthBiasConstantFactor = state.depthBiasConstantFactor,
-      .depthBiasClamp = state.depthBiasClamp,
-      .depthBiasSlopeFactor = state.depthBiasSlopeFactor,
-      .lineWidth = state.lineWidth});
+  TomlValue table = encode(rasterizationInfo(state));
   if (state.depthClipEnable) {
     chain(table,
           writeChained(VkPipelineRasterizationDepthClipStateCreateInfoEXT{
               .depthClipEnable = *state.depthClipEnable}),
           true);
   }
-  chain(table, writeChained(VkPipelineRasterizationLineStateCreateInfoEXT{
-                   .lineRasterizationMode = state.lineRasterizationMode,
-                   .stippledLineEnable = state.stippledLineEnable,
-                   .lineStippleFactor = state.lineStippleFactor,
-                   .lineStipplePattern = static_cast<uint16_t>(state.lineStipplePattern)}));
+  chain(table, writeChained(lineInfo(state)));
   chain(table, writeChained(VkPipelineRasterizationProvokingVertexStateCreateInfoEXT{
                    .provokingVertexMode = state.provokingVertexMode}));
   return table;
 }
 
 TomlValue multisampleState(const GraphicsState& state) {
-  TomlValue table = encode(
-      VkPipelineMultisampleStateCreateInfo{.rasterizationSamples = state.rasterizationSamples,
-                                           .sampleShadingEnable = state.sampleShadingEnable,
-                                           .minSampleShading = state.minSampleShading,
-                                           .alphaToCoverageEnable = state.alphaToCoverageEnable,
-                                           .alphaToOneEnable = state.alphaToOneEnable});
+  TomlValue table = encode(multisampleInfo(state));
   setIfChanged(table, "sampleMask", std::vector{state.sampleMask}, {~VkSampleMask{0}});
   return table;
 }
 
-TomlValue depthStencilState(const GraphicsState& state) {
-  return encode(
-      VkPipelineDepthStencilStateCreateInfo{.depthTestEnable = state.depthTestEnable,
-                                            .depthWriteEnable = state.depthWriteEnable,
-                                            .depthCompareOp = state.depthCompareOp,
-                                            .depthBoundsTestEnable = state.depthBoundsTestEnable,
-                                            .stencilTestEnable = state.stencilTestEnable,
-                                            .front = state.front,
-                                            .back = state.back,
-                                            .minDepthBounds = state.minDepthBounds,
-                                            .maxDepthBounds = state.maxDepthBounds});
-}
-
 TomlValue colorBlendState(const GraphicsState& state) {
-  VkPipelineColorBlendStateCreateInfo info = {.logicOpEnable = state.logicOpEnable,
-                                              .logicOp = state.logicOp};
-  std::copy(state.blendConstants.begin(), state.blendConstants.end(), info.blendConstants);
-  TomlValue table = encode(info), next = writeChained(VkPipelineColorWriteCreateInfoEXT{});
+  TomlValue table = encode(colorBlendInfo(state)),
+            next = writeChained(VkPipelineColorWriteCreateInfoEXT{});
   table.setUnlessEmpty("attachments", encode(state.blendAttachments));
   next.setUnlessEmpty("colorWriteEnables", booleans(state.colorWriteEnables));
   chain(table, std::move(next));
@@ -146,12 +99,12 @@ TomlValue colorBlendState(const GraphicsState& state) {
 void writeGraphics(const PipelineState& pipeline, TomlValue& table) {
   const GraphicsState& state = pipeline.graphics;
   table.setUnlessEmpty("vertexInputState", vertexInputState(state));
-  table.setUnlessEmpty("inputAssemblyState", inputAssemblyState(state));
+  table.setUnlessEmpty("inputAssemblyState", encode(inputAssemblyInfo(state)));
   table.setUnlessEmpty("tessellationState", tessellationState(state));
   table.setUnlessEmpty("viewportState", viewportState(pipeline));
   table.setUnlessEmpty("rasterizationState", rasterizationState(state));
   table.setUnlessEmpty("multisampleState", multisampleState(state));
-  table.setUnlessEmpty("depthStencilState", depthStencilState(state));
+  table.setUnlessEmpty("depthStencilState", encode(depthStencilInfo(state)));
   table.setUnlessEmpty("colorBlendState", colorBlendState(state));
   TomlValue dynamic;
   dynamic.setUnlessEmpty("dynamicStates", encode(pipeline.dynamicStates));
