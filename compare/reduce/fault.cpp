@@ -48,13 +48,15 @@ std::optional<Fault> findFault(const Scene& scene, const Subject& subject, Verdi
     if (error.kind() != Error::Kind::device) throw;
     return Fault{.cause = error.cause()};
   }
-  const Judgement judgement =
-      Oracle(scene, subject.profile, subject.oracle, std::move(reference)).judge(frame);
+  Oracle oracle(scene, subject.profile, subject.oracle, std::move(reference));
+  const Judgement judgement = oracle.judge(frame);
   if (counts) *counts += judgement.pixels;
   if (judgement.worst() != Verdict::violation) return std::nullopt;
 
   Fault fault = {judgement.findings.at(0), judgement.findings[0].cause};
   fault.undefined = judgement.pixels.undefined + judgement.words.undefined;
+  if (const Finding& first = *fault.finding; first.buffer == noId)
+    fault.partlyUndefined = oracle.allowed(first.plane, first.x, first.y).undefinedComponents != 0;
   for (const PlaneVerdicts& each : judgement.planes) {
     const Plane& plane = each.plane;
     addPlaces(fault,

@@ -22,7 +22,8 @@ struct Fault {
   std::string cause;
   // The pixels or words that are violations, in order, by the name of their plane or buffer.
   std::map<std::string, std::vector<uint32_t>> places;
-  uint64_t undefined = 0;  // Pixels and words.
+  uint64_t undefined = 0;        // Pixels and words.
+  bool partlyUndefined = false;  // The finding's pixel is undefined in its other components.
 
   uint64_t count() const;
   // The same crash, or a violation in some of the same places.

@@ -30,7 +30,8 @@ bool Reducer::tryScene(const Scene& base, const Edits& edits, const std::vector<
     std::optional<Fault> fault = findFault(scene, subject_);
     if (!fault || !fault->resembles(fault_) || fault->count() < leastCount_) return false;
     // A report should not rest on undefined behaviour that the reducer has brought in.
-    if (fault->undefined > fault_.undefined) return false;
+    if (fault->undefined > fault_.undefined || (fault->partlyUndefined && !fault_.partlyUndefined))
+      return false;
     scene_ = std::move(scene);
     fault_ = std::move(*fault);
     return true;

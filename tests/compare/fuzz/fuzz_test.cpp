@@ -140,6 +140,20 @@ TEST(Reducer, FindsOneGuiltyDrawAmongADozen) {
   EXPECT_TRUE(findFault(small, subject));
 }
 
+TEST(Reducer, LeavesNoComponentUndefined) {
+  // Alpha would be wrong even if the shader wrote nothing.
+  Scene scene = generateScene(3, referenceTarget(), parseTopics("interpolation"));
+  for (Id id = 0; id < scene.pipelines.size(); ++id)
+    reduce::changePipeline(scene, id).graphics.alphaToOneEnable = true;
+  const reduce::Subject subject =
+      plantedFault([](GraphicsState& state) { state.alphaToOneEnable = false; });
+  reduce::Reducer reducer(scene, findFault(scene, subject).value(), subject);
+  reducer.isolate();
+  const Finding finding = reducer.fault().finding.value();
+  Oracle oracle(reducer.scene(), referenceProfile());
+  EXPECT_EQ(oracle.allowed(finding.plane, finding.x, finding.y).undefinedCause, "");
+}
+
 TEST(Reducer, StopsWhenToldAndKeepsTheFault) {
   const Scene scene = generateScene(1, referenceTarget());
   const reduce::Subject subject =
