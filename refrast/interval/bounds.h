@@ -91,8 +91,12 @@ inline constexpr Bound finestFiltering =
     byAssumption("Filtering of wide normalized formats", 0x1p-13, "the least that such a step is",
                  "textures-texel-filtering", "16-bit fixed-point weights and sums");
 inline constexpr Bound anisotropy = byAssumption(
-    "Anisotropic filtering", 1, "pixels each way: any mix of the texels there, at any legal LOD",
+    "Anisotropic filtering", 1,
+    "pixels each way, with an explicit LOD too: any mix of the texels there",
     "textures-texel-anisotropic-filtering", "the spec's example, with twice its reach");
+inline constexpr Bound anisotropicKernel = byAssumption(
+    "Kernel of anisotropic filtering", 1, "texels beyond those that linear filtering would read",
+    "textures-texel-anisotropic-filtering", "an elliptical filter is wider than a linear one");
 inline constexpr Bound depthCompare = byAssumption(
     "Depth compare", 1, "step of a UNORM format on the reference; results filter as colours do",
     "textures-depth-compare-operation", "tcuTexCompareVerifier");
@@ -106,6 +110,6 @@ inline constexpr std::array shaderBounds = {
     &arcTangent,    &unstatedPrecision, &derivativeNoise, &quadAlignment,  &encoding,
     &decoding,      &narrowDecoding,    &srgbDecoding,    &sharedExponent, &blockDecoding,
     &scaleFactor,   &lodPrecision,      &texelCoordinate, &filtering,      &finestFiltering,
-    &anisotropy,    &depthCompare,      &averageResolve};
+    &anisotropy,    &anisotropicKernel, &depthCompare,    &averageResolve};
 
 }  // namespace refrast::bounds

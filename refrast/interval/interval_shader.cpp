@@ -1,5 +1,6 @@
 #include "refrast/interval/interval_shader.h"
 
+#include "refrast/interval/sampling.h"
 #include "refrast/shader/executor.h"
 
 namespace refrast {
@@ -14,7 +15,8 @@ class Divergence {
  public:
   explicit Divergence(const ir::Program& program)
       : varies(program.registerCount), diverges(program.code.size()), program_(program) {
-    while (program.needsQuads && spread()) {
+    // An anisotropic sampler may use the quad even with an explicit LOD.
+    while ((program.needsQuads || !program.imageAccesses.empty()) && spread()) {
     }
   }
 
@@ -198,6 +200,15 @@ const IntervalBindings::Element* IntervalBindings::element(uint32_t descriptor,
   const std::vector<Element>& elements = elements_[descriptor];
   return arrayElement < elements.size() && elements[arrayElement].bound ? &elements[arrayElement]
                                                                         : nullptr;
+}
+
+bool IntervalBindings::hasAnisotropicSampler() const {
+  for (const std::vector<Element>& elements : elements_) {
+    for (const Element& each : elements) {
+      if (each.sampler && isAnisotropic(*each.sampler)) return true;
+    }
+  }
+  return false;
 }
 
 }  // namespace refrast

@@ -142,6 +142,10 @@ bool Invocation::sample(const IntervalStep& step, const Quad* quad) {
     request.gradientCause = &causes::divergentDerivative;
   } else if (implicit && (step.op == Op::imageQueryLod || usesGradients(context))) {
     if (!findGradients(step, context.texture.shape(), quad, request)) return false;
+  } else if (request.lod && environment_->fragment && isAnisotropic(context.sampler)) {
+    if (!findGradients(step, context.texture.shape(), quad, request)) return false;
+    // The shader is right to do without derivatives, but the device may use them.
+    if (request.gradientCause) request.gradientCause = &causes::wideFootprint;
   }
   setResults(step, step.op == Op::imageSample ? sampleSet(context, request)
                                               : queryLodSet(context, request));

@@ -138,7 +138,7 @@ class LayerSampler {
   }
 
  private:
-  bool isAnisotropic() const { return info_.anisotropyEnable && !info_.unnormalizedCoordinates; }
+  bool isAnisotropic() const { return refrast::isAnisotropic(context_.sampler); }
   bool mixesLevels() const { return info_.mipmapMode == VK_SAMPLER_MIPMAP_MODE_LINEAR; }
 
   const Cause* obstacle() const {
@@ -190,7 +190,6 @@ class LayerSampler {
 
   // How far anisotropic filtering may go from the coordinate.
   double reachOf(size_t axis) const {
-    if (request_.lod) return 0;
     return bounds::anisotropy.value *
            std::max(request_.gradientX[axis].magnitude(), request_.gradientY[axis].magnitude());
   }
@@ -202,8 +201,9 @@ class LayerSampler {
     for (size_t axis = 0; axis < shape_.dimensions(); ++axis) {
       const Interval coordinate = widen(request_.coordinate[axis], spread ? reachOf(axis) : 0);
       const Interval texels = coordinate * (info_.unnormalizedCoordinates ? 1.0 : sizes[axis]);
-      footprint.axes[axis] =
-          snapTexelCoordinate(texels + request_.offset[axis], sizes[axis], context_.limits);
+      const double kernel = spread ? bounds::anisotropicKernel.value : 0;
+      footprint.axes[axis] = snapTexelCoordinate(widen(texels + request_.offset[axis], kernel),
+                                                 sizes[axis], context_.limits);
     }
     return footprint;
   }
@@ -274,6 +274,10 @@ class LayerSampler {
 Interval snapTexelCoordinate(Interval texels, uint32_t size, const VkPhysicalDeviceLimits& limits) {
   const double error = bounds::texelCoordinate.value * std::max<double>(texels.magnitude(), size);
   return snapOutward(widen(texels, error), limits.subTexelPrecisionBits);
+}
+
+bool isAnisotropic(const Sampler& sampler) {
+  return sampler.info.anisotropyEnable && !sampler.info.unnormalizedCoordinates;
 }
 
 bool usesGradients(const SamplingContext& context) {

@@ -23,6 +23,8 @@ struct SamplingContext {
   const VkPhysicalDeviceLimits& limits;
 };
 
+// Such a sampler goes by the gradients even when the request has a `lod`.
+bool isAnisotropic(const Sampler& sampler);
 // Whether sampleSet reads the gradients of a request that has no `lod`.
 bool usesGradients(const SamplingContext& context);
 

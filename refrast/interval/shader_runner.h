@@ -57,6 +57,7 @@ class IntervalBindings {
   const IntervalShader& shader() const { return shader_; }
   // `descriptor` indexes Reflection::descriptors. Null for what is not bound.
   const Element* element(uint32_t descriptor, uint32_t arrayElement) const;
+  bool hasAnisotropicSampler() const;
 
  private:
   const IntervalShader& shader_;

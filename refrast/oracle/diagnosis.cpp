@@ -23,6 +23,8 @@ constexpr std::array<Blame, ruleCount> ruleBlames = {{
      "framebuffer-color-write-mask"},
     {"scissor test", "the wrong pixels pass the scissor test", "fragops-scissor"},
     {"coverage", "an edge is up to a pixel out of place", "primsrast"},
+    {"alpha to coverage", "samples are kept or dropped against the fragment's alpha",
+     "fragops-covg"},
     {"culling", "a polygon has the wrong facing, or is wrongly culled or kept",
      "primsrast-polygons-basic"},
     {"clipping", "a part of a primitive is drawn that must be clipped or culled",
@@ -38,6 +40,9 @@ constexpr std::array<Blame, ruleCount> ruleBlames = {{
 
 constexpr Blame untouched = {"coverage or load", "a pixel that nothing may write has changed",
                              "renderpass-load-operations"};
+constexpr Blame outsidePass = {
+    "dispatch or transfer",
+    "the value is not one that the commands outside render passes can leave", "copies", true};
 constexpr Blame cleared = {"coverage or clear",
                            "a pixel that must keep its clear value has another", "clears"};
 constexpr Blame shading = {"interpolation or fragment shader",
@@ -46,6 +51,10 @@ constexpr Blame shading = {"interpolation or fragment shader",
 constexpr Blame sampling = {"sampling or fragment shader",
                             "the colour is not one that the texture and its coordinates can give",
                             "textures", true};
+constexpr Blame anisotropy = {
+    "sampling or fragment shader",
+    "the colour is not one that the texels in reach of anisotropic filtering can give",
+    "textures-texel-anisotropic-filtering", true};
 constexpr Blame blending = {"blending", "the colour is not one that the blend equation can give",
                             "framebuffer-blending", true};
 constexpr Blame logicOp = {"logic op", "the bits are not those that the logic op gives",
@@ -77,8 +86,10 @@ const Blame& blameWriter(const Snapshot& snapshot, uint32_t writer) {
   switch (draw->color(snapshot.slot)->mode) {
     case ColorOutput::Mode::blend: return blending;
     case ColorOutput::Mode::logicOp: return logicOp;
-    default: return draw->linkage->fragmentProgram->imageAccesses.empty() ? shading : sampling;
+    default: break;
   }
+  if (draw->linkage->fragmentProgram->imageAccesses.empty()) return shading;
+  return draw->fragmentBindings->hasAnisotropicSampler() ? anisotropy : sampling;
 }
 
 class Trial {
@@ -152,9 +163,9 @@ class Trial {
 
 }  // namespace
 
-const Blame outsidePassBlame = {
-    "dispatch or transfer",
-    "the value is not one that the commands outside render passes can leave", "copies", true};
+const Blame& blameOutsidePass(const CommandPlace& writer) {
+  return writer.pass == noId ? untouched : outsidePass;
+}
 
 const Blame& blameFor(Rule rule) {
   return ruleBlames[static_cast<size_t>(rule == Rule::previousProvokes ? Rule::nextProvokes
@@ -173,6 +184,7 @@ Diagnosis diagnose(const Snapshot& snapshot, const Pixel& pixel, const uint8_t* 
   Diagnosis diagnosis{&blameWriter(snapshot, match.nearest->writer),
                       match.distance <= slightDistance,
                       placeOf(*snapshot.target, match.nearest->writer)};
+  diagnosis.slight |= diagnosis.blame == &anisotropy;  // The spec gives it no bound at all.
   Trial trial(snapshot, pixel, bytes, replay);
   for (size_t rule = 0; rule < ruleCount; ++rule)
     diagnosis.suspects[rule] = trial.findSuspect(static_cast<Rule>(rule));

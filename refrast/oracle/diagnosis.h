@@ -25,8 +25,8 @@ struct Diagnosis {
 };
 
 const Blame& blameFor(Rule rule);
-// For values that no pass has written last.
-extern const Blame outsidePassBlame;
+// For values that no pass has written last. `writer` is the last command that wrote the object.
+const Blame& blameOutsidePass(const CommandPlace& writer);
 
 // The command of a Target's primitive. Null for noId.
 const CommandPlace* placeOf(const Target& target, uint32_t primitive);

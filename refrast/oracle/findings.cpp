@@ -28,6 +28,12 @@ bool hasSuspect(const Diagnosis& diagnosis) {
   return diagnosis.suspects != decltype(diagnosis.suspects){};
 }
 
+// An earlier rule says more, so it wins when it explains nearly as many pixels as the best. But
+// most of a small primitive lies near an edge, whatever is wrong with it.
+bool explainsEnough(Rule rule, uint64_t explained, uint64_t most) {
+  return rule == Rule::farEdge ? explained == most : 10 * explained >= 9 * most;
+}
+
 }  // namespace
 
 void Findings::Tally::add(const Tally& other) {
@@ -50,7 +56,6 @@ void Findings::merge(const Findings& other) {
 
 // A waiver may explain a few pixels by chance. So a stage whose values are mostly unexplained takes
 // the blame for them all, and of the rest, the rule that explains the most takes its pixels first.
-// An earlier rule says more, so it wins when it explains nearly as many.
 std::map<const Diagnosis*, Rule> Findings::chooseRules() const {
   std::map<std::pair<Object, const CommandPlace*>, int64_t> balance;
   for (const auto& [key, tally] : violations_) {
@@ -71,7 +76,7 @@ std::map<const Diagnosis*, Rule> Findings::chooseRules() const {
     }
     const uint64_t most = *std::max_element(explained.begin(), explained.end());
     size_t rule = 0;
-    while (10 * explained[rule] < 9 * most) ++rule;
+    while (!explainsEnough(static_cast<Rule>(rule), explained[rule], most)) ++rule;
     std::erase_if(open, [&](const auto& each) {
       return each.first->suspects[rule] &&
              chosen.emplace(each.first, static_cast<Rule>(rule)).second;

@@ -72,6 +72,8 @@ bool SampleReplay::survivesShading(const Touch& touch, size_t i) {
 }
 
 bool SampleReplay::survivesAlpha(const Touch& touch, size_t i) {
+  if (touch.shape().waiver.has(Rule::alphaToCoverage))
+    return survives(Truth::maybe, nullptr, touch, i);
   const std::optional<ValueSet> alpha = fragments_.shade(*touch.fragment, sample_).coverageAlpha();
   if (!alpha) return true;
   const Cause* cause = alpha->floatCause();

@@ -31,7 +31,8 @@ Verdict PixelJudge::judge(const FinalPlane& plane, int32_t x, int32_t y, const u
 Verdict PixelJudge::judgeTexel(const FinalPlane& plane, const Spot& spot, const uint8_t* bytes) {
   const TexelSet stored = plane.texel(static_cast<int32_t>(spot.x), static_cast<int32_t>(spot.y));
   if (!containsTexel(plane.format(), stored, bytes)) {
-    findings.addViolation({&outsidePassBlame, false, &plane.outsideWriter()}, spot);
+    findings.addViolation({&blameOutsidePass(plane.outsideWriter()), false, &plane.outsideWriter()},
+                          spot);
     return Verdict::violation;
   }
   for (uint32_t c = 0; c < plane.format().componentCount; ++c) {

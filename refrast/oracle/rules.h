@@ -15,6 +15,7 @@ enum class Rule : uint32_t {
   writeMask,
   scissor,
   nearEdge,  // Coverage within a pixel of an edge.
+  alphaToCoverage,
   facing,
   clipping,
   depthClamp,

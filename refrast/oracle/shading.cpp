@@ -214,9 +214,9 @@ ValueSet FragmentShading::builtIn(uint32_t input, uint32_t pixel) const {
 
 ValueSet FragmentShading::fragCoord(uint32_t component, uint32_t pixel) const {
   const Shape& shape = *invocation_.shape;
-  Site where = fragCoordSite(pixel);
-  if (component < 2) return ValueSet::between(extent(where.at, component));
-  if (rate_ != ShadingRate::sample) where = site(InterpolationLocation::center, pixel);
+  if (component < 2) return ValueSet::between(extent(fragCoordSite(pixel).at, component));
+  // Only x and y are tied to a sample. The others go as inputs without a decoration do.
+  const Site where = site(InterpolationLocation::center, pixel);
   if (component == 3) {
     const Interpolator interpolator(shape, true, where.at, where.covered);
     return interpolator.cause() ? ValueSet::anything(*interpolator.cause())

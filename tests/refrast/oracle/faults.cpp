@@ -159,7 +159,7 @@ void addTestFaults(std::vector<Fault>& faults) {
            inState([](GraphicsState& state) { state.scissors[0].extent.width -= 1; })},
           {"SampleMaskIgnored", Family::multisample, "sample mask",
            set(&GraphicsState::sampleMask, ~0u)},
-          {"AlphaToCoverageIgnored", Family::alphaToCoverage, "",
+          {"AlphaToCoverageIgnored", Family::alphaToCoverage, "alpha to coverage",
            set(&GraphicsState::alphaToCoverageEnable, false)},
           {"DepthCompareAlways", Family::depth, "depth",
            set(&GraphicsState::depthCompareOp, VK_COMPARE_OP_ALWAYS)},

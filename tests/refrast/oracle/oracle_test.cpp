@@ -151,6 +151,48 @@ TEST(Multisampling, ResolvesTheCoveredSamples) {
   EXPECT_LE(*codes.rbegin(), 129);
 }
 
+TEST(Multisampling, MayTakeFragCoordDepthAnywhereInThePixel) {
+  // Depth rises by 1/8 in each pixel, so from 1/2 to 5/8 across this one: 127.5 to 159.4 of 255.
+  // Its mean over the samples is 143.4.
+  Sketch sketch{.samples = VK_SAMPLE_COUNT_4_BIT,
+                .fragmentCode = "result = vec4(gl_FragCoord.z, gl_SampleID, 0, 0);",
+                .draws = {{.vertices = {vertexAt(0, 0, red, 0), vertexAt(8, 0, red, 1),
+                                        vertexAt(0, 48, red, 0)}}}};
+  const std::set<int> codes = codesOf(allowedAt(sketch.build(), 4, 1));
+  EXPECT_THAT(codes, testing::IsSupersetOf({128, 159}));
+  EXPECT_GE(*codes.begin(), 125);
+  EXPECT_LE(*codes.rbegin(), 162);
+}
+
+// Whether pixel (0, 0) may take anything from a texture whose one bright column is this one.
+bool reachesColumn(const std::string& lookup, uint32_t column) {
+  Sketch sketch{.fragmentCode = "result = " + lookup + ";",
+                .draws = {rectangle(0, 0, full, full, black)}};
+  sketch.sampler.magFilter = sketch.sampler.minFilter = VK_FILTER_LINEAR;
+  sketch.sampler.anisotropyEnable = true;
+  sketch.sampler.maxAnisotropy = 4;
+  Scene scene = sketch.build();
+  Bytes& texels = scene.images.back().contents.texels;
+  std::fill(texels.begin(), texels.end(), 0);
+  for (size_t row = 0; row < 32; ++row) texels[4 * (32 * row + column)] = 255;
+  return codesOf(allowedAt(scene, 0, 0)).contains(128);
+}
+
+TEST(Anisotropy, ReachesOneTexelBeyondLinearFiltering) {
+  // Linear filtering at u = 16 reads texels 15 and 16.
+  for (const uint32_t column : {14, 17})
+    EXPECT_TRUE(reachesColumn("texture(map, vec2(0.505))", column));
+  for (const uint32_t column : {13, 18})
+    EXPECT_FALSE(reachesColumn("texture(map, vec2(0.505))", column));
+}
+
+TEST(Anisotropy, MayGoByTheDerivativesWithAnExplicitLod) {
+  // u is 16.16 at the pixel's centre, and 8 more in each pixel.
+  const std::string lookup = "textureLod(map, vec2(0.38 + gl_FragCoord.x / 4, 0.5), 0)";
+  EXPECT_TRUE(reachesColumn(lookup, 24));
+  EXPECT_FALSE(reachesColumn(lookup, 27));
+}
+
 TEST(Points, MayBeDrawnWithTheirCentreOutside) {
   Sketch sketch = flatSketch({{.vertices = {vertexAt(-1, 10, red)}}});
   sketch.draws[0].state.topology = VK_PRIMITIVE_TOPOLOGY_POINT_LIST;
