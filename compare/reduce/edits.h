@@ -58,6 +58,8 @@ bool isSwizzled(const ImageView& view);
 
 // needs.cpp: sorted.
 std::vector<Need> needsOf(const Scene& scene);
+// Those that tell one cause from another. Details count only where there is nothing else.
+std::vector<Need> tellingNeeds(std::vector<Need> needs);
 
 // Helpers for all of them.
 

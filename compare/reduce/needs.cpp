@@ -86,12 +86,35 @@ void addResourceNeeds(const Scene& scene, std::vector<Need>& needs) {
   for (const Pass& pass : scene.passes) {
     if (pass.kind == PassKind::firstSubpass) needs.push_back({"VkRenderPass"});
     if (pass.renderArea.extent.width > 0) needs.push_back({"renderArea"});
-    if (pass.colorAttachments.size() > 1)
-      needs.push_back({"colorAttachments", std::to_string(pass.colorAttachments.size())});
+    const auto colors = std::count_if(pass.colorAttachments.begin(), pass.colorAttachments.end(),
+                                      [](const Attachment& each) { return each.used(); });
+    if (colors > 1) needs.push_back({"colorAttachments", std::to_string(colors)});
   }
 }
 
+bool startsWithAny(const Need& need, std::initializer_list<std::string_view> starts) {
+  return std::any_of(starts.begin(), starts.end(),
+                     [&](std::string_view start) { return need.name.starts_with(start); });
+}
+
+// State that often only puts a primitive in its place, or lets its fault be seen.
+bool isDetail(const Need& need) {
+  return startsWithAny(
+      need, {"viewport.", "InstanceIndex", "PointSize", "frontFace", "front.", "back.",
+             "depthStencilFormat", "depthCompareOp", "depthWriteEnable", "minDepthBounds",
+             "maxDepthBounds", "src", "dst", "colorBlendOp", "alphaBlendOp", "blendConstants"});
+}
+
 }  // namespace
+
+std::vector<Need> tellingNeeds(std::vector<Need> needs) {
+  const auto isMain = [](const Need& need) {
+    return !isDetail(need) &&
+           !startsWithAny(need, {"depthTestEnable", "stencilTestEnable", "blendEnable"});
+  };
+  if (std::any_of(needs.begin(), needs.end(), isMain)) std::erase_if(needs, isDetail);
+  return needs;
+}
 
 std::vector<Need> needsOf(const Scene& scene) {
   std::vector<Need> needs;

@@ -114,7 +114,7 @@ std::string Reducer::needsText() const {
 std::string Reducer::causeName() const {
   std::vector<std::string> parts;
   if (!fault_.finding) parts.emplace_back("crash");
-  for (const Need& need : needsOf(scene_)) {
+  for (const Need& need : tellingNeeds(needsOf(scene_))) {
     const std::string part =
         safeFileName(need.valueMatters ? need.name + "-" + need.value : need.name);
     if (parts.empty() || parts.back() != part) parts.push_back(part);

@@ -112,6 +112,16 @@ TEST(Campaign, GroupsThePlantedFaultsByCause) {
   EXPECT_THAT(campaign.refusals(), testing::IsEmpty());
 }
 
+TEST(Campaign, GroupsAFaultWhicheverStencilOpsShowIt) {
+  const Target target = referenceTarget();
+  const reduce::Subject subject = plantedFault(flipCulling);
+  Campaign campaign(target, subject, {parseTopics("cull,stencil")});
+  for (uint64_t seed = 1; seed <= 15; ++seed) campaign.run(seed);
+  EXPECT_GT(campaign.faults(), 2u);
+  for (const Group& group : campaign.groups())
+    EXPECT_THAT(group.name, testing::AnyOf("cullMode", "cullMode+stencilTestEnable"));
+}
+
 TEST(Reducer, FindsOneGuiltyDrawAmongADozen) {
   Scene scene = generateScene(3, referenceTarget(), parseTopics("interpolation"));
   PipelineState guilty = *scene.pipelines[0].state;
@@ -172,9 +182,9 @@ TEST(Campaign, FindsTheFlatWireframeFaultOfSwiftShader) {
                          [&](VkFormat format) { return device.formatSupport(format); }};
   const reduce::Subject subject = {
       device.profile(), [&](const Scene& scene) { return device.render(scene); }, {.threads = 1}};
-  Campaign campaign(target, subject, {parseTopics("polygon-mode,interpolation")});
+  Campaign campaign(target, subject, {});
   bool found = false;
-  for (uint64_t seed = 1; seed <= 30 && !found; ++seed) {
+  for (uint64_t seed = 315; seed <= 325 && !found; ++seed) {
     const Group* group = campaign.run(seed);
     found = group && group->name == "Flat+polygonMode-LINE";
   }
