@@ -78,6 +78,9 @@ inline constexpr Bound blockDecoding =
 inline constexpr Bound scaleFactor = fromSpec(
     "Scale factor", 1.4142135623730951,
     "times the sum of the derivatives at most; their largest at least", "textures-scale-factor");
+inline constexpr Bound cubeDerivatives = byAssumption(
+    "Derivatives on a cube", 0, "those of any direction in the quad, on any face that it meets",
+    "textures-cube-map-coordinate-transform", "a device may find one LOD for each quad");
 inline constexpr Bound lodPrecision =
     fromSpec("LOD", 1, "step of mipmapPrecisionBits, then snapped either way",
              "textures-lod-and-scale-factor");
@@ -105,11 +108,15 @@ inline constexpr Bound averageResolve = byAssumption(
     "renderpass-resolve-operations", "vktRenderPassMultisampleResolveTests: 1.5 steps");
 
 inline constexpr std::array shaderBounds = {
-    &floatRounding, &reordering,        &denormals,       &halfRounding,   &division,
-    &inverseSqrt,   &exponential,       &logarithm,       &sine,           &rangeReduction,
-    &arcTangent,    &unstatedPrecision, &derivativeNoise, &quadAlignment,  &encoding,
-    &decoding,      &narrowDecoding,    &srgbDecoding,    &sharedExponent, &blockDecoding,
-    &scaleFactor,   &lodPrecision,      &texelCoordinate, &filtering,      &finestFiltering,
-    &anisotropy,    &anisotropicKernel, &depthCompare,    &averageResolve};
+    &floatRounding,     &reordering,      &denormals,
+    &halfRounding,      &division,        &inverseSqrt,
+    &exponential,       &logarithm,       &sine,
+    &rangeReduction,    &arcTangent,      &unstatedPrecision,
+    &derivativeNoise,   &quadAlignment,   &encoding,
+    &decoding,          &narrowDecoding,  &srgbDecoding,
+    &sharedExponent,    &blockDecoding,   &scaleFactor,
+    &cubeDerivatives,   &lodPrecision,    &texelCoordinate,
+    &filtering,         &finestFiltering, &anisotropy,
+    &anisotropicKernel, &depthCompare,    &averageResolve};
 
 }  // namespace refrast::bounds

@@ -33,20 +33,23 @@ ValueSet reinterpret(const Component& from, const Component& to, const ValueSet&
   const bool integer = from.kind == NumericKind::uint || from.kind == NumericKind::sint;
   if (!integer && value.floatCause()) return ValueSet::anything(causes::uncertainBits);
   const Interval range = integer ? value.signedIntegers() : value.floats();
-  const auto order = [&](double end) {
-    const uint32_t word = integer ? static_cast<uint32_t>(static_cast<int64_t>(end))
-                                  : asWord(static_cast<float>(end));
-    return orderOfCode(from, encodeComponent(from, word));
-  };
-  const CodeRange codes = {order(range.lo), order(range.hi)};
-  const CodeRange other = {orderOfCode(to, codeAtOrder(from, codes.lo)),
-                           orderOfCode(to, codeAtOrder(from, codes.hi))};
+  const CodeRange codes =
+      integer ? CodeRange{static_cast<int64_t>(range.lo), static_cast<int64_t>(range.hi)}
+              : storedCodes(from, value);
+  const auto otherOrder = [&](int64_t code) { return orderOfCode(to, codeAtOrder(from, code)); };
+  const CodeRange other = {otherOrder(codes.lo), otherOrder(codes.hi)};
   const bool eitherZero = from.kind == NumericKind::sfloat && range.contains(0);
-  if (eitherZero || std::abs(other.hi - other.lo) != codes.hi - codes.lo) {
+  // Negative floats run backwards. So do the ends of half of all codes when they wrap around.
+  const int64_t step = codes.hi > codes.lo ? otherOrder(codes.lo + 1) - other.lo : 1;
+  if (eitherZero || std::abs(step) != 1 || other.hi - other.lo != step * (codes.hi - codes.lo)) {
     return ValueSet::anything(causes::uncertainBits);
   }
   return hull(ValueSet::exact(decodeComponent(to, codeAtOrder(to, other.lo))),
               ValueSet::exact(decodeComponent(to, codeAtOrder(to, other.hi))));
+}
+
+bool hasExactCode(const Component& component, const ValueSet& value) {
+  return value.isExact() && !hidesCode(component, value);
 }
 
 bool hasPlainComponents(const FormatInfo& format) {
@@ -92,7 +95,8 @@ ValueSet BufferContents::get(size_t word, Component component) const {
 void BufferContents::set(size_t word, Component component, const ValueSet& value) {
   if (word * 4 >= size()) return;
   const uint32_t bits = bitsOf(component);
-  if (value.isExact()) {
+  const bool exact = hasExactCode(component, value);
+  if (exact) {
     const uint32_t code =
         component.bits == 32 ? value.bits() : encodeComponent(component, value.bits());
     const uint32_t merged = (readWord(*bytes_, word * 4) & ~bits) | code << component.shift;
@@ -107,7 +111,7 @@ void BufferContents::set(size_t word, Component component, const ValueSet& value
       field.value = ValueSet::anything(causes::uncertainBits);
     }
   }
-  if (!value.isExact()) list.push_back({component, value});
+  if (!exact) list.push_back({component, value});
 }
 
 ValueSet BufferContents::word(size_t offset) const {
@@ -156,8 +160,10 @@ void BufferContents::setBytes(size_t offset, std::span<const uint8_t> bytes) {
 }
 
 void BufferContents::setTexel(const FormatInfo& format, size_t offset, const TexelSet& stored) {
-  const auto present = std::span(stored).first(format.componentCount);
-  if (std::all_of(present.begin(), present.end(), [](const ValueSet& v) { return v.isExact(); })) {
+  bool exact = true;
+  for (uint32_t i = 0; i < format.componentCount; ++i)
+    exact &= hasExactCode(format.components[i], stored[i]);
+  if (exact) {
     std::array<uint8_t, maxTexelBytes> bytes = {};
     encodeTexel(format, {stored[0].bits(), stored[1].bits(), stored[2].bits(), stored[3].bits()},
                 bytes.data());

@@ -124,6 +124,18 @@ CodeRange allowedCodes(const Component& component, Interval value) {
   }
 }
 
+bool hidesCode(const Component& component, const ValueSet& stored) {
+  return component.kind == NumericKind::snorm && !stored.floatCause() && stored.lowFloat() <= -1;
+}
+
+CodeRange storedCodes(const Component& component, const ValueSet& stored) {
+  const auto order = [&](float value) {
+    return orderOfCode(component, encodeComponent(component, asWord(value)));
+  };
+  return {order(stored.lowFloat()) - (hidesCode(component, stored) ? 1 : 0),
+          order(stored.highFloat())};
+}
+
 Interval codeValues(const Component& component, CodeRange codes) {
   const Interval range(static_cast<double>(codes.lo), static_cast<double>(codes.hi));
   const double largest = codeLimits(component).hi;

@@ -20,6 +20,10 @@ CodeRange allowedCodes(const Component& component, Interval value);
 // What those codes stand for: real numbers for UNORM, SNORM and sRGB, so that they convert back
 // to the same codes.
 Interval codeValues(const Component& component, CodeRange codes);
+// The codes that decodeComponent turns into these values. Not for integers.
+CodeRange storedCodes(const Component& component, const ValueSet& stored);
+// The two lowest SNORM codes both decode to -1, so that value does not say which one is stored.
+bool hidesCode(const Component& component, const ValueSet& stored);
 // Between a place in a CodeRange and the stored bits.
 int64_t orderOfCode(const Component& component, uint32_t code);
 uint32_t codeAtOrder(const Component& component, int64_t order);

@@ -112,6 +112,7 @@ bool Invocation::findGradients(const IntervalStep& step, const Texture& shape, c
     request.gradientX[axis] = slope->x;
     request.gradientY[axis] = slope->y;
   }
+  request.gradientsOfQuad = true;
   return true;
 }
 

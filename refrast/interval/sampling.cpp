@@ -1,5 +1,7 @@
 #include "refrast/interval/sampling.h"
 
+#include <tuple>
+
 #include "refrast/interval/bounds.h"
 #include "refrast/interval/filtering.h"
 #include "refrast/sampling/cube_map.h"
@@ -7,8 +9,9 @@
 namespace refrast {
 namespace {
 
-constexpr double farthestTexel = 0x1p29;  // Texel indices are 32-bit integers.
-constexpr double lowestLod = -200;        // Stands for the logarithm of 0.
+constexpr double farthestTexel = 0x1p29;         // Texel indices are 32-bit integers.
+constexpr double steepestCubeGradient = 0x1p16;  // Selects the last level of any cube.
+constexpr double lowestLod = -200;               // Stands for the logarithm of 0.
 
 // `range` must be below 2^62 steps in size.
 Interval snapOutward(Interval range, uint32_t bits) {
@@ -55,6 +58,32 @@ std::optional<SampleRequest> onFace(const SampleRequest& request, const CubeFace
   return flat;
 }
 
+using Gradients = std::pair<std::array<Interval, 3>, std::array<Interval, 3>>;
+
+// Vulkan spec, textures-cube-map-coordinate-transform. A device may find one LOD for a whole
+// quad, from any of its directions or from the differences of their places on the faces.
+Gradients quadGradients(SampleRequest request) {
+  double major = 0;
+  for (size_t axis = 0; axis < 3; ++axis) {
+    Interval& direction = request.coordinate[axis];
+    direction =
+        widen(direction, request.gradientX[axis].magnitude() + request.gradientY[axis].magnitude());
+    major = std::max(major, abs(direction).lo);
+  }
+  constexpr Interval acrossTheCube = {-steepestCubeGradient, steepestCubeGradient};
+  if (major == 0) return {{acrossTheCube, acrossTheCube}, {acrossTheCube, acrossTheCube}};
+  const std::array none = {Interval::none(), Interval::none(), Interval(0)};
+  Gradients all = {none, none};
+  for (const CubeFace& face : cubeFaces) {
+    const std::optional<SampleRequest> flat = onFace(request, face);
+    for (size_t axis = 0; flat && axis < 2; ++axis) {
+      all.first[axis] = hull(all.first[axis], flat->gradientX[axis]);
+      all.second[axis] = hull(all.second[axis], flat->gradientY[axis]);
+    }
+  }
+  return all;
+}
+
 // The hull of `sample` over each face and layer that may be chosen.
 template <class Sample>
 TexelSet overLayers(const SamplingContext& context, const SampleRequest& request, Sample sample) {
@@ -72,10 +101,15 @@ TexelSet overLayers(const SamplingContext& context, const SampleRequest& request
     if (!all) all = one;
     for (size_t i = 0; i < one.size(); ++i) (*all)[i] = hull((*all)[i], one[i]);
   };
+  std::optional<Gradients> gradients;
+  if (cube && request.gradientsOfQuad) gradients = quadGradients(request);
   for (int32_t index = first; index <= last; ++index) {
     if (!cube) add(sample(request, index));
     for (int32_t face = 0; cube && face < 6; ++face) {
-      if (const auto flat = onFace(request, cubeFaces[face])) add(sample(*flat, index * 6 + face));
+      std::optional<SampleRequest> flat = onFace(request, cubeFaces[face]);
+      if (!flat) continue;
+      if (gradients) std::tie(flat->gradientX, flat->gradientY) = *gradients;
+      add(sample(*flat, index * 6 + face));
     }
   }
   return *all;

@@ -12,6 +12,7 @@ struct SampleRequest {
   std::optional<Interval> lod;  // Without it, the LOD follows from the gradients.
   std::array<Interval, 3> gradientX, gradientY;
   const Cause* gradientCause = nullptr;  // They may be anything.
+  bool gradientsOfQuad = false;          // They are implicit, so may be taken at any of its pixels.
   Interval bias;
   std::optional<Interval> minLod;
   std::array<Interval, 3> offset;

@@ -56,13 +56,8 @@ TexelCodes codesOfStored(const FormatInfo& format, const TexelSet& stored) {
   if (!hasCodes(format) || format.isInteger()) return convertToCodes(format, stored);
   TexelCodes codes;
   for (uint32_t c = 0; c < format.componentCount; ++c) {
-    const Component& component = format.components[c];
-    const auto order = [&](float value) {
-      return orderOfCode(component, encodeComponent(component, asWord(value)));
-    };
     const Cause* cause = stored[c].floatCause();
-    codes[c] = cause ? anyCode(*cause)
-                     : Codes{{order(stored[c].lowFloat()), order(stored[c].highFloat())}};
+    codes[c] = cause ? anyCode(*cause) : Codes{storedCodes(format.components[c], stored[c])};
   }
   return codes;
 }

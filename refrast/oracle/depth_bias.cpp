@@ -6,6 +6,7 @@ namespace refrast::oracle {
 namespace {
 
 constexpr double steepest = 1e6;
+constexpr double widestGuardBand = 0x1p17;  // In pixels.
 
 bool isFloat(double value) { return static_cast<float>(value) == value; }
 
@@ -31,7 +32,8 @@ Interval depthSlope(const Shape& shape, double tilt) {
 }
 
 // The minimum resolvable difference r. A float's goes by the clipped or the whole primitive.
-Interval biasUnit(const ClipPrimitive& clip, std::span<const Projected> points) {
+Interval biasUnit(const ClipPrimitive& clip, std::span<const Projected> points,
+                  const DepthPlane& depth) {
   const Component& format = *clip.draw.depth;
   if (format.kind == NumericKind::unorm) {
     const double step = std::ldexp(1.0, -format.bits);
@@ -40,6 +42,11 @@ Interval biasUnit(const ClipPrimitive& clip, std::span<const Projected> points) 
   Interval largest = 0;
   for (const Projected& point : points) largest = max(largest, abs(widen(point.z, point.zError)));
   for (int i = 0; i < 3; ++i) {
+    // Without depth clipping, one that passes the eye spans all that a guard band leaves of it.
+    if (clip.w.value[i] <= 0 && !clip.draw.state->clipsDepth()) {
+      largest.hi = std::max(
+          largest.hi, std::abs(depth.z.constant) + depth.z.reach(widestGuardBand, widestGuardBand));
+    }
     if (clip.w.value[i] == 0) continue;
     const double z = clip.z.value[i] / clip.w.value[i];
     largest.hi = std::max(
@@ -82,7 +89,7 @@ void setUpDepthBias(const ClipPrimitive& clip, std::span<const Projected> points
   const GraphicsState& state = *clip.draw.state;
   if (!state.depthBiasEnable) return;
   // Without a depth attachment r is undefined, which only FragCoord shows.
-  const Interval unit = clip.draw.depth ? biasUnit(clip, points) : Interval(0, 1);
+  const Interval unit = clip.draw.depth ? biasUnit(clip, points, shape.depth) : Interval(0, 1);
   Interval slope = depthSlope(shape, tilt);
   const bool polygon = clip.primitive.kind == Primitive::Kind::triangle;
   if (!polygon) slope.lo = 0;

@@ -277,7 +277,8 @@ Interval stippleLength(const Primitive& line) {
   if (placeShape(line, shape)) return Interval::whole();
   const ClipPrimitive clip(line, shape.viewport);
   const std::optional<Segment> segment = findSegment(clip, unitWeights[0], unitWeights[1], {});
-  if (!segment || !clip.planes().empty()) return Interval::whole();
+  if (!segment || !clip.planes().empty() || clip.isCulledByDistance() != Truth::no)
+    return Interval::whole();
   const Method method = methodOf(clip.draw);
   const Interval length =
       widen(segment->length, 2 * segment->slack()) * stippleRate(*segment, method);

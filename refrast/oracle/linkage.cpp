@@ -30,11 +30,8 @@ Linkage::ColorOutputs findColor(std::span<const ir::Slot> outputs, uint32_t loca
 }
 
 // Vulkan spec, primsrast-sampleshading.
-bool needsEachSample(const ir::Program& program) {
-  const Reflection& reflection = *program.reflection;
-  return reflection.findInput(SpvBuiltInSampleId) ||
-         reflection.findInput(SpvBuiltInSamplePosition) ||
-         std::any_of(program.inputs.begin(), program.inputs.end(),
+bool hasSampleInput(const ir::Program& program) {
+  return std::any_of(program.inputs.begin(), program.inputs.end(),
                      [](const ir::Slot& slot) { return slot.at == InterpolationLocation::sample; });
 }
 
@@ -88,7 +85,9 @@ Linkage::Linkage(ShaderCache& shaders, const PipelineState& pipeline) {
   earlyTests = fragmentProgram->reflection->findMode(SpvExecutionModeEarlyFragmentTests) != nullptr;
   if (earlyTests) fragDepth = unwritten;
   readsFragCoord = fragmentProgram->reflection->findInput(SpvBuiltInFragCoord) != nullptr;
-  shadesEachSample = needsEachSample(*fragmentProgram);
+  shadesEachSample = fragmentProgram->reflection->findInput(SpvBuiltInSampleId) ||
+                     fragmentProgram->reflection->findInput(SpvBuiltInSamplePosition);
+  interpolatesAtSamples = hasSampleInput(*fragmentProgram);
 }
 
 }  // namespace refrast::oracle

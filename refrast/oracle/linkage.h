@@ -44,7 +44,8 @@ struct Linkage {
   ColorOutputs secondColor;
   Output fragDepth, sampleMask;
   bool earlyTests = false, readsFragCoord = false;
-  bool shadesEachSample = false;  // Whatever the pipeline's state says.
+  bool shadesEachSample = false;       // Whatever the pipeline's state says.
+  bool interpolatesAtSamples = false;  // An input is decorated with Sample.
 };
 
 }  // namespace refrast::oracle

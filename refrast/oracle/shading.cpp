@@ -38,15 +38,26 @@ Interval extent(const Box& box, uint32_t axis) {
   return axis == 0 ? widen(box.x, box.rx) : widen(box.y, box.ry);
 }
 
-}  // namespace
-
-ShadingRate shadingRate(const Draw& draw) {
+ShadingRate requiredRate(const Draw& draw) {
   const GraphicsState& state = *draw.state;
   if (draw.samples() == 1) return ShadingRate::pixel;
   if (draw.linkage->shadesEachSample) return ShadingRate::sample;
   if (!state.sampleShadingEnable) return ShadingRate::pixel;
   const double least = std::ceil(double{state.minSampleShading} * draw.samples());
   return least >= draw.samples() ? ShadingRate::sample : ShadingRate::some;
+}
+
+// A Sample input has a value for each sample, but it only may turn sample shading on.
+ShadingRate builtInRate(const Draw& draw) {
+  const ShadingRate required = requiredRate(draw);
+  return required == shadingRate(draw) ? required : ShadingRate::some;
+}
+
+}  // namespace
+
+ShadingRate shadingRate(const Draw& draw) {
+  return draw.samples() > 1 && draw.linkage->interpolatesAtSamples ? ShadingRate::sample
+                                                                   : requiredRate(draw);
 }
 
 void FragmentShading::reset(const Shapes& shapes) {
@@ -61,7 +72,7 @@ Truth FragmentShading::run(const Invocation& invocation) {
   if (bound_ != &draw) {
     runner_.bind(*draw.fragmentBindings, draw.pushConstants);
     bound_ = &draw;
-    rate_ = shadingRate(draw);
+    rate_ = builtInRate(draw);
   }
   findVaryings();
   for (std::optional<Interpolator>& each : interpolators_) each.reset();

@@ -66,8 +66,8 @@ class FragmentShading final : FragmentSource {
   std::vector<Varying> varyings_;
 
   Invocation invocation_;
-  ShadingRate rate_ = ShadingRate::pixel;
-  const Varying* own_ = nullptr;  // For each input.
+  ShadingRate rate_ = ShadingRate::pixel;  // As FragCoord and SampleMask show it.
+  const Varying* own_ = nullptr;           // For each input.
   // By InterpolationLocation, and then perspective or not.
   std::array<std::optional<Interpolator>, 6> interpolators_;
 };

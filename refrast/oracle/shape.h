@@ -129,7 +129,7 @@ enum class Rejection { none, cullDistance, clipped, facing, degenerate };
 // Appends the primitive's shapes, whose bounds may be empty.
 Rejection setUp(const Primitive& primitive, uint32_t index, const Waiver& waiver, Shapes& shapes);
 
-// By how much a line of a draw advances the stipple counter. Whole when it may be clipped.
+// By how much a line of a draw advances the stipple counter. Whole if it may be cut or culled.
 Interval stippleLength(const Primitive& line);
 
 }  // namespace refrast::oracle

@@ -128,10 +128,41 @@ void setUpFilled(const ClipPrimitive& clip, const Polygon& polygon,
               shapes);
 }
 
+// `errorSign` is as for withError. A guard band leaves out the planes of x and y.
+Outline clipOutline(const ClipPrimitive& clip, const Waiver& waiver, double errorSign,
+                    bool guardBand = false) {
+  Outline outline = Outline::of({unitWeights[0], unitWeights[1], unitWeights[2]});
+  for (const ClipPlane& plane : clip.planes()) {
+    if (plane.kind == Boundary::Kind::view ? guardBand : waiver.has(Rule::clipping)) continue;
+    outline.clip(withError(plane.distance, errorSign));
+  }
+  return outline;
+}
+
+bool isBeyondView(const ClipPrimitive& clip, const Triple& point) {
+  return std::any_of(clip.planes().begin(), clip.planes().end(), [&](const ClipPlane& plane) {
+    return plane.kind == Boundary::Kind::view && dot(point, plane.distance.value) < 0;
+  });
+}
+
+// Calls `visit` with each edge that clipping has made, or each vertex and the one after it.
+template <class Visit>
+void forEachMadePart(const Outline& outline, bool edges, const Visit& visit) {
+  for (uint32_t i = 0; i < outline.size; ++i) {
+    const Triple &from = outline.points[i], &to = outline.points[(i + 1) % outline.size];
+    const bool onEdge = from[0] + to[0] == 0 || from[1] + to[1] == 0 || from[2] + to[2] == 0;
+    // What is left of a triangle that only touches the clip volume runs there and back.
+    const bool returns = outline.size == 2 && i == 1;
+    if (edges ? !onEdge || returns : !isCorner(from)) visit(from, to);
+  }
+}
+
 // Vulkan spec, primsrast-polygonmode.
 void setUpOutline(const ClipPrimitive& clip, const Polygon& polygon, Shape shape, Shapes& shapes) {
   const bool lines = clip.draw.state->polygonMode == VK_POLYGON_MODE_LINE;
   shape.unordered = true;
+  // Clipping may drop a polygon that it leaves without an area.
+  shape.optional |= shape.clipped && shape.stretch >= 1;
   const auto add = [&](const Triple& from, const Triple& to) {
     if (lines) {
       setUpLine(clip, from, to, shape, shapes);
@@ -141,13 +172,15 @@ void setUpOutline(const ClipPrimitive& clip, const Polygon& polygon, Shape shape
   };
   for (int i = 0; i < 3; ++i) add(unitWeights[i], unitWeights[(i + 1) % 3]);
 
+  if (!shape.clipped) return;
   shape.optional = true;
-  const Outline& outline = polygon.outline;
-  for (uint32_t i = 0; shape.clipped && i < outline.size; ++i) {
-    const Triple &from = outline.points[i], &to = outline.points[(i + 1) % outline.size];
-    const bool onEdge = from[0] + to[0] == 0 || from[1] + to[1] == 0 || from[2] + to[2] == 0;
-    if (lines ? !onEdge : !isCorner(from)) add(from, to);
-  }
+  const Outline exact = clipOutline(clip, shape.waiver, 0);
+  forEachMadePart(exact.size > 0 ? exact : polygon.outline, lines, add);
+  forEachMadePart(clipOutline(clip, shape.waiver, 0, true), lines,
+                  [&](const Triple& from, const Triple& to) {
+                    if (isBeyondView(clip, from) || (lines && isBeyondView(clip, to)))
+                      add(from, to);
+                  });
 }
 
 // False when nothing is left.
@@ -156,10 +189,7 @@ bool clipAndProject(const ClipPrimitive& clip, const Waiver& waiver, Polygon& po
                 clip.w.value[2] + clip.w.error[2]}) <= 0) {
     return false;
   }
-  for (const ClipPlane& plane : clip.planes()) {
-    if (plane.kind != Boundary::Kind::view && waiver.has(Rule::clipping)) continue;
-    polygon.outline.clip(withError(plane.distance, 1));
-  }
+  polygon.outline = clipOutline(clip, waiver, 1);
   polygon.points.clear();
   for (uint32_t i = 0; i < polygon.outline.size; ++i) {
     const Triple& weights = polygon.outline.points[i];

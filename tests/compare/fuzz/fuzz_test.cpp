@@ -1,5 +1,6 @@
 #include <gmock/gmock.h>
 
+#include <cstdlib>
 #include <set>
 
 #include "compare/fuzz/campaign.h"
@@ -92,6 +93,27 @@ TEST(Generator, VariesOnlyWhatIsAskedFor) {
   EXPECT_GT(stencilled, 10);
   EXPECT_THAT([] { parseTopics("stencel"); },
               testing::ThrowsMessage<Error>(HasSubstr("did you mean \"stencil\"")));
+}
+
+// REFRAST_FUZZ_SCENES sets their number. A scene that fails is reduced and saved.
+TEST(Campaign, FindsNoFaultInTheReference) {
+  const char* asked = std::getenv("REFRAST_FUZZ_SCENES");
+  const uint64_t count = asked ? std::stoull(asked) : 100;
+  const Target target = referenceTarget();
+  reduce::Subject subject = plantedFault([](GraphicsState&) {});
+  subject.oracle.allPixels = true;
+  Campaign campaign(target, subject, {});
+  // These have the SNORM code -128, or outlines, bias and stipple that depend on clipping.
+  std::set<uint64_t> seeds = {7, 776, 932, 3464, 3502, 3839, 4454, 6829, 7158, 8010, 9900, 24058};
+  for (uint64_t seed = 1; seed <= count; ++seed) seeds.insert(seed);
+  for (const uint64_t seed : seeds) {
+    const Group* group = campaign.run(seed);
+    if (!group) continue;
+    const std::string path = testing::TempDir() + "seed-" + std::to_string(seed) + ".toml";
+    writeSceneFile(group->file, path);
+    ADD_FAILURE() << path << ": " << group->file.scene.description;
+  }
+  EXPECT_EQ(campaign.scenes(), seeds.size());
 }
 
 TEST(Campaign, GroupsThePlantedFaultsByCause) {

@@ -164,6 +164,47 @@ TEST(Multisampling, MayTakeFragCoordDepthAnywhereInThePixel) {
   EXPECT_LE(*codes.rbegin(), 162);
 }
 
+TEST(Multisampling, MayStayAtPixelRateDespiteASampleInput) {
+  // Only sample 0, at x = 0.375, is drawn: a quarter of 0.375 or of 0.5 is 23.9 or 31.9 of 255.
+  Sketch sketch{.samples = VK_SAMPLE_COUNT_4_BIT,
+                .clearColor = black,
+                .fragmentCode = "result = vec4(gl_FragCoord.x, tint.gba);",
+                .qualifier = "sample",
+                .draws = {rectangle(0, 0, full, full, red)}};
+  sketch.draws[0].state.sampleMask = 1;
+  EXPECT_THAT(codesOf(allowedAt(sketch.build(), 0, 0)), testing::IsSupersetOf({24, 32}));
+  sketch.draws[0].state.sampleShadingEnable = true;
+  sketch.draws[0].state.minSampleShading = 1;
+  EXPECT_FALSE(codesOf(allowedAt(sketch.build(), 0, 0)).contains(32));
+}
+
+// A cube of 16x16 texels in which each level holds ten times its number.
+std::set<int> cubeCodes(const std::string& direction) {
+  Scene scene = Sketch{.draws = {rectangle(0, 0, full, full, black)}}.build();
+  Image& cube = scene.images.back();
+  cube = {.name = "map",
+          .format = VK_FORMAT_R8_UNORM,
+          .extent = {16, 16, 1},
+          .mipLevels = 5,
+          .arrayLayers = 6};
+  for (size_t level = 0; level < 5; ++level)
+    cube.contents.texels.insert(cube.contents.texels.end(), 6 * (256 >> 2 * level), 10 * level);
+  scene.shaders[1] = compileGlsl(VK_SHADER_STAGE_FRAGMENT_BIT, R"(#version 450
+layout(binding = 0) uniform samplerCube map;
+layout(location = 0) out vec4 result;
+void main() { result = texture(map, )" + direction + "); }");
+  return codesOf(allowedAt(scene, 0, 0));
+}
+
+TEST(CubeLod, MayComeFromAnyPixelOfTheQuad) {
+  // With x = 0.1 and z = 1 here, and z = 0.25 in the next pixel, ds/dx is 0.0375 here and 0.6
+  // there. That is 0.6 and 9.6 texels, so level 0 or level 3.
+  EXPECT_THAT(cubeCodes("vec3(0.1, 0, 1.375 - 0.75 * gl_FragCoord.x)"),
+              testing::IsSupersetOf({0, 30}));
+  // Here z changes by 0.01, so the quad's pixels agree on level 0.
+  EXPECT_LT(*cubeCodes("vec3(0.1, 0, 1.005 - 0.01 * gl_FragCoord.x)").rbegin(), 10);
+}
+
 // Whether pixel (0, 0) may take anything from a texture whose one bright column is this one.
 bool reachesColumn(const std::string& lookup, uint32_t column) {
   Sketch sketch{.fragmentCode = "result = " + lookup + ";",
@@ -199,6 +240,19 @@ TEST(Points, MayBeDrawnWithTheirCentreOutside) {
   sketch.vertexCode = "gl_PointSize = 6.0;";
   EXPECT_THAT(codesOf(allowedAt(sketch.build(), 1, 10)), ElementsAre(0, 255));
   EXPECT_THAT(codesOf(allowedAt(sketch.build(), 2, 10)), ElementsAre(0));
+}
+
+TEST(PolygonMode, MayDrawAVertexThatClippingMakesBeyondTheView) {
+  // The near plane cuts the long edge at (50, 10), and a point of size 8 there reaches x = 46.
+  Sketch sketch = flatSketch({{.vertices = {vertexAt(10, 10, red), vertexAt(90, 10, red, -0.5f),
+                                            vertexAt(10, 200, red)}}});
+  sketch.draws[0].state.polygonMode = VK_POLYGON_MODE_POINT;
+  sketch.depthFormat = VK_FORMAT_D16_UNORM;
+  sketch.draws[0].state.depthTestEnable = sketch.draws[0].state.depthWriteEnable = true;
+  sketch.draws[0].state.depthCompareOp = VK_COMPARE_OP_ALWAYS;
+  sketch.vertexCode = "gl_PointSize = 8.0;";
+  EXPECT_TRUE(codesOf(allowedAt(sketch.build(), 46, 10, depth), 65535).contains(0));
+  EXPECT_FALSE(codesOf(allowedAt(sketch.build(), 45, 10, depth), 65535).contains(0));
 }
 
 TEST(Conversion, TakesBothSnormCodesForMinusOne) {
