@@ -11,3 +11,14 @@ foreach(driver llvmpipe swiftshader)
       --known-failures ${CMAKE_CURRENT_SOURCE_DIR}/known_failures/${driver}.toml)
   set_tests_properties(findings/${driver} PROPERTIES ENVIRONMENT ${driverEnvironment})
 endforeach()
+
+# Every violation in the fuzzer's first scenes must come from a listed fault.
+refrast_sources(traceSources trace)
+add_executable(trace_fuzz ${traceSources})
+refrast_configure(trace_fuzz COLD)
+target_link_libraries(trace_fuzz PRIVATE refrast_compare fmt::fmt)
+
+foreach(driver llvmpipe swiftshader)
+  add_test(NAME trace_fuzz/${driver} COMMAND trace_fuzz ${driver} untraced/${driver} 1-200)
+  set_tests_properties(trace_fuzz/${driver} PROPERTIES ENVIRONMENT ${driverEnvironment})
+endforeach()
