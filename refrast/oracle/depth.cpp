@@ -28,6 +28,14 @@ bool sameRangeAdjustment(const Shape& a, const Shape& b) {
          depthRange(a) == depthRange(b);
 }
 
+// A device may keep the viewport as a scale and an offset, and work its ends out from those.
+double rangeError(Interval range) {
+  const auto rounds = [](double value) { return static_cast<float>(value) != value; };
+  return rounds(range.hi - range.lo) || rounds(range.hi + range.lo)
+             ? bounds::cancellation.value * range.hi
+             : 0;
+}
+
 // Vulkan spec, invariance: the same primitive drawn again differs by its bias alone, and by
 // primsrast-depthbias-computation a bias of r is never lost to rounding.
 uint32_t ordersByInvariance(const FragmentDepth& a, const FragmentDepth& b) {
@@ -82,7 +90,7 @@ FragmentDepth fragmentDepth(const Shape& shape, const Box& sample, const ValueSe
     depth.mayBeClamped = true;
     const Interval clamped = clamp(z, range.lo, range.hi);
     if (draw.state->depthClampEnable) {
-      z = clamped;
+      z = widen(clamped, rangeError(range));
     } else if (!replaced && draw.state->clipsDepth() && shape.depth.bias == Interval(0)) {
       z = hull(z, clamped);  // Clipping leaves it in range, but for rounding.
     } else if (z.overlaps(range)) {

@@ -53,7 +53,7 @@ Rejection setUpPoint(const ClipPrimitive& clip, const Triple& at, Shape shape, S
   const Projected center = clip.project(at, cut);
   const double step = clip.draw.latitude->subpixel;
   const Interval half = shape.pointSize * 0.5;
-  const bool exact = clip.isExact() && half.isPoint() && std::fmod(half.lo, step) == 0;
+  const bool exact = clip.isExact() && !cut && half.isPoint() && std::fmod(half.lo, step) == 0;
   const auto place = [&](double coordinate, double error) {
     const Interval shift = snappingShift(coordinate, error, step, exact);
     return shift.isPoint() ? Interval(coordinate)

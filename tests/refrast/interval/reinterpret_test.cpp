@@ -39,6 +39,12 @@ TEST(Reinterpretation, KeepsEveryCodeOfARange) {
   }
 }
 
+TEST(Reinterpretation, TakesBothSnormCodesForMinusOne) {
+  const TexelSet copied = reinterpretTexel(
+      formatInfo(VK_FORMAT_R8_SNORM), formatInfo(VK_FORMAT_R8_UINT), {ValueSet::exactFloat(-1)});
+  EXPECT_EQ(copied[0].unsignedIntegers(), Interval(0x80, 0x81));
+}
+
 TEST(Reinterpretation, KeepsANarrowRangeNarrow) {
   const TexelSet copied = reinterpretTexel(
       formatInfo(VK_FORMAT_R8_UINT), formatInfo(VK_FORMAT_R8_SINT), {ValueSet::integers(130, 133)});

@@ -116,6 +116,22 @@ TEST(DepthBias, AllowsOneOrTwoStepsForEachUnit) {
   EXPECT_EQ(std::pair(*codes.begin(), *codes.rbegin()), std::pair(16483, 16584));
 }
 
+TEST(DepthClamp, MayRoundAnEndThatTheViewportsScaleRounds) {
+  Sketch sketch = flatSketch({rectangle(0, 0, full, full, red, 1.5f)});
+  sketch.depthFormat = VK_FORMAT_D32_SFLOAT;
+  GraphicsState& state = sketch.draws[0].state;
+  state.depthClampEnable = state.depthTestEnable = state.depthWriteEnable = true;
+  state.depthCompareOp = VK_COMPARE_OP_ALWAYS;
+  const auto allowedFor = [&](float maxDepth) {
+    state.viewports = {{0, 0, full, full, 0.5f, maxDepth}};
+    return allowedAt(sketch.build(), 3, 9, depth).alternatives.at(0);
+  };
+  EXPECT_LE(allowedFor(0.1f).low[0], 0.5f + (0.1f - 0.5f));
+  EXPECT_NEAR(allowedFor(0.1f).low[0], 0.1, 1e-6);
+  EXPECT_EQ(allowedFor(0.25f).low[0], 0.25);
+  EXPECT_EQ(allowedFor(0.25f).high[0], 0.25);
+}
+
 TEST(DepthTest, KnowsThatAPrimitiveDrawnAgainIsEqual) {
   SketchDraw first{.vertices = {vertexAt(0.3, 0.3, green, 0.1f), vertexAt(40.1, 3.7, green, 0.9f),
                                 vertexAt(2.2, 44.4, green, 0.4f)}};
@@ -253,6 +269,77 @@ TEST(PolygonMode, MayDrawAVertexThatClippingMakesBeyondTheView) {
   sketch.vertexCode = "gl_PointSize = 8.0;";
   EXPECT_TRUE(codesOf(allowedAt(sketch.build(), 46, 10, depth), 65535).contains(0));
   EXPECT_FALSE(codesOf(allowedAt(sketch.build(), 45, 10, depth), 65535).contains(0));
+}
+
+TEST(PolygonMode, MaySnapAVertexThatClippingMakes) {
+  // The point where the edge leaves the view, at (9.9, 48), has this pixel's centre on its side.
+  Sketch sketch =
+      flatSketch({{.vertices = {vertexAt(6, 54, red), vertexAt(42, 54), vertexAt(30, 17.25)}}});
+  sketch.draws[0].state.polygonMode = VK_POLYGON_MODE_POINT;
+  EXPECT_THAT(codesOf(allowedAt(sketch.build(), 9, 47)), ElementsAre(0, 255));
+}
+
+Sketch wireframe(std::vector<SketchVertex> vertices) {
+  Sketch sketch = flatSketch({{.vertices = std::move(vertices)}});
+  sketch.draws[0].state.polygonMode = VK_POLYGON_MODE_LINE;
+  return sketch;
+}
+
+TEST(PolygonMode, MayDrawATriangleThatOnlyTouchesTheViewTwiceOrNever) {
+  // Its left edge lies on the view's right side. Each hit of a line 3 wide adds 0.2 * 255 = 51.
+  Sketch sketch = wireframe({vertexAt(full, 0, {0.2f}), vertexAt(full, full), vertexAt(90, 0)});
+  sketch.draws[0].state.lineWidth = 3;
+  sketch.draws[0].state.blendAttachments = {additive};
+  EXPECT_THAT(codesOf(allowedAt(sketch.build(), 47, 24)), testing::IsSupersetOf({0, 51, 102}));
+}
+
+TEST(PolygonMode, PutsTheEdgesThatClippingMakesInTheirPlace) {
+  // The triangle's plane passes near the eye, so the least change to a clip plane moves them far.
+  const Scene scene = wireframe({{{-0.6f, -0.1f, 0.3f, 1}, red},
+                                 {{0.42f, 0.16f, -0.41f, -0.5f}, red},
+                                 {{-0.8f, -0.5f, 1.6f, 1}, red}})
+                          .build();
+  EXPECT_THAT(render(scene), IsAllowedFor(scene, referenceProfile(), {.allPixels = true}));
+}
+
+TEST(DepthBias, MayTakeItsUnitFromAGuardBandBesideTheEye) {
+  // Unclipped, depth grows without end towards w = 0, and a float's unit grows with it.
+  Sketch sketch = flatSketch(
+      {{.vertices = {{{0, -1.5f, -0.5f, -1}}, {{0.5f, -1, 0.5f, 1}}, {{-0.8f, 0.3f, 0.4f, 1}}}}});
+  sketch.depthFormat = VK_FORMAT_D32_SFLOAT;
+  GraphicsState& state = sketch.draws[0].state;
+  state.depthClampEnable = state.depthBiasEnable = state.depthTestEnable = state.depthWriteEnable =
+      true;
+  state.depthCompareOp = VK_COMPARE_OP_ALWAYS;
+  state.depthBiasConstantFactor = -300;
+  const Scene scene = sketch.build();
+  EXPECT_THAT(render(scene), IsAllowedFor(scene, referenceProfile(), {.allPixels = true}));
+}
+
+TEST(Stipple, HasAnyPhaseAfterACulledSegment) {
+  // The first segment is 8 long, so the second starts in the gap if that counts, or else in the
+  // dash.
+  Sketch sketch = flatSketch(
+      {{.vertices = {vertexAt(0, 4.5, red), vertexAt(8, 4.5, red), vertexAt(40, 4.5, red)}}});
+  sketch.vertexCode = "gl_CullDistance[0] = gl_VertexIndex - 1.5;";
+  GraphicsState& state = sketch.draws[0].state;
+  state.topology = VK_PRIMITIVE_TOPOLOGY_LINE_STRIP;
+  state.stippledLineEnable = true;
+  state.lineStippleFactor = 1;
+  state.lineStipplePattern = 0x00FF;
+  EXPECT_THAT(codesOf(allowedAt(sketch.build(), 12, 4)), ElementsAre(0, 255));
+}
+
+TEST(LogicOp, SeesTheLowestSnormCodeOfALoadedTexel) {
+  // The inverse of -128 is 127.
+  Sketch sketch = flatSketch({rectangle(0, 0, full, full, red)});
+  sketch.colorFormat = VK_FORMAT_R8_SNORM;
+  sketch.loadOp = VK_ATTACHMENT_LOAD_OP_LOAD;
+  sketch.draws[0].state.logicOpEnable = true;
+  sketch.draws[0].state.logicOp = VK_LOGIC_OP_INVERT;
+  Scene scene = sketch.build();
+  scene.images[0].contents.texels.assign(size_t{Sketch::size} * Sketch::size, 0x80);
+  EXPECT_TRUE(codesOf(allowedAt(scene, 3, 9), 127).contains(127));
 }
 
 TEST(Conversion, TakesBothSnormCodesForMinusOne) {
