@@ -73,6 +73,9 @@ class Generator {
     for (int count = several ? dice_.between(2, 3) : 1; count > 0; --count)
       framebuffer_.colors.push_back(colorFormat());
     framebuffer_.depthStencil = depthStencilFormat();
+    if (dice_.varies(Topic::viewport) && dice_.varies(Topic::stages) &&
+        dice_.sometimesWith("multiViewport", 60))
+      framebuffer_.viewports = 2;
     if (dice_.varies(Topic::interpolation) && dice_.sometimesWith("provokingVertexLast", 35)) {
       framebuffer_.provokingVertexMode = VK_PROVOKING_VERTEX_MODE_LAST_VERTEX_EXT;
     }
@@ -152,7 +155,9 @@ class Generator {
   GraphicsState stateFor(const Pass& pass) {
     GraphicsState state =
         resolveForPass(scene_, {.graphics = randomState(dice_, framebuffer_)}, pass).graphics;
-    if (pass.renderArea.extent.width > 0) state.scissors = {randomRect(dice_, pass.renderArea)};
+    for (VkRect2D& scissor : state.scissors) {
+      if (pass.renderArea.extent.width > 0) scissor = randomRect(dice_, pass.renderArea);
+    }
     return state;
   }
 

@@ -13,6 +13,7 @@ struct Framebuffer {
   std::vector<VkFormat> colors;
   VkFormat depthStencil = VK_FORMAT_UNDEFINED;
   bool dualSource = false;
+  uint32_t viewports = 1;  // A geometry shader gives each of its invocations one.
   VkProvokingVertexModeEXT provokingVertexMode = VK_PROVOKING_VERTEX_MODE_FIRST_VERTEX_EXT;
 };
 

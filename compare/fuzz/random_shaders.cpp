@@ -63,6 +63,11 @@ void main() {{
                      level);
 }
 
+bool makesPoints(Dice& dice) {
+  return dice.sometimesWith("shaderTessellationAndGeometryPointSize",
+                            dice.varies(Topic::points) ? 50 : 10);
+}
+
 std::string evaluationShader(Dice& dice) {
   const std::string domain = dice.pick({"triangles", "triangles", "quads", "isolines"});
   const char* spacing = dice.pick(
@@ -71,7 +76,8 @@ std::string evaluationShader(Dice& dice) {
   const char* weights = domain == "triangles"
                             ? "vec4(gl_TessCoord, 0)"
                             : "vec4((1 - u) * (1 - v), u * (1 - v), (1 - u) * v, u * v)";
-  return fmt::format(R"(layout({}, {}, {}) in;
+  const bool points = makesPoints(dice);
+  return fmt::format(R"(layout({}, {}, {}{}) in;
 layout(location = 0) in vec4 corners[];
 layout(location = 0) out vec4 tint;
 void main() {{
@@ -79,17 +85,22 @@ void main() {{
   vec4 weights = {};
   gl_Position = mat4(gl_in[0].gl_Position, gl_in[1].gl_Position, gl_in[2].gl_Position, gl_in[3].gl_Position) * weights;
   tint = mat4(corners[0], corners[1], corners[2], corners[3]) * weights;
-}}
+{}}}
 )",
-                     domain, spacing, winding, weights);
+                     domain, spacing, winding, points ? ", point_mode" : "", weights,
+                     points ? "  gl_PointSize = 2;\n" : "");
 }
 
-std::string geometryShader(Dice& dice, VkPrimitiveTopology topology) {
+std::string geometryShader(Dice& dice, VkPrimitiveTopology topology, uint32_t viewports) {
   constexpr std::array inputs = {"points", "lines", "triangles"};
   const char* input = inputs[static_cast<size_t>(primitiveKind(topology))];
   const char* adjacency = topology > VK_PRIMITIVE_TOPOLOGY_TRIANGLE_FAN ? "_adjacency" : "";
   const int invocations = dice.between(1, 2);
-  const char* output = dice.pick({"triangle_strip", "triangle_strip", "line_strip"});
+  const bool points = makesPoints(dice);
+  const char* output =
+      points ? "points" : dice.pick({"triangle_strip", "triangle_strip", "line_strip"});
+  std::string builtIns = points ? "    gl_PointSize = 1 + i;\n" : "";
+  if (viewports > 1) builtIns += "    gl_ViewportIndex = 1 - gl_InvocationID;\n";
   return fmt::format(R"(layout({}{}, invocations = {}) in;
 layout({}, max_vertices = 4) out;
 layout(location = 0) in vec4 tints[];
@@ -99,11 +110,11 @@ void main() {{
     gl_Position = gl_in[i % gl_in.length()].gl_Position;
     gl_Position.xy += vec2(i / 2, i % 2 + gl_InvocationID) * 0.25 * gl_Position.w;
     tint = tints[i % gl_in.length()];
-    EmitVertex();
+{}    EmitVertex();
   }}
 }}
 )",
-                     input, adjacency, invocations, output);
+                     input, adjacency, invocations, output, builtIns);
 }
 
 const char* randomQualifier(Dice& dice) {
@@ -199,7 +210,9 @@ std::vector<ShaderStage> addRandomShaders(Dice& dice, Scene& scene, const Frameb
     add(VK_SHADER_STAGE_TESSELLATION_CONTROL_BIT, "control", controlShader(dice));
     add(VK_SHADER_STAGE_TESSELLATION_EVALUATION_BIT, "evaluation", evaluationShader(dice));
   }
-  if (geometry) add(VK_SHADER_STAGE_GEOMETRY_BIT, "geometry", geometryShader(dice, state.topology));
+  if (geometry)
+    add(VK_SHADER_STAGE_GEOMETRY_BIT, "geometry",
+        geometryShader(dice, state.topology, framebuffer.viewports));
   add(VK_SHADER_STAGE_FRAGMENT_BIT, "fragment",
       fragmentShader(dice, framebuffer, state, onlyVertex, texture));
   return stages;

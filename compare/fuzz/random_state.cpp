@@ -55,7 +55,7 @@ void varyInputAssembly(Dice& dice, GraphicsState& state) {
   }
 }
 
-void varyViewport(Dice& dice, VkExtent2D extent, GraphicsState& state) {
+void addViewport(Dice& dice, VkExtent2D extent, GraphicsState& state) {
   const auto width = static_cast<float>(extent.width), height = static_cast<float>(extent.height);
   VkViewport viewport = {0, 0, width, height, 0, 1};
   if (dice.percent(60)) {
@@ -79,9 +79,10 @@ void varyViewport(Dice& dice, VkExtent2D extent, GraphicsState& state) {
     viewport.minDepth = dice.unit();
     viewport.maxDepth = dice.unit();
   }
-  state.viewports = {viewport};
-  if (dice.percent(60))
-    state.scissors = {randomRect(dice, {{0, 0}, {extent.width + 2, extent.height + 2}})};
+  state.viewports.push_back(viewport);
+  state.scissors.push_back(dice.percent(60)
+                               ? randomRect(dice, {{0, 0}, {extent.width + 2, extent.height + 2}})
+                               : VkRect2D{{0, 0}, extent});
 }
 
 void varyLines(Dice& dice, const Framebuffer& framebuffer, GraphicsState& state) {
@@ -246,7 +247,23 @@ constexpr DynamicChoice dynamicChoices[] = {
     {VK_DYNAMIC_STATE_COLOR_WRITE_MASK_EXT, "extendedDynamicState3ColorWriteMask"},
     {VK_DYNAMIC_STATE_DEPTH_CLIP_NEGATIVE_ONE_TO_ONE_EXT,
      "extendedDynamicState3DepthClipNegativeOneToOne"},
+    {VK_DYNAMIC_STATE_VIEWPORT_WITH_COUNT, extended},
+    {VK_DYNAMIC_STATE_SCISSOR_WITH_COUNT, extended},
+    {VK_DYNAMIC_STATE_PATCH_CONTROL_POINTS_EXT, "extendedDynamicState2PatchControlPoints"},
+    {VK_DYNAMIC_STATE_TESSELLATION_DOMAIN_ORIGIN_EXT,
+     "extendedDynamicState3TessellationDomainOrigin"},
+    {VK_DYNAMIC_STATE_RASTERIZATION_SAMPLES_EXT, "extendedDynamicState3RasterizationSamples"},
+    {VK_DYNAMIC_STATE_DEPTH_CLIP_ENABLE_EXT, "extendedDynamicState3DepthClipEnable"},
+    {VK_DYNAMIC_STATE_PROVOKING_VERTEX_MODE_EXT, "extendedDynamicState3ProvokingVertexMode"},
+    {VK_DYNAMIC_STATE_LINE_RASTERIZATION_MODE_EXT, "extendedDynamicState3LineRasterizationMode"},
+    {VK_DYNAMIC_STATE_LINE_STIPPLE_ENABLE_EXT, "extendedDynamicState3LineStippleEnable"},
 };
+
+// The first of each pair takes the place of the second, and never stands beside it.
+constexpr std::pair<VkDynamicState, VkDynamicState> replacements[] = {
+    {VK_DYNAMIC_STATE_VERTEX_INPUT_EXT, VK_DYNAMIC_STATE_VERTEX_INPUT_BINDING_STRIDE},
+    {VK_DYNAMIC_STATE_VIEWPORT_WITH_COUNT, VK_DYNAMIC_STATE_VIEWPORT},
+    {VK_DYNAMIC_STATE_SCISSOR_WITH_COUNT, VK_DYNAMIC_STATE_SCISSOR}};
 
 }  // namespace
 
@@ -276,7 +293,8 @@ GraphicsState randomState(Dice& dice, const Framebuffer& framebuffer) {
   state.provokingVertexMode = framebuffer.provokingVertexMode;
   varyVertexInput(dice, state);
   varyInputAssembly(dice, state);
-  if (dice.varies(Topic::viewport)) varyViewport(dice, framebuffer.extent, state);
+  for (uint32_t i = 0; i < framebuffer.viewports && dice.varies(Topic::viewport); ++i)
+    addViewport(dice, framebuffer.extent, state);
   varyRasterization(dice, state);
   if (dice.varies(Topic::lines)) varyLines(dice, framebuffer, state);
   if (dice.varies(Topic::multisample)) varyMultisample(dice, state);
@@ -295,8 +313,11 @@ std::vector<VkDynamicState> randomDynamicStates(Dice& dice, const GraphicsState&
   for (const DynamicChoice& choice : dynamicChoices) {
     if ((choice.feature && !dice.has(choice.feature)) || !dice.percent(chance)) continue;
     if (choice.state == VK_DYNAMIC_STATE_LINE_STIPPLE_EXT && !state.stippledLineEnable) continue;
-    if (choice.state == VK_DYNAMIC_STATE_VERTEX_INPUT_EXT)
-      std::erase(states, VK_DYNAMIC_STATE_VERTEX_INPUT_BINDING_STRIDE);
+    if (choice.state == VK_DYNAMIC_STATE_PATCH_CONTROL_POINTS_EXT && !state.patchControlPoints)
+      continue;
+    for (const auto& [newer, older] : replacements) {
+      if (choice.state == newer) std::erase(states, older);
+    }
     states.push_back(choice.state);
   }
   return states;
@@ -316,6 +337,18 @@ bool takeDynamicState(VkDynamicState which, const GraphicsState& from, GraphicsS
       break;
     case VK_DYNAMIC_STATE_LINE_STIPPLE_EXT:
       if (!from.stippledLineEnable) return false;
+      break;
+    case VK_DYNAMIC_STATE_LINE_STIPPLE_ENABLE_EXT:
+      // A device may stipple lines of one mode only.
+      if (from.stippledLineEnable &&
+          (to.lineStippleFactor == 0 || to.lineRasterizationMode != from.lineRasterizationMode))
+        return false;
+      break;
+    case VK_DYNAMIC_STATE_LINE_RASTERIZATION_MODE_EXT:
+      if (to.stippledLineEnable) return false;
+      break;
+    case VK_DYNAMIC_STATE_PATCH_CONTROL_POINTS_EXT:
+      if (from.patchControlPoints == 0) return false;
       break;
     default: break;
   }

@@ -102,13 +102,15 @@ bool Draw::makeStatic(VkDynamicState which) { return std::erase(dynamicStates, w
 
 bool Draw::hasTriangles() const {
   if (glsl.contains(VK_SHADER_STAGE_GEOMETRY_BIT)) return says("triangle_strip");
-  if (state.topology == VK_PRIMITIVE_TOPOLOGY_PATCH_LIST) return !says("isolines");
+  if (state.topology == VK_PRIMITIVE_TOPOLOGY_PATCH_LIST)
+    return !says("isolines") && !says("point_mode");
   return Topology{state.topology}.mainSize() == 3;
 }
 
 bool Draw::hasLines() const {
   if (glsl.contains(VK_SHADER_STAGE_GEOMETRY_BIT)) return says("line_strip");
-  if (state.topology == VK_PRIMITIVE_TOPOLOGY_PATCH_LIST) return says("isolines");
+  if (state.topology == VK_PRIMITIVE_TOPOLOGY_PATCH_LIST)
+    return says("isolines") && !says("point_mode");
   return Topology{state.topology}.mainSize() == 2;
 }
 

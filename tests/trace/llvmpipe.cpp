@@ -19,11 +19,13 @@ bool widenScissors(Scene& scene) {
     changed = true;
   }
   changed |= editDraws(scene, [&](Draw& draw) {
-    VkRect2D& scissor = draw.state.scissors[0];
     const VkExtent2D whole = framebufferExtent(scene, draw.pass);
-    const bool cuts = scissor.offset.x > 0 || scissor.offset.y > 0 ||
-                      scissor.extent.width < whole.width || scissor.extent.height < whole.height;
-    scissor = {{0, 0}, whole};
+    bool cuts = false;
+    for (VkRect2D& scissor : draw.state.scissors) {
+      cuts |= scissor.offset.x > 0 || scissor.offset.y > 0 || scissor.extent.width < whole.width ||
+              scissor.extent.height < whole.height;
+      scissor = {{0, 0}, whole};
+    }
     return draw.isMultisampled() && cuts;
   });
   return changed;
@@ -95,9 +97,10 @@ bool liesBeforeLineBox(Scene& scene, uint32_t x, uint32_t y) {
   editDraws(scene, [&](Draw& draw) {
     if (!draw.isMultisampled() || !draw.rasterizesLines()) return false;
     reach = std::max(reach, draw.state.lineWidth / 2.0);
-    const VkViewport& view = draw.state.viewports[0];
-    endsViewport |=
-        x + 1.0 >= view.x + view.width || y + 1.0 >= std::max(view.y, view.y + view.height);
+    for (const VkViewport& view : draw.state.viewports) {
+      endsViewport |=
+          x + 1.0 >= view.x + view.width || y + 1.0 >= std::max(view.y, view.y + view.height);
+    }
     return false;
   });
   if (reach == 0 || endsViewport) return endsViewport;
@@ -137,6 +140,13 @@ bool tiltLastTriangle(Draw& draw) {
     changed = true;
   }
   return changed;
+}
+
+bool keepMadePointsInView(Draw& draw) {
+  const std::string guard =
+      "gl_Position.xy = clamp(gl_Position.xy, -abs(gl_Position.ww), abs(gl_Position.ww));";
+  return draw.glsl.size() > 2 && draw.hasPoints() && !draw.says(guard) &&
+         draw.replace("gl_PointSize = ", guard + " gl_PointSize = ");
 }
 
 bool hasNarrowComponents(const Draw& draw) {
@@ -192,9 +202,13 @@ std::vector<Workaround> llvmpipeWorkarounds() {
                 draw.dropLines("gl_FrontFacing");
        })},
       {"findings/llvmpipe/clipped_wireframe_cull", eachDraw([](Draw& draw) {
-         return draw.hasOutlines() && draw.state.cullMode == VK_CULL_MODE_FRONT_BIT &&
-                change(draw.state.cullMode, VK_CULL_MODE_NONE);
+         return draw.hasOutlines() && change(draw.state.cullMode, VK_CULL_MODE_NONE);
        })},
+      {"findings/llvmpipe/clipped_wireframe_scissor", eachDraw([](Draw& draw) {
+         return (draw.hasOutlines() || draw.state.stippledLineEnable) &&
+                draw.dropLines("gl_ViewportIndex");
+       })},
+      {"findings/llvmpipe/geometry_point_outside", eachDraw(keepMadePointsInView)},
       {"findings/llvmpipe/narrow_logic_op", eachDraw([](Draw& draw) {
          return hasNarrowComponents(draw) && change(draw.state.logicOpEnable, false);
        })},
@@ -226,13 +240,20 @@ std::vector<Workaround> llvmpipeWorkarounds() {
       {"findings/llvmpipe/gather_anisotropy", eachDraw([](Draw& draw) {
          return draw.says("textureGather") && change(draw.sampler()->info.anisotropyEnable, false);
        })},
+      {"scenes/multisample/sample_shading", eachDraw([](Draw& draw) {
+         return draw.isMultisampled() &&
+                draw.makeStatic(VK_DYNAMIC_STATE_RASTERIZATION_SAMPLES_EXT);
+       })},
       {"scenes/dynamic_state/logic_op", eachDraw([](Draw& draw) {
          return draw.state.logicOpEnable && draw.makeStatic(VK_DYNAMIC_STATE_LOGIC_OP_EXT);
        })},
       {"findings/llvmpipe/multisample_scissor", widenScissors},
       {"findings/llvmpipe/three_triangles", eachDraw(tiltLastTriangle)},
-      {"findings/llvmpipe/clipped_no_perspective",
-       eachDraw([](Draw& draw) { return draw.says("noperspective") && dropPerspective(draw); })},
+      {"findings/llvmpipe/clipped_no_perspective", eachDraw([](Draw& draw) {
+         if (!draw.replace("noperspective ", "")) return false;
+         dropPerspective(draw);
+         return true;
+       })},
       {"findings/llvmpipe/stipple_interpolation", eachDraw([](Draw& draw) {
          return draw.rasterizesLines() && draw.state.stippledLineEnable && dropPerspective(draw);
        })},

@@ -5,6 +5,7 @@
 
 #include "compare/fuzz/campaign.h"
 #include "refrast/render.h"
+#include "refrast/state/dynamic_state.h"
 #include "vk/child_device.h"
 
 namespace refrast::fuzz {
@@ -46,7 +47,7 @@ TEST(Generator, MakesValidScenesOverAllTheState) {
   const Target target = referenceTarget();
   std::set<VkPrimitiveTopology> topologies;
   std::set<VkFormat> formats;
-  for (uint64_t seed = 1; seed <= 150; ++seed) {
+  for (uint64_t seed = 1; seed <= 300; ++seed) {
     const Scene scene = generateScene(seed, target);
     ASSERT_NO_THROW(validate(scene)) << scene.description;
     for (const Image& image : scene.images) formats.insert(image.format);
@@ -70,6 +71,19 @@ TEST(Generator, UsesEveryBlendFactor) {
     }
   }
   EXPECT_EQ(factors.size(), VK_BLEND_FACTOR_ONE_MINUS_SRC1_ALPHA + 1u);
+}
+
+TEST(Generator, UsesEveryDynamicState) {
+  const Target target = referenceTarget();
+  std::set<VkDynamicState> states;
+  for (uint64_t seed = 1; seed <= 40; ++seed) {
+    const Scene scene = generateScene(seed, target, parseTopics("dynamic,lines,stages"));
+    ASSERT_NO_THROW(validate(scene)) << scene.description;
+    for (const Pipeline& pipeline : scene.pipelines)
+      states.insert(pipeline.state->dynamicStates.begin(), pipeline.state->dynamicStates.end());
+  }
+  for (const DynamicStateInfo& each : dynamicStateTable())
+    EXPECT_TRUE(states.contains(each.state)) << each.command;
 }
 
 TEST(Generator, ASeedGivesOneScene) {
@@ -103,17 +117,14 @@ TEST(Campaign, FindsNoFaultInTheReference) {
   reduce::Subject subject = plantedFault([](GraphicsState&) {});
   subject.oracle.allPixels = true;
   Campaign campaign(target, subject, {});
-  // These have the SNORM code -128, or outlines, bias and stipple that depend on clipping.
-  std::set<uint64_t> seeds = {7, 776, 932, 3464, 3502, 3839, 4454, 6829, 7158, 8010, 9900, 24058};
-  for (uint64_t seed = 1; seed <= count; ++seed) seeds.insert(seed);
-  for (const uint64_t seed : seeds) {
+  for (uint64_t seed = 1; seed <= count; ++seed) {
     const Group* group = campaign.run(seed);
     if (!group) continue;
     const std::string path = testing::TempDir() + "seed-" + std::to_string(seed) + ".toml";
     writeSceneFile(group->file, path);
     ADD_FAILURE() << path << ": " << group->file.scene.description;
   }
-  EXPECT_EQ(campaign.scenes(), seeds.size());
+  EXPECT_EQ(campaign.scenes(), count);
 }
 
 TEST(Campaign, GroupsThePlantedFaultsByCause) {
