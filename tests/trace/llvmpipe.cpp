@@ -170,6 +170,11 @@ bool raiseLowestSnormCodes(Draw& draw) {
 
 std::vector<Workaround> llvmpipeWorkarounds() {
   return {
+      {"findings/llvmpipe/tessellation_wireframe_facing", eachDraw([](Draw& draw) {
+         return draw.state.polygonMode != VK_POLYGON_MODE_FILL && draw.says("gl_TessCoord") &&
+                draw.dropLines("gl_FrontFacing");
+       }),
+       nullptr, true},
       {"findings/llvmpipe/dynamic_alpha_to_one", eachDraw([](Draw& draw) {
          return !draw.isMultisampled() && draw.makeStatic(VK_DYNAMIC_STATE_ALPHA_TO_ONE_ENABLE_EXT);
        })},
@@ -198,7 +203,7 @@ std::vector<Workaround> llvmpipeWorkarounds() {
                 change(draw.state.lineStipplePattern, 0xFFFF);
        })},
       {"findings/llvmpipe/geometry_wireframe_facing", eachDraw([](Draw& draw) {
-         return draw.state.polygonMode != VK_POLYGON_MODE_FILL && draw.glsl.size() > 2 &&
+         return draw.state.polygonMode != VK_POLYGON_MODE_FILL && draw.says("EmitVertex") &&
                 draw.dropLines("gl_FrontFacing");
        })},
       {"findings/llvmpipe/clipped_wireframe_cull", eachDraw([](Draw& draw) {

@@ -22,7 +22,7 @@ class Tracer {
         validated_(driver, {.device = {.validation = true}}),
         target_{device_.profile(), [this](VkFormat each) { return device_.formatSupport(each); }},
         subject_{device_.profile(),
-                 [this](const Scene& scene) { return device_.render(scene); },
+                 [this](const Scene& scene) { return render(scene); },
                  {.threads = 1}} {}
 
   void run(uint64_t seed) {
@@ -44,7 +44,8 @@ class Tracer {
       avoiding = scene;
       if (!fewer.empty() && !faultDespite(fewer, avoiding)) used = fewer;
     }
-    if (used.empty()) return saveUntraced(seed, scene, *fault);  // It comes and goes.
+    if (used.empty() || (!used[0]->erratic && !findFault(scene, subject_)))
+      return saveUntraced(seed, scene, *fault);
     for (const Workaround* each : used) {
       ++counts_[each->finding];
       fmt::print("seed {}: {} ({} pixels)\n", seed, each->finding, fault->count());
@@ -60,6 +61,16 @@ class Tracer {
 
  private:
   using Choice = std::vector<const Workaround*>;
+
+  // A driver that has overwritten its heap may crash in a later scene. The next worker is new.
+  Frame render(const Scene& scene) {
+    try {
+      return device_.render(scene);
+    } catch (const Error& error) {
+      if (error.kind() != Error::Kind::device) throw;
+      return device_.render(scene);
+    }
+  }
 
   Choice all() const {
     Choice choice;

@@ -50,7 +50,8 @@ std::vector<Workaround> swiftShaderWorkarounds() {
   return {
       {"findings/swiftshader/stale_depth_bias", eachDraw([](Draw& draw) {
          return !draw.hasTriangles() && change(draw.state.depthBiasEnable, false);
-       })},
+       }),
+       nullptr, true},
       {"scenes/rasterization/wireframe_flat_colour",
        eachDraw([](Draw& draw) { return draw.hasOutlines() && draw.replace("flat ", ""); })},
       {"findings/swiftshader/wireframe_facing",
