@@ -52,9 +52,7 @@ std::vector<uint32_t> entryValue(const ShaderStage& stage, const VkSpecializatio
   return value;
 }
 
-}  // namespace
-
-void validate(std::span<const uint32_t> words) {
+void requireValid(std::span<const uint32_t> words, const char* what) {
   spvtools::SpirvTools tools(environment);
   std::string problem;
   tools.SetMessageConsumer(keepFirstError(problem));
@@ -63,7 +61,44 @@ void validate(std::span<const uint32_t> words) {
   options.SetWorkgroupScalarBlockLayout(true);
   options.SetAllowLocalSizeId(true);
   if (tools.Validate(words.data(), words.size(), options)) return;
-  failInvalid("invalid SPIR-V: {}", problem.substr(0, problem.find_last_not_of(" \n") + 1));
+  failInvalid("invalid {}: {}", what, problem.substr(0, problem.find_last_not_of(" \n") + 1));
+}
+
+// The validator does not check the operands of OpSpecConstantOp, and the optimizer trusts them. So
+// each is checked as a plain instruction, in a function added to a copy of the module.
+void requireValidSpecOperations(std::span<const uint32_t> words) {
+  constexpr size_t boundWord = 3;
+  const Module module({words.begin(), words.end()});
+  std::vector<uint32_t> copy(words.begin(), words.end());
+  const auto add = [&](uint32_t op, std::initializer_list<uint32_t> first,
+                       std::span<const uint32_t> rest = {}) {
+    copy.push_back(static_cast<uint32_t>(1 + first.size() + rest.size()) << SpvWordCountShift | op);
+    copy.insert(copy.end(), first);
+    copy.insert(copy.end(), rest.begin(), rest.end());
+  };
+  Id entry = 0;
+  for (const Instruction& in : module.instructions()) {
+    if (in.op == SpvOpEntryPoint) entry = in[1];
+    if (in.op != SpvOpSpecConstantOp) continue;
+    if (copy.size() == words.size()) {
+      const Instruction& function = module.definition(entry);
+      add(SpvOpFunction,
+          {function.type, copy[boundWord]++, SpvFunctionControlMaskNone, function[1]});
+      add(SpvOpLabel, {copy[boundWord]++});
+    }
+    add(in[0], {in.type, copy[boundWord]++}, in.operands.subspan(1));
+  }
+  if (copy.size() == words.size()) return;
+  add(SpvOpReturn, {});
+  add(SpvOpFunctionEnd, {});
+  requireValid(copy, "SPIR-V in OpSpecConstantOp");
+}
+
+}  // namespace
+
+void validate(std::span<const uint32_t> words) {
+  requireValid(words, "SPIR-V");
+  requireValidSpecOperations(words);
 }
 
 std::vector<uint32_t> specialize(std::span<const uint32_t> words, const ShaderStage& stage) {

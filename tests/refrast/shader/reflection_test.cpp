@@ -114,5 +114,33 @@ TEST(Reflection, ErrorsNameTheShaderAndItsLine) {
               ThrowsMessage<Error>(HasSubstr("invalid SPIR-V")));
 }
 
+TEST(Reflection, RefusesASpecializationOperationWithWrongOperands) {
+  const auto reflection = [](const std::string& operation) {
+    Scene scene;
+    scene.shaders.push_back(assembleSpirv(VK_SHADER_STAGE_COMPUTE_BIT, R"(
+        OpCapability Shader
+        OpMemoryModel Logical GLSL450
+        OpEntryPoint GLCompute %main "main"
+        OpExecutionMode %main LocalSize 1 1 1
+%void = OpTypeVoid
+%type = OpTypeFunction %void
+%uint = OpTypeInt 32 0
+%pair = OpTypeVector %uint 2
+ %one = OpSpecConstant %uint 1
+%ones = OpSpecConstantComposite %pair %one %one
+%made = OpSpecConstantOp %uint )" + operation + R"(
+%main = OpFunction %void None %type
+%body = OpLabel
+        OpReturn
+        OpFunctionEnd)"));
+    return [scene] { reflect(scene, {VK_SHADER_STAGE_COMPUTE_BIT, 0}); };
+  };
+  EXPECT_NO_THROW(reflection("CompositeExtract %ones 1")());
+  for (const char* wrong : {"CompositeExtract %ones 7", "CompositeExtract %one 0",
+                            "IAdd %ones %one", "VectorShuffle %ones %ones 9"}) {
+    EXPECT_THAT(reflection(wrong), ThrowsMessage<Error>(HasSubstr("in OpSpecConstantOp"))) << wrong;
+  }
+}
+
 }  // namespace
 }  // namespace refrast
