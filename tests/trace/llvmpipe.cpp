@@ -170,6 +170,7 @@ bool raiseLowestSnormCodes(Draw& draw) {
 
 std::vector<Workaround> llvmpipeWorkarounds() {
   return {
+      {"findings/llvmpipe/geometry_point_outside", eachDraw(keepMadePointsInView), nullptr, true},
       {"findings/llvmpipe/tessellation_wireframe_facing", eachDraw([](Draw& draw) {
          return draw.state.polygonMode != VK_POLYGON_MODE_FILL && draw.says("gl_TessCoord") &&
                 draw.dropLines("gl_FrontFacing");
@@ -213,7 +214,6 @@ std::vector<Workaround> llvmpipeWorkarounds() {
          return (draw.hasOutlines() || draw.state.stippledLineEnable) &&
                 draw.dropLines("gl_ViewportIndex");
        })},
-      {"findings/llvmpipe/geometry_point_outside", eachDraw(keepMadePointsInView)},
       {"findings/llvmpipe/narrow_logic_op", eachDraw([](Draw& draw) {
          return hasNarrowComponents(draw) && change(draw.state.logicOpEnable, false);
        })},

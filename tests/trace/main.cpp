@@ -37,15 +37,8 @@ class Tracer {
     Scene avoiding = scene;
     if (std::optional<reduce::Fault> rest = faultDespite(used, avoiding))
       return saveUntraced(seed, std::move(avoiding), std::move(*rest));
-    // Where two would do, the earlier and narrower one takes the blame.
-    for (const Workaround* each : Choice(used.rbegin(), used.rend())) {
-      Choice fewer = used;
-      std::erase(fewer, each);
-      avoiding = scene;
-      if (!fewer.empty() && !faultDespite(fewer, avoiding)) used = fewer;
-    }
-    if (used.empty() || (!used[0]->erratic && !findFault(scene, subject_)))
-      return saveUntraced(seed, scene, *fault);
+    used = findFault(scene, subject_) ? needed(used, scene) : erratic(used);
+    if (used.empty()) return saveUntraced(seed, scene, *fault);
     for (const Workaround* each : used) {
       ++counts_[each->finding];
       fmt::print("seed {}: {} ({} pixels)\n", seed, each->finding, fault->count());
@@ -98,6 +91,23 @@ class Tracer {
     }
     choice = used;
     return fault;
+  }
+
+  // Where two would do, the earlier and narrower one takes the blame.
+  Choice needed(Choice used, const Scene& scene) {
+    for (const Workaround* each : Choice(used.rbegin(), used.rend())) {
+      Choice fewer = used;
+      std::erase(fewer, each);
+      Scene avoiding = scene;
+      if (!fewer.empty() && !faultDespite(fewer, avoiding)) used = fewer;
+    }
+    return used;
+  }
+
+  // Only these can be blamed for a fault that does not repeat.
+  static Choice erratic(Choice used) {
+    std::erase_if(used, [](const Workaround* each) { return !each->erratic; });
+    return used;
   }
 
   static bool liesInReach(const reduce::Fault& fault, const Workaround& workaround, Scene& scene) {

@@ -12,7 +12,7 @@ struct Workaround {
   std::function<bool(Scene&)> apply;
   // For a fault that no small change avoids, in place of `apply`: whether it can reach a pixel.
   std::function<bool(Scene&, uint32_t x, uint32_t y)> reaches;
-  bool erratic = false;  // The fault comes and goes.
+  bool erratic = false;  // It depends on what the driver has left in memory.
 };
 
 // Erratic ones come first. Those that move vertices change the most, and so come last.
