@@ -188,6 +188,10 @@ std::vector<Workaround> llvmpipeWorkarounds() {
                 change(draw.state.alphaToOneEnable, false);
        })},
       {"findings/llvmpipe/integer_alpha_to_coverage", eachDraw(dropIntegerAlphaToCoverage)},
+      {"findings/llvmpipe/sample_alpha_to_coverage", eachDraw([](Draw& draw) {
+         return draw.isMultisampled() && shadesSamples(draw) &&
+                change(draw.state.alphaToCoverageEnable, false);
+       })},
       {"findings/llvmpipe/absent_aspect", eachDraw(dropTestsOfAbsentAspects)},
       {"findings/llvmpipe/dynamic_depth_clamp", eachDraw([](Draw& draw) {
          return draw.makeStatic(VK_DYNAMIC_STATE_DEPTH_CLAMP_ENABLE_EXT);
