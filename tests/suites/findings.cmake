@@ -6,8 +6,13 @@ add_test(NAME findings/reference
   COMMAND refrast::tool compare ${findings} --quiet --device reference --all-pixels)
 
 foreach(driver llvmpipe swiftshader)
+  file(GLOB scenes CONFIGURE_DEPENDS ${findings}/${driver}/*.toml)
+  if(REFRAST_SANITIZE MATCHES "address")
+    # The driver overruns the heap. Under another allocator, that crashes a later scene instead.
+    list(FILTER scenes EXCLUDE REGEX "/tessellation_wireframe_facing.toml$")
+  endif()
   add_test(NAME findings/${driver}
-    COMMAND refrast::tool compare ${findings}/${driver} --quiet --device ${driver} --validate
+    COMMAND refrast::tool compare ${scenes} --quiet --device ${driver} --validate
       --known-failures ${CMAKE_CURRENT_SOURCE_DIR}/known_failures/${driver}.toml)
   set_tests_properties(findings/${driver} PROPERTIES ENVIRONMENT ${driverEnvironment})
 endforeach()
