@@ -249,6 +249,10 @@ std::vector<Workaround> llvmpipeWorkarounds() {
       {"findings/llvmpipe/gather_anisotropy", eachDraw([](Draw& draw) {
          return draw.says("textureGather") && change(draw.sampler()->info.anisotropyEnable, false);
        })},
+      {"findings/llvmpipe/anisotropy_line_footprint", eachDraw([](Draw& draw) {
+         return draw.sampler() && draw.sampler()->info.anisotropyEnable &&
+                draw.texture()->mipLevels > 1 && change(draw.sampler()->info.maxAnisotropy, 16.0f);
+       })},
       {"scenes/multisample/sample_shading", eachDraw([](Draw& draw) {
          return draw.isMultisampled() &&
                 draw.makeStatic(VK_DYNAMIC_STATE_RASTERIZATION_SAMPLES_EXT);
