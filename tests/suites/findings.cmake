@@ -5,16 +5,19 @@ set(findings ${CMAKE_CURRENT_SOURCE_DIR}/findings)
 add_test(NAME findings/reference
   COMMAND refrast::tool compare ${findings} --quiet --device reference --all-pixels)
 
-foreach(driver llvmpipe swiftshader)
-  file(GLOB scenes CONFIGURE_DEPENDS ${findings}/${driver}/*.toml)
-  if(REFRAST_SANITIZE MATCHES "address")
-    # The driver overruns the heap. Under another allocator, that crashes a later scene instead.
-    list(FILTER scenes EXCLUDE REGEX "/tessellation_wireframe_facing.toml$")
-  endif()
-  add_test(NAME findings/${driver}
-    COMMAND refrast::tool compare ${scenes} --quiet --device ${driver} --validate
+# Some faults read or damage the driver's memory, so each scene gets a process of its own.
+file(GLOB scenes CONFIGURE_DEPENDS RELATIVE ${findings} ${findings}/*/*.toml)
+if(REFRAST_SANITIZE MATCHES "address")
+  # The driver overruns the heap, which is not sure to crash it under another allocator.
+  list(REMOVE_ITEM scenes llvmpipe/tessellation_wireframe_facing.toml)
+endif()
+foreach(scene IN LISTS scenes)
+  cmake_path(GET scene PARENT_PATH driver)
+  cmake_path(GET scene STEM name)
+  add_test(NAME findings/${driver}/${name}
+    COMMAND refrast::tool compare ${findings}/${scene} --device ${driver} --validate
       --known-failures ${CMAKE_CURRENT_SOURCE_DIR}/known_failures/${driver}.toml)
-  set_tests_properties(findings/${driver} PROPERTIES ENVIRONMENT ${driverEnvironment})
+  set_tests_properties(findings/${driver}/${name} PROPERTIES ENVIRONMENT ${driverEnvironment})
 endforeach()
 
 # Every violation in the fuzzer's first scenes must come from a listed fault.
