@@ -109,6 +109,13 @@ Edits dropCommands(const Scene& scene, bool settings) {
 
 }  // namespace
 
+Id addUniqueBuffer(Scene& scene, Buffer buffer) {
+  const auto taken = [&](const Buffer& each) { return each.name == buffer.name; };
+  while (std::any_of(scene.buffers.begin(), scene.buffers.end(), taken)) buffer.name += "b";
+  scene.buffers.push_back(std::move(buffer));
+  return static_cast<Id>(scene.buffers.size() - 1);
+}
+
 bool isDraw(const Command& command) {
   return command.type() >= CommandType::draw && command.type() <= CommandType::drawIndirect;
 }

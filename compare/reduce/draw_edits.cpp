@@ -102,10 +102,7 @@ Id addAttributeBuffer(Scene& scene, const VertexAttribute& attribute, ByteSpan s
     std::memcpy(&buffer.contents[i * sizeof texel], texel.data(), sizeof texel);
   }
   buffer.name = "attribute" + std::to_string(attribute.description.location);
-  const auto taken = [&](const Buffer& each) { return each.name == buffer.name; };
-  while (std::any_of(scene.buffers.begin(), scene.buffers.end(), taken)) buffer.name += "b";
-  scene.buffers.push_back(std::move(buffer));
-  return static_cast<Id>(scene.buffers.size() - 1);
+  return addUniqueBuffer(scene, std::move(buffer));
 }
 
 // The commands that stand for a draw, and then restore its bindings. Buffers are added to
@@ -276,6 +273,29 @@ Edits dropPrimitives(const Scene& scene) {
         }
       });
     }
+  });
+  return edits;
+}
+
+Edits levelDepths(const Scene& scene) {
+  Edits edits;
+  forEachFlatDraw(scene, [&](CommandPosition, uint32_t count, CommandState& state) {
+    const GraphicsState& graphics = *state.graphics();
+    const std::optional<VertexAttribute> position = findVertexAttribute(graphics, 0);
+    const bool plain =
+        !graphics.negativeOneToOne && !graphics.depthClampEnable && !graphics.depthClipEnable;
+    if (plain || count == 0 || !position || formatInfo(position->description.format).isInteger())
+      return;
+    const Id buffer = (*state.vertexBuffers())[position->binding.binding].buffer;
+    Bytes level = scene.buffers[buffer].contents;
+    for (size_t offset = 0; offset < level.size(); offset += sizeof(Color)) {
+      Color vertex;
+      std::memcpy(vertex.data(), &level[offset], sizeof vertex);
+      vertex[2] = vertex[3] / 2;
+      std::memcpy(&level[offset], vertex.data(), sizeof vertex);
+    }
+    if (level != scene.buffers[buffer].contents)
+      edits.emplace_back([=](Scene& changed) { changed.buffers[buffer].contents = level; });
   });
   return edits;
 }

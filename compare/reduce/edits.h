@@ -37,8 +37,16 @@ Edits flattenDraws(const Scene& scene, bool asLists);
 // Takes about a `parts`th of the vertices from the start or the end of each draw.
 Edits trimDraws(const Scene& scene, uint32_t parts, bool fromStart);
 Edits dropPrimitives(const Scene& scene);
+// Puts each draw halfway between the near and the far plane.
+Edits levelDepths(const Scene& scene);
 // To multiples of 1 / `steps`; with 0, divides by w instead.
 Edits roundVertices(const Scene& scene, uint32_t steps);
+
+// stand_ins.cpp: for a fault that does not depend on what is drawn.
+// In place of a pipeline's points, lines or stages, draws a triangle over the whole viewport.
+Edits drawOneTriangle(const Scene& scene, bool clockwise);
+// Gives all instances the first element of each per-instance binding.
+Edits dropInstanceRates(const Scene& scene);
 
 // state_edits.cpp
 Edits makeStatesStatic(const Scene& scene);
@@ -49,6 +57,7 @@ Edits roundStates(const Scene& scene);
 void addStateNeeds(const Scene& scene, std::vector<Need>& needs);
 
 // resource_edits.cpp
+Edits dropColorAttachments(const Scene& scene);
 Edits simplifyAttachments(const Scene& scene);
 Edits simplifyImages(const Scene& scene);
 Edits simplifyShaders(const Scene& scene);
@@ -67,6 +76,8 @@ struct CommandPosition {
   size_t pass, command;
 };
 
+// With a name that no other buffer has.
+Id addUniqueBuffer(Scene& scene, Buffer buffer);
 bool isDraw(const Command& command);
 // With the state as it is after the command.
 void forEachCommand(

@@ -38,6 +38,21 @@ bool Fault::resembles(const Fault& other) const {
   return false;
 }
 
+bool Fault::liesWithin(const Fault& other) const {
+  return std::all_of(places.begin(), places.end(), [&](const auto& mine) {
+    const auto theirs = other.places.find(mine.first);
+    return theirs != other.places.end() &&
+           std::includes(theirs->second.begin(), theirs->second.end(), mine.second.begin(),
+                         mine.second.end());
+  });
+}
+
+bool Fault::isAsDefinedAs(const Fault& other) const {
+  return (other.partlyUndefined || !partlyUndefined) &&
+         std::includes(other.undefinedCauses.begin(), other.undefinedCauses.end(),
+                       undefinedCauses.begin(), undefinedCauses.end());
+}
+
 std::optional<Fault> findFault(const Scene& scene, const Subject& subject, VerdictCounts* counts) {
   // The reference goes first, so that a scene that it refuses is not blamed on the device.
   Frame reference = render(scene, {subject.oracle.threads, subject.oracle.stepBudget});
@@ -54,7 +69,9 @@ std::optional<Fault> findFault(const Scene& scene, const Subject& subject, Verdi
   if (judgement.worst() != Verdict::violation) return std::nullopt;
 
   Fault fault = {judgement.findings.at(0), judgement.findings[0].cause};
-  fault.undefined = judgement.pixels.undefined + judgement.words.undefined;
+  for (const Finding& each : judgement.findings) {
+    if (each.kind != Finding::Kind::violation) fault.undefinedCauses.insert(each.cause);
+  }
   if (const Finding& first = *fault.finding; first.buffer == noId)
     fault.partlyUndefined = oracle.allowed(first.plane, first.x, first.y).undefinedComponents != 0;
   for (const PlaneVerdicts& each : judgement.planes) {

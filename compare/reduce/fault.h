@@ -4,6 +4,7 @@
 #include <functional>
 #include <map>
 #include <optional>
+#include <set>
 
 #include "refrast/oracle.h"
 
@@ -22,12 +23,16 @@ struct Fault {
   std::string cause;
   // The pixels or words that are violations, in order, by the name of their plane or buffer.
   std::map<std::string, std::vector<uint32_t>> places;
-  uint64_t undefined = 0;        // Pixels and words.
+  std::set<std::string> undefinedCauses;  // Of the scene's undefined pixels and words.
   bool partlyUndefined = false;  // The finding's pixel is undefined in its other components.
 
   uint64_t count() const;
   // The same crash, or a violation in some of the same places.
   bool resembles(const Fault& other) const;
+  // It has no violation in a place where the other has none.
+  bool liesWithin(const Fault& other) const;
+  // Its scene has no kind of undefined behaviour that the other's lacks.
+  bool isAsDefinedAs(const Fault& other) const;
 };
 
 // Adds the scene's pixels to `counts`, if given. Throws Error for an invalid or unsupported scene.

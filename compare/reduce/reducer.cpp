@@ -29,9 +29,9 @@ bool Reducer::tryScene(const Scene& base, const Edits& edits, const std::vector<
     compileEditedShaders(scene);
     std::optional<Fault> fault = findFault(scene, subject_);
     if (!fault || !fault->resembles(fault_) || fault->count() < leastCount_) return false;
+    if (!faultMaySpread_ && !fault->liesWithin(fault_)) return false;
     // A report should not rest on undefined behaviour that the reducer has brought in.
-    if (fault->undefined > fault_.undefined || (fault->partlyUndefined && !fault_.partlyUndefined))
-      return false;
+    if (!fault->isAsDefinedAs(fault_)) return false;
     scene_ = std::move(scene);
     fault_ = std::move(*fault);
     return true;
@@ -79,18 +79,28 @@ bool Reducer::dropWork() {
 
 bool Reducer::dropState() {
   bool changed = apply(makeStatesStatic(scene_));
+  changed |= apply(resetStates(scene_));
   changed |= apply(simplifyShaders(scene_));
   changed |= apply(simplifyAttachments(scene_));
-  changed |= apply(resetStates(scene_));
   changed |= apply(simplifyImages(scene_));
   changed |= apply(flattenDraws(scene_, true)) || apply(flattenDraws(scene_, false));
+  changed |= apply(dropInstanceRates(scene_));
+  changed |= apply(levelDepths(scene_));
   return apply(dropPrimitives(scene_)) || changed;
 }
 
-// What one edit drops may free another, so they go round until nothing changes.
 void Reducer::isolate() {
+  // An edit that makes more pixels wrong may have uncovered another fault, which could then take
+  // this one's place. So such edits wait until the state that another fault would need is gone.
+  faultMaySpread_ = false;
   dropWork();
-  while (dropState()) dropWork();
+  dropState();
+  faultMaySpread_ = true;
+  // What one edit drops may free another, so they go round until nothing changes.
+  do {
+    dropWork();
+  } while (dropState() || apply(drawOneTriangle(scene_, false)) ||
+           apply(drawOneTriangle(scene_, true)) || apply(dropColorAttachments(scene_)));
   // Bindings that no shader reads any more would still count as needs.
   if (apply(dropSettings(scene_))) apply(dropUnusedObjects(scene_));
 }

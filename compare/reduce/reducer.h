@@ -46,6 +46,7 @@ class Reducer {
   const Subject& subject_;
   std::function<bool()> keepGoing_;
   uint32_t trials_ = 0;
+  bool faultMaySpread_ = true;
   uint64_t leastCount_ = 0;  // Of violating pixels that a trial must keep.
 };
 

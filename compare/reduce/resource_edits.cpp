@@ -36,18 +36,35 @@ void dropMultisampling(Scene& scene) {
   for (Image& image : scene.images) image.samples = VK_SAMPLE_COUNT_1_BIT;
 }
 
+void forEachPipelineIn(Scene& scene, const Pass& pass,
+                       const std::function<void(GraphicsState&)>& change) {
+  for (const Command& command : pass.commands) {
+    if (const auto* bind = command.as<cmd::BindPipeline>())
+      change(changePipeline(scene, bind->pipeline).graphics);
+  }
+}
+
+// A test that is left on without its attachment would be a case that the scene did not have.
+void dropDepthStencil(Scene& scene, size_t passIndex, bool depth, bool stencil) {
+  takeFormatsFromPasses(scene);
+  Pass& pass = scene.passes[passIndex];
+  if (depth) pass.depthAttachment = {};
+  if (stencil) pass.stencilAttachment = {};
+  forEachPipelineIn(scene, pass, [=](GraphicsState& state) {
+    if (depth) state.depthTestEnable = state.depthBoundsTestEnable = false;
+    if (stencil) state.stencilTestEnable = false;
+  });
+}
+
 void dropColorAttachment(Scene& scene, size_t passIndex, size_t index) {
   takeFormatsFromPasses(scene);
   std::vector<Attachment>& attachments = scene.passes[passIndex].colorAttachments;
   attachments[index] = {};
   while (!attachments.empty() && !attachments.back().used()) attachments.pop_back();
-  for (const Command& command : scene.passes[passIndex].commands) {
-    const auto* bind = command.as<cmd::BindPipeline>();
-    if (!bind) continue;
-    GraphicsState& state = changePipeline(scene, bind->pipeline).graphics;
+  forEachPipelineIn(scene, scene.passes[passIndex], [&](GraphicsState& state) {
     state.blendAttachments.resize(std::min(state.blendAttachments.size(), attachments.size()));
     state.colorWriteEnables.resize(std::min(state.colorWriteEnables.size(), attachments.size()));
-  }
+  });
 }
 
 void convertToRgba8(Scene& scene, VkFormat format) {
@@ -119,28 +136,29 @@ void addTextEdits(Id id, const std::string& source, bool points, Edits& edits) {
 
 }  // namespace
 
+Edits dropColorAttachments(const Scene& scene) {
+  Edits edits;
+  for (size_t pass = 0; pass < scene.passes.size(); ++pass) {
+    const std::vector<Attachment>& attachments = scene.passes[pass].colorAttachments;
+    for (size_t index = 0; index < attachments.size(); ++index) {
+      if (attachments[index].used())
+        edits.emplace_back([=](Scene& s) { dropColorAttachment(s, pass, index); });
+    }
+  }
+  return edits;
+}
+
 Edits simplifyAttachments(const Scene& scene) {
   Edits edits;
   for (size_t i = 0; i < scene.passes.size(); ++i) {
     const Pass& pass = scene.passes[i];
-    for (size_t index = 0; index < pass.colorAttachments.size(); ++index) {
-      if (pass.colorAttachments[index].used())
-        edits.emplace_back([=](Scene& s) { dropColorAttachment(s, i, index); });
-    }
-    if (pass.depthAttachment.used() && pass.stencilAttachment.used()) {
-      // A device may be unable to resolve one without the other.
-      edits.emplace_back([i](Scene& s) {
-        takeFormatsFromPasses(s);
-        s.passes[i].depthAttachment = s.passes[i].stencilAttachment = {};
-      });
-    }
-    for (Attachment Pass::*member : {&Pass::depthAttachment, &Pass::stencilAttachment}) {
-      if (!(pass.*member).used()) continue;
-      edits.emplace_back([=](Scene& s) {
-        takeFormatsFromPasses(s);
-        s.passes[i].*member = {};
-      });
-    }
+    const auto drop = [&](bool depth, bool stencil) {
+      edits.emplace_back([=](Scene& s) { dropDepthStencil(s, i, depth, stencil); });
+    };
+    // A device may be unable to resolve one without the other.
+    if (pass.depthAttachment.used() && pass.stencilAttachment.used()) drop(true, true);
+    if (pass.depthAttachment.used()) drop(true, false);
+    if (pass.stencilAttachment.used()) drop(false, true);
     if (pass.renderArea.extent.width > 0)
       edits.emplace_back([i](Scene& s) { s.passes[i].renderArea = {}; });
     if (pass.kind == PassKind::firstSubpass || pass.kind == PassKind::nextSubpass) {

@@ -1,6 +1,7 @@
 #include <gmock/gmock.h>
 
 #include <cstdlib>
+#include <cstring>
 #include <set>
 
 #include "compare/fuzz/campaign.h"
@@ -155,6 +156,17 @@ TEST(Campaign, GroupsAFaultWhicheverStencilOpsShowIt) {
     EXPECT_THAT(group.name, testing::AnyOf("cullMode", "cullMode+stencilTestEnable"));
 }
 
+TEST(Campaign, GroupsAFaultWhicheverPrimitivesShowIt) {
+  const Target target = referenceTarget();
+  const reduce::Subject subject =
+      plantedFault([](GraphicsState& state) { state.logicOpEnable = false; });
+  Campaign campaign(target, subject, {parseTopics("logic-op,topology,stages,polygon-mode")});
+  for (uint64_t seed = 1; seed <= 12; ++seed) campaign.run(seed);
+  EXPECT_GT(campaign.faults(), 5u);
+  for (const Group& group : campaign.groups())
+    EXPECT_THAT(group.name, testing::AnyOf("logicOpEnable", "logicOp+logicOpEnable"));
+}
+
 TEST(Reducer, FindsOneGuiltyDrawAmongADozen) {
   Scene scene = generateScene(3, referenceTarget(), parseTopics("interpolation"));
   PipelineState guilty = *scene.pipelines[0].state;
@@ -195,6 +207,50 @@ TEST(Reducer, LeavesNoComponentUndefined) {
   const Finding finding = reducer.fault().finding.value();
   Oracle oracle(reducer.scene(), referenceProfile());
   EXPECT_EQ(oracle.allowed(finding.plane, finding.x, finding.y).undefinedCause, "");
+}
+
+TEST(Reducer, DoesNotSlipIntoAnotherFault) {
+  // The second fault needs one sample, so none of these scenes has it until it is simplified.
+  const reduce::Subject subject = plantedFault([](GraphicsState& state) {
+    flipCulling(state);
+    if (state.rasterizationSamples <= 1) state.sampleMask = ~0u;
+  });
+  int reduced = 0;
+  for (uint64_t seed = 1; seed <= 12; ++seed) {
+    Scene scene = generateScene(seed, referenceTarget(), parseTopics("multisample"));
+    if (scene.pipelines[0].state->graphics.rasterizationSamples <= 1) continue;
+    for (Id id = 0; id < scene.pipelines.size(); ++id) {
+      GraphicsState& state = reduce::changePipeline(scene, id).graphics;
+      state.cullMode = VK_CULL_MODE_FRONT_BIT;
+      state.sampleMask = ~1u;
+    }
+    const std::optional<reduce::Fault> fault = findFault(scene, subject);
+    if (!fault) continue;
+    reduce::Reducer reducer(scene, *fault, subject);
+    reducer.isolate();
+    EXPECT_EQ(reducer.causeName(), "cullMode") << "seed " << seed;
+    ++reduced;
+  }
+  EXPECT_GT(reduced, 3);
+}
+
+TEST(Reducer, DropsStateThatOnlyBringsAPrimitiveIntoView) {
+  Scene scene = generateScene(3, referenceTarget(), parseTopics("cull"));
+  for (Id id = 0; id < scene.pipelines.size(); ++id) {
+    GraphicsState& state = reduce::changePipeline(scene, id).graphics;
+    state.cullMode = VK_CULL_MODE_FRONT_BIT;
+    state.depthClampEnable = true;
+  }
+  for (Buffer& buffer : scene.buffers) {
+    if (!buffer.name.starts_with("positions")) continue;
+    const float beyondFar = 2;
+    for (size_t z = 2 * sizeof(float); z < buffer.contents.size(); z += 4 * sizeof(float))
+      std::memcpy(&buffer.contents[z], &beyondFar, sizeof beyondFar);
+  }
+  const reduce::Subject subject = plantedFault(flipCulling);
+  reduce::Reducer reducer(scene, findFault(scene, subject).value(), subject);
+  reducer.isolate();
+  EXPECT_EQ(reducer.causeName(), "cullMode");
 }
 
 TEST(Reducer, StopsWhenToldAndKeepsTheFault) {
