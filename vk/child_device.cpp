@@ -136,8 +136,19 @@ WorkerProcess& ChildDevice::worker() {
     auto profile = ask<DeviceProfile>(*started, patient, Request::open, name_, options_.device);
     if (!worker_) profile_ = std::move(profile);
     worker_ = std::move(started);
+    scenesInWorker_ = 0;
   }
   return *worker_;
+}
+
+WorkerProcess& ChildDevice::workerForScene() {
+  WorkerProcess& process = worker();
+  ++scenesInWorker_;
+  return process;
+}
+
+bool ChildDevice::failedAfterOtherScenes() const {
+  return !worker_->running() && !worker_->hung() && scenesInWorker_ > 1;
 }
 
 FormatSupport ChildDevice::formatSupport(VkFormat format) {
@@ -149,11 +160,11 @@ FormatSupport ChildDevice::formatSupport(VkFormat format) {
 }
 
 Frame ChildDevice::render(const Scene& scene, PipelineBuild build) {
-  return ask<Frame>(worker(), options_, Request::render, scene, build);
+  return ask<Frame>(workerForScene(), options_, Request::render, scene, build);
 }
 
 FrameTime ChildDevice::prepare(const Scene& scene, PipelineBuild build) {
-  return ask<FrameTime>(worker(), options_, Request::prepare, scene, build);
+  return ask<FrameTime>(workerForScene(), options_, Request::prepare, scene, build);
 }
 
 FrameTime ChildDevice::timeFrame() {

@@ -47,6 +47,10 @@ class ChildDevice {
   FormatSupport formatSupport(VkFormat format);  // Asks the worker once for each format.
   Frame render(const Scene& scene, PipelineBuild build = PipelineBuild::monolithic);
 
+  // Whether the driver has just failed, other than by a hang, in a worker that had run other
+  // scenes.
+  bool failedAfterOtherScenes() const;
+
   // Loads the scene and runs its first frame, whose wall time includes compiling and recording.
   // The scene stays loaded until the next prepare, render or failure.
   FrameTime prepare(const Scene& scene, PipelineBuild build = PipelineBuild::monolithic);
@@ -57,12 +61,14 @@ class ChildDevice {
 
  private:
   WorkerProcess& worker();
+  WorkerProcess& workerForScene();
 
   std::string name_;
   ChildOptions options_;
   DeviceProfile profile_;
   std::map<VkFormat, FormatSupport> formats_;
   std::unique_ptr<WorkerProcess> worker_;
+  uint64_t scenesInWorker_ = 0;
 };
 
 }  // namespace refrast

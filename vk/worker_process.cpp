@@ -145,11 +145,11 @@ Bytes WorkerProcess::exchange(const Bytes& request, double timeoutSeconds) {
   Channel channel(socket_, timeoutSeconds);
   Bytes reply;
   if (channel.send(request) && channel.receive(reply)) return reply;
-  const bool hung = channel.secondsLeft() <= 0;
+  hung_ = channel.secondsLeft() <= 0;
   const int status = stop();
   throw Error(Error::Kind::device,
-              hung ? fmt::format("the driver hung: no result within {} seconds", timeoutSeconds)
-                   : "the driver crashed with " + describeExit(status));
+              hung_ ? fmt::format("the driver hung: no result within {} seconds", timeoutSeconds)
+                    : "the driver crashed with " + describeExit(status));
 }
 
 int WorkerProcess::stop() {

@@ -35,12 +35,14 @@ class WorkerProcess {
   Bytes exchange(const Bytes& request, double timeoutSeconds);
 
   bool running() const { return process_ > 0; }
+  bool hung() const { return hung_; }
   // Returns the wait status.
   int stop();
 
  private:
   pid_t process_ = -1;
   int socket_ = -1;
+  bool hung_ = false;
 };
 
 // The worker's end. It ends the process as soon as the parent is gone, even during a driver call.

@@ -52,12 +52,26 @@ class SceneJob {
     return render(file_.scene, {plan_.judge.oracle.threads, plan_.judge.oracle.stepBudget});
   }
 
+  // A driver that damages its own memory may fail only in a later, innocent scene.
+  Frame renderOnDevice(const Target& target, Result& result) {
+    ChildDevice& device = devices_.open(target);
+    try {
+      return device.render(file_.scene, target.build);
+    } catch (const Error&) {
+      Result again;
+      if (device.failedAfterOtherScenes() &&
+          attempt(again, [&] { device.render(file_.scene, target.build); })) {
+        result.notes.emplace_back(
+            "the driver ran this scene in a new process, so an earlier one may be the cause");
+      }
+      throw;
+    }
+  }
+
   Frame frameOf(const Target& target, Result& result) {
     if (target.kind == Target::Kind::reference) return renderReference();
     if (target.kind == Target::Kind::missing) validate(file_.scene);
-    if (target.kind != Target::Kind::saved) {
-      return devices_.open(target).render(file_.scene, target.build);
-    }
+    if (target.kind != Target::Kind::saved) return renderOnDevice(target, result);
     std::string folder = plan_.against + "/" + entry_.folder;
     if (plan_.flatAgainst && !isFolder(folder)) folder = plan_.against;
     SavedFrame saved = readSavedFrame(file_.scene, reference_, folder, plan_.only,

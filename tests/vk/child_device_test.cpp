@@ -5,6 +5,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "compare/run/runner.h"
 #include "compare/scene_file.h"
 #include "tests/support/errors.h"
 #include "tests/support/paths.h"
@@ -72,6 +73,22 @@ TEST(ChildDevice, OutlivesACrashAHangAndALostDevice) {
     EXPECT_EQ(waitpid(-1, nullptr, WNOHANG), -1) << "the worker is still there";
     EXPECT_EQ(child.render(fillsBufferOf(4)).buffers[0], (Bytes{1, 2, 3, 4}));
   }
+}
+
+TEST(ChildDevice, ACrashThatAnEarlierSceneCausedGetsANote) {
+  RunPlan plan = {.child = withFaultyDriver()};
+  plan.targets = findTargets({"swiftshader"}, "monolithic", plan.child);
+  const std::string folder = test::scratchFolder();
+  for (size_t size : {damagesDriver, crashesDamagedDriver, crashesDriver}) {
+    plan.scenes.push_back({folder + "/" + std::to_string(size) + ".toml"});
+    writeSceneFile({fillsBufferOf(size)}, plan.scenes.back().path);
+  }
+  const std::vector<Result> results = runScenes(plan, [](Result&) {});
+  EXPECT_EQ(results.at(0).verdict, Outcome::pass);
+  EXPECT_TRUE(results.at(1).deviceError);
+  EXPECT_THAT(results.at(1).notes, testing::ElementsAre(HasSubstr("an earlier one")));
+  EXPECT_TRUE(results.at(2).deviceError);
+  EXPECT_THAT(results.at(2).notes, testing::IsEmpty());
 }
 
 TEST(ChildDevice, AHungWorkerEndsWithItsParent) {

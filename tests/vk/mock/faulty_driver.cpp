@@ -12,7 +12,9 @@ extern "C" VKAPI_ATTR VkResult VKAPI_CALL vkCreateBuffer(VkDevice device,
                                                          const VkAllocationCallbacks* allocator,
                                                          VkBuffer* buffer) {
   if (info->size == losesDevice) return VK_ERROR_DEVICE_LOST;
-  if (info->size == crashesDriver) {
+  static bool damaged = false;
+  damaged |= info->size == damagesDriver;
+  if (info->size == crashesDriver || (damaged && info->size == crashesDamagedDriver)) {
     std::signal(SIGFPE, SIG_DFL);
     std::raise(SIGFPE);
   }

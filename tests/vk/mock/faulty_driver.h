@@ -5,5 +5,7 @@ enum FaultyBufferSize {
   crashesDriver = 1301,
   hangsDriver = 1302,
   losesDevice = 1303,
-  killsParent = 1304
+  killsParent = 1304,
+  damagesDriver = 1305,
+  crashesDamagedDriver = 1306
 };
