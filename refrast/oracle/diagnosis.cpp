@@ -54,7 +54,7 @@ constexpr Blame sampling = {"sampling or fragment shader",
 constexpr Blame anisotropy = {
     "sampling or fragment shader",
     "the colour is not one that the texels in reach of anisotropic filtering can give",
-    "textures-texel-anisotropic-filtering", true};
+    "textures-texel-anisotropic-filtering", true, true};
 constexpr Blame blending = {"blending", "the colour is not one that the blend equation can give",
                             "framebuffer-blending", true};
 constexpr Blame logicOp = {"logic op", "the bits are not those that the logic op gives",
@@ -181,10 +181,9 @@ const CommandPlace* placeOf(const Target& target, uint32_t primitive) {
 Diagnosis diagnose(const Snapshot& snapshot, const Pixel& pixel, const uint8_t* bytes,
                    const Match& match, PixelReplay& replay) {
   const int64_t slightDistance = snapshot.format().components[0].bits > 16 ? 1024 : 2;
-  Diagnosis diagnosis{&blameWriter(snapshot, match.nearest->writer),
-                      match.distance <= slightDistance,
+  const Blame& blame = blameWriter(snapshot, match.nearest->writer);
+  Diagnosis diagnosis{&blame, blame.unbounded || match.distance <= slightDistance,
                       placeOf(*snapshot.target, match.nearest->writer)};
-  diagnosis.slight |= diagnosis.blame == &anisotropy;  // The spec gives it no bound at all.
   Trial trial(snapshot, pixel, bytes, replay);
   for (size_t rule = 0; rule < ruleCount; ++rule)
     diagnosis.suspects[rule] = trial.findSuspect(static_cast<Rule>(rule));

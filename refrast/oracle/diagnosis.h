@@ -11,6 +11,7 @@ struct Blame {
   const char* cause;
   const char* anchor;
   bool assumed = false;
+  bool unbounded = false;  // The spec gives no bound at all, so even a far value may be allowed.
 };
 
 struct Diagnosis {
