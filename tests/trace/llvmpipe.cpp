@@ -176,6 +176,10 @@ std::vector<Workaround> llvmpipeWorkarounds() {
                 draw.dropLines("gl_FrontFacing");
        }),
        nullptr, true},
+      // Binding any edited pipeline hides this one too, so it must come before the others.
+      {"scenes/dynamic_state/logic_op", eachDraw([](Draw& draw) {
+         return draw.state.logicOpEnable && draw.makeStatic(VK_DYNAMIC_STATE_LOGIC_OP_EXT);
+       })},
       {"findings/llvmpipe/dynamic_alpha_to_one", eachDraw([](Draw& draw) {
          return !draw.isMultisampled() && draw.makeStatic(VK_DYNAMIC_STATE_ALPHA_TO_ONE_ENABLE_EXT);
        })},
@@ -256,9 +260,6 @@ std::vector<Workaround> llvmpipeWorkarounds() {
       {"scenes/multisample/sample_shading", eachDraw([](Draw& draw) {
          return draw.isMultisampled() &&
                 draw.makeStatic(VK_DYNAMIC_STATE_RASTERIZATION_SAMPLES_EXT);
-       })},
-      {"scenes/dynamic_state/logic_op", eachDraw([](Draw& draw) {
-         return draw.state.logicOpEnable && draw.makeStatic(VK_DYNAMIC_STATE_LOGIC_OP_EXT);
        })},
       {"findings/llvmpipe/multisample_scissor", widenScissors},
       {"findings/llvmpipe/three_triangles", eachDraw(tiltLastTriangle)},
