@@ -11,3 +11,11 @@ foreach(source IN LISTS fuzzers)
   refrast_configure(${name} COLD)
   target_link_libraries(${name} PRIVATE refrast_compare)
 endforeach()
+
+# No fuzzer rasterizes, and Clang takes minutes to instrument each of these kernels.
+if(REFRAST_SANITIZE MATCHES "fuzzer")
+  file(GLOB kernels ${PROJECT_SOURCE_DIR}/refrast/raster/*.cpp
+    ${PROJECT_SOURCE_DIR}/refrast/fragment/*.cpp)
+  set_property(SOURCE ${kernels} TARGET_DIRECTORY refrast_core
+    APPEND PROPERTY COMPILE_OPTIONS -fno-sanitize=all)
+endif()
