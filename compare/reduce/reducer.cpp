@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+
 #include "compare/files/output.h"
 #include "compare/files/text.h"
 #include "refrast/error.h"
@@ -9,7 +11,7 @@
 namespace refrast::reduce {
 namespace {
 
-constexpr size_t longestName = 120;
+constexpr size_t longestName = 120, fewEdits = 16;
 
 }  // namespace
 
@@ -40,25 +42,38 @@ bool Reducer::tryScene(const Scene& base, const Edits& edits, const std::vector<
   }
 }
 
-// Tries the edits from `first` to `end` together, and failing that each half of them.
-bool Reducer::applySome(const Scene& base, const Edits& edits, std::vector<bool>& taken,
-                        size_t first, size_t end) {
-  if (first == end || !keepGoing_()) return false;
+bool Reducer::tryRange(const Scene& base, const Edits& edits, std::vector<bool>& taken,
+                       size_t first, size_t end) {
   std::vector<bool> more = taken;
   for (size_t i = first; i < end; ++i) more[i] = true;
-  if (tryScene(base, edits, more)) {
-    taken = std::move(more);
-    return true;
+  if (!keepGoing_() || !tryScene(base, edits, more)) return false;
+  taken = std::move(more);
+  return true;
+}
+
+// Takes what it can of a range of edits that has failed as a whole.
+void Reducer::tryParts(const Scene& base, const Edits& edits, std::vector<bool>& taken,
+                       size_t first, size_t end) {
+  if (end - first == 1 || !keepGoing_()) return;
+  // After the first round most edits fail, and halving would double the trials.
+  if (faultMaySpread_ && end - first <= fewEdits) {
+    for (size_t i = first; i < end; ++i) tryRange(base, edits, taken, i, i + 1);
+    return;
   }
-  if (end - first == 1) return false;
   const size_t middle = (first + end) / 2;
-  const bool earlier = applySome(base, edits, taken, first, middle);
-  return applySome(base, edits, taken, middle, end) || earlier;
+  // With all of the first half, the second would make the whole again.
+  const bool allOfFirst = tryRange(base, edits, taken, first, middle);
+  if (!allOfFirst) tryParts(base, edits, taken, first, middle);
+  if (allOfFirst || !tryRange(base, edits, taken, middle, end))
+    tryParts(base, edits, taken, middle, end);
 }
 
 bool Reducer::apply(const Edits& edits) {
+  if (edits.empty()) return false;
+  const Scene base = scene_;
   std::vector<bool> taken(edits.size());
-  return !edits.empty() && applySome(Scene(scene_), edits, taken, 0, edits.size());
+  if (!tryRange(base, edits, taken, 0, edits.size())) tryParts(base, edits, taken, 0, edits.size());
+  return std::find(taken.begin(), taken.end(), true) != taken.end();
 }
 
 bool Reducer::dropWork() {
@@ -97,10 +112,13 @@ void Reducer::isolate() {
   dropState();
   faultMaySpread_ = true;
   // What one edit drops may free another, so they go round until nothing changes.
-  do {
+  for (bool changed = true; changed;) {
     dropWork();
-  } while (dropState() || apply(drawOneTriangle(scene_, false)) ||
-           apply(drawOneTriangle(scene_, true)) || apply(dropColorAttachments(scene_)));
+    changed = dropState();
+    changed |= apply(drawOneTriangle(scene_, false)) || apply(drawOneTriangle(scene_, true));
+    // Colour goes last, or the fault would need a depth or stencil test to be seen.
+    changed = changed || apply(dropColorAttachments(scene_));
+  }
   // Bindings that no shader reads any more would still count as needs.
   if (apply(dropSettings(scene_))) apply(dropUnusedObjects(scene_));
 }

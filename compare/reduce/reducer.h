@@ -35,19 +35,22 @@ class Reducer {
  private:
   // Each says whether the scene has changed.
   bool apply(const Edits& edits);
-  bool applySome(const Scene& base, const Edits& edits, std::vector<bool>& taken, size_t first,
-                 size_t end);
+  bool tryRange(const Scene& base, const Edits& edits, std::vector<bool>& taken, size_t first,
+                size_t end);
   bool tryScene(const Scene& base, const Edits& edits, const std::vector<bool>& taken);
   bool dropWork();
   bool dropState();
+
+  void tryParts(const Scene& base, const Edits& edits, std::vector<bool>& taken, size_t first,
+                size_t end);
 
   Scene scene_;
   Fault fault_;
   const Subject& subject_;
   std::function<bool()> keepGoing_;
   uint32_t trials_ = 0;
-  bool faultMaySpread_ = true;
-  uint64_t leastCount_ = 0;  // Of violating pixels that a trial must keep.
+  bool faultMaySpread_ = true;  // To pixels that were right before the trial.
+  uint64_t leastCount_ = 0;     // Of violating pixels that a trial must keep.
 };
 
 }  // namespace refrast::reduce
