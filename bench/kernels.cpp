@@ -8,7 +8,8 @@
 #include "refrast/fragment/depth_stencil.h"
 #include "refrast/fragment/interpolation.h"
 #include "refrast/geometry/vertex_kernels.h"
-#include "refrast/renderer/renderer.h"
+#include "refrast/render.h"
+#include "refrast/renderer/simd_targets.h"
 
 namespace refrast {
 namespace {

@@ -1,6 +1,6 @@
-# Everything comes from the system; scripts/setup installs it on Debian 12.
+# Everything comes from the system; scripts/setup installs it on Debian.
 include(cmake/link_dependencies.cmake)
-foreach(package IN LISTS refrastLinkDependencies ITEMS CLI11)
+foreach(package IN LISTS refrastLinkDependencies ITEMS CLI11 Eigen3)
   find_package(${package} REQUIRED)
 endforeach()
 find_package(Python3 REQUIRED COMPONENTS Interpreter)

@@ -9,17 +9,25 @@ foreach(target name IN ZIP_LISTS exported exportNames)
 endforeach()
 add_executable(refrast::tool ALIAS refrast)
 
-# The headers keep their folders, below one of our own: include/refrast/vk/device.h.
+# The headers keep their folders, below one of our own: include/refrast/vk/device.h. Those of the
+# CPU library are also reached as include/refrast/*.h, so the plain include folder is enough.
 set(includeFolder ${CMAKE_INSTALL_INCLUDEDIR}/refrast)
-install(TARGETS ${exported} EXPORT refrast INCLUDES DESTINATION ${includeFolder})
+install(TARGETS ${exported} EXPORT refrast
+  INCLUDES DESTINATION ${includeFolder} ${CMAKE_INSTALL_INCLUDEDIR})
 file(GLOB publicHeaders CONFIGURE_DEPENDS refrast/*.h)
 install(FILES ${publicHeaders} DESTINATION ${includeFolder}/refrast)
 install(FILES vk/device.h DESTINATION ${includeFolder}/vk)
 install(FILES compare/scene_file.h DESTINATION ${includeFolder}/compare)
+foreach(path IN LISTS publicHeaders)
+  cmake_path(GET path FILENAME header)
+  configure_file(cmake/forwarding_header.h.in forwarding/${header} @ONLY)
+  install(FILES ${PROJECT_BINARY_DIR}/forwarding/${header} DESTINATION ${includeFolder})
+endforeach()
 
 install(DIRECTORY tests/scenes DESTINATION ${CMAKE_INSTALL_DATADIR}/refrast)
 install(DIRECTORY docs DESTINATION ${CMAKE_INSTALL_DOCDIR})
 install(FILES README.md DESTINATION ${CMAKE_INSTALL_DOCDIR})
+include(cmake/notices.cmake)
 
 install(EXPORT refrast NAMESPACE refrast:: FILE refrast-targets.cmake DESTINATION ${packageFolder})
 # Every release keeps the programs of earlier ones working.

@@ -15,6 +15,7 @@ struct DeviceProfile {
   // name: "wideLines", "pointClippingBehavior", "lineSubPixelPrecisionBits". Extensions are here
   // by name too. What is absent is unknown, and gets the widest reading.
   std::map<std::string, int64_t> values;
+  std::string driverInfo = {};  // Of VkPhysicalDeviceDriverProperties: "Mesa 25.0.7 (LLVM 19.1.7)".
 
   int64_t value(const std::string& key, int64_t fallback = 0) const {
     const auto found = values.find(key);

@@ -1,4 +1,4 @@
-"""Writes the tables of vk/availability.h: generate_device_tables.py VK_XML SPIRV_H OUTPUT."""
+"""Writes the tables of vk/common/availability.h: generate_device_tables.py VK_XML SPIRV_H OUTPUT."""
 
 import re
 import sys
@@ -83,7 +83,7 @@ def main() -> None:
     root = ET.parse(sys.argv[1]).getroot()
     spirv_header = Path(sys.argv[2]).read_text(encoding="utf-8")
     Path(sys.argv[3]).write_text(
-        '// Generated from vk.xml.\n#include "vk/availability.h"\n\nnamespace refrast {\n'
+        '// Generated from vk.xml.\n#include "vk/common/availability.h"\n\nnamespace refrast {\n'
         + table("DeviceStruct", "deviceStructs", struct_rows(root))
         + table("DeviceExtension", "deviceExtensions", extension_rows(root))
         + table("SpirvEnabler", "spirvEnablers", spirv_rows(root, spirv_header))

@@ -38,7 +38,7 @@ def row(name: str, size: int, components: list[Component], extra: str = "") -> s
 
 
 def plain_row(name: str, entry: ElementTree.Element) -> str | None:
-    """The row of an uncompressed format; None for subsampled, planar and padded colour ones."""
+    """The row of an uncompressed format; None for subsampled, planar, padded and alpha-only ones."""
     has_stencil = name.endswith("S8_UINT")
     flags = ", .hasStencil = true" if has_stencil else ""
     if name == "S8_UINT":
@@ -59,6 +59,9 @@ def plain_row(name: str, entry: ElementTree.Element) -> str | None:
         shift += bits
     if "D" in found:
         return row(name, 2 if total == 16 else 4, [found["D"]], ", .hasDepth = true" + flags)
+    # Components are numbered from red, which a format of alpha alone does not have.
+    if "R" not in found:
+        return None
     return row(name, total // 8, [found[letter] for letter in "RGBA" if letter in found],
                ", .sharedExponent = true" if "E" in found else "")
 

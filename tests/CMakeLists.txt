@@ -6,9 +6,9 @@ cmake_path(GET PROJECT_SOURCE_DIR PARENT_PATH parent)
 set(REFRAST_SHARED_DIR ${parent}/shared CACHE PATH "Optional folder of further test cases")
 
 # Tests of devices run on both CPU drivers and fail when one is missing.
-set(driverManifests
-  /usr/share/vulkan/icd.d/lvp_icd.${CMAKE_SYSTEM_PROCESSOR}.json
-  /usr/lib/chromium/vk_swiftshader_icd.json)
+find_file(REFRAST_LAVAPIPE_MANIFEST NAMES lvp_icd.${CMAKE_SYSTEM_PROCESSOR}.json lvp_icd.json
+  PATHS /usr/share/vulkan/icd.d NO_DEFAULT_PATH)
+set(driverManifests ${REFRAST_LAVAPIPE_MANIFEST} /usr/lib/chromium/vk_swiftshader_icd.json)
 list(JOIN driverManifests : driverManifests)
 set(driverEnvironment VK_ICD_FILENAMES=${driverManifests})
 

@@ -6,10 +6,10 @@ add_custom_command(OUTPUT availability.cpp
   DEPENDS ${generator} ${REFRAST_VK_XML} ${REFRAST_SPIRV_H}
   VERBATIM)
 
-file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+refrast_sources(sources common device)
 add_library(refrast_vk STATIC ${sources} availability.cpp)
 add_library(refrast::vk ALIAS refrast_vk)
 refrast_configure(refrast_vk COLD)
 target_link_libraries(refrast_vk PUBLIC refrast_core PRIVATE Vulkan::Vulkan fmt::fmt Threads::Threads)
 
-add_subdirectory(capture)
+add_subdirectory(layer)

@@ -6,8 +6,8 @@
 #include <thread>
 
 #include "compare/bench/statistics.h"
-#include "compare/run/stopwatch.h"
-#include "refrast/renderer/renderer.h"
+#include "compare/comparison/stopwatch.h"
+#include "refrast/renderer/scene_renderer.h"
 
 namespace refrast {
 namespace {
@@ -51,7 +51,7 @@ struct Series {
 // The reference at one thread count.
 struct ReferenceRun {
   int threads = 0;
-  std::unique_ptr<Renderer> renderer;
+  std::unique_ptr<SceneRenderer> renderer;
   Series series;
   std::vector<FrameStatistics> frames;
 
@@ -114,7 +114,7 @@ class Benchmark {
     for (auto threads = options_.threads.rbegin(); threads != options_.threads.rend(); ++threads) {
       const Stopwatch clock;
       ReferenceRun& run = runs_.emplace_back(ReferenceRun{*threads});
-      run.renderer = std::make_unique<Renderer>(
+      run.renderer = std::make_unique<SceneRenderer>(
           file_.scene, RenderOptions{*threads, options_.judge.oracle.stepBudget});
       run.renderer->renderFrame();
       run.series.firstMs = clock.elapsedMs();

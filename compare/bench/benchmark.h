@@ -1,7 +1,7 @@
 // Times a scene on the reference and on devices, interleaved. docs/commands.md states the rules.
 #pragma once
 
-#include "compare/run/comparison.h"
+#include "compare/comparison/comparison.h"
 #include "compare/run/targets.h"
 
 namespace refrast {

@@ -14,8 +14,8 @@
 #include <thread>
 
 #include "compare/files/input.h"
-#include "refrast/state/fail.h"
-#include "vk/worker_process.h"
+#include "refrast/base/fail.h"
+#include "vk/device/worker/worker_process.h"
 
 namespace refrast::capture {
 namespace {

@@ -1,15 +1,16 @@
 #include "compare/capture/save_capture.h"
+#include "refrast/command/written_objects.h"
 
 #include <optional>
 
+#include "compare/comparison/saved_frame.h"
 #include "compare/files/output.h"
-#include "compare/run/saved_frame.h"
 #include "compare/scene_file.h"
 #include "refrast/error.h"
 #include "refrast/render.h"
 #include "refrast/state/scene_queries.h"
-#include "vk/command_types.h"
-#include "vk/profile_members.h"
+#include "vk/common/command_types.h"
+#include "vk/common/profile_members.h"
 
 namespace refrast::capture {
 namespace {

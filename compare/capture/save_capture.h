@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "vk/capture/handover.h"
+#include "vk/layer/handover.h"
 
 namespace refrast::capture {
 

@@ -3,10 +3,10 @@
 #include <map>
 #include <utility>
 
-#include "refrast/state/command_state.h"
-#include "refrast/state/fail.h"
+#include "refrast/base/fail.h"
+#include "refrast/command/command_state.h"
 #include "refrast/state/scene_queries.h"
-#include "vk/wire.h"
+#include "vk/common/wire.h"
 
 namespace refrast::capture {
 

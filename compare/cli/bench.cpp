@@ -8,8 +8,9 @@
 #include "compare/cli/run_arguments.h"
 #include "compare/files/text.h"
 #include "compare/results/summary.h"
-#include "refrast/renderer/renderer.h"
-#include "refrast/state/fail.h"
+#include "refrast/base/fail.h"
+#include "refrast/render.h"
+#include "refrast/renderer/simd_targets.h"
 
 namespace refrast::cli {
 namespace {

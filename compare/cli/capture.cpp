@@ -5,7 +5,7 @@
 #include "compare/capture/static_state.h"
 #include "compare/cli/subcommand.h"
 #include "compare/files/input.h"
-#include "refrast/state/fail.h"
+#include "refrast/base/fail.h"
 #include "refrast/state/scene_queries.h"
 
 namespace refrast::cli {

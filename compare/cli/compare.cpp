@@ -1,7 +1,7 @@
 #include "compare/cli/run_arguments.h"
 #include "compare/files/input.h"
 #include "compare/results/profile_file.h"
-#include "refrast/state/fail.h"
+#include "refrast/base/fail.h"
 
 namespace refrast::cli {
 namespace {

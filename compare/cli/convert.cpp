@@ -4,7 +4,7 @@
 #include "compare/scene_file.h"
 #include "compare/script/toml_form.h"
 #include "compare/script/writer.h"
-#include "refrast/state/fail.h"
+#include "refrast/base/fail.h"
 
 namespace refrast::cli {
 namespace {

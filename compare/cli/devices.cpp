@@ -4,8 +4,9 @@
 #include "compare/files/text.h"
 #include "compare/results/summary.h"
 #include "refrast/registry/enums.h"
-#include "vk/child_device.h"
-#include "vk/profile_members.h"
+#include "vk/common/profile_members.h"
+#include "vk/device/context/device_choice.h"
+#include "vk/device/worker/child_device.h"
 
 namespace refrast::cli {
 namespace {

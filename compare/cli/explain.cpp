@@ -1,14 +1,14 @@
 #include <fmt/core.h>
 
 #include "compare/cli/run_arguments.h"
+#include "compare/comparison/saved_frame.h"
 #include "compare/files/input.h"
 #include "compare/files/output.h"
 #include "compare/results/exit_status.h"
 #include "compare/results/json.h"
 #include "compare/results/profile_file.h"
-#include "compare/run/saved_frame.h"
+#include "refrast/base/fail.h"
 #include "refrast/render.h"
-#include "refrast/state/fail.h"
 
 namespace refrast::cli {
 namespace {

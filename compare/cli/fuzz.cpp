@@ -1,13 +1,13 @@
 #include <fmt/core.h>
 
 #include "compare/cli/long_run.h"
+#include "compare/comparison/stopwatch.h"
 #include "compare/files/output.h"
 #include "compare/files/text.h"
 #include "compare/fuzz/campaign.h"
 #include "compare/report/report.h"
 #include "compare/results/known_failures.h"
 #include "compare/results/summary.h"
-#include "compare/run/stopwatch.h"
 #include "refrast/render.h"
 
 namespace refrast::cli {

@@ -8,7 +8,7 @@
 #include <ctime>
 
 #include "compare/files/text.h"
-#include "refrast/state/fail.h"
+#include "refrast/base/fail.h"
 
 namespace refrast::cli {
 namespace {

@@ -8,7 +8,7 @@
 
 #include "compare/cli/subcommand.h"
 #include "compare/files/text.h"
-#include "vk/child_device.h"
+#include "vk/device/worker/child_device.h"
 
 namespace refrast::cli {
 namespace {

@@ -8,7 +8,7 @@
 #include "compare/files/input.h"
 #include "compare/results/json.h"
 #include "compare/results/summary.h"
-#include "refrast/state/fail.h"
+#include "refrast/base/fail.h"
 
 namespace refrast::cli {
 namespace {

@@ -4,7 +4,7 @@
 #include "compare/files/input.h"
 #include "compare/files/output.h"
 #include "compare/reduce/reducer.h"
-#include "refrast/state/fail.h"
+#include "refrast/base/fail.h"
 
 namespace refrast::cli {
 namespace {

@@ -9,7 +9,7 @@
 #include "compare/files/output.h"
 #include "compare/results/known_failures.h"
 #include "compare/results/summary.h"
-#include "refrast/state/fail.h"
+#include "refrast/base/fail.h"
 
 namespace refrast::cli {
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "compare/cli/subcommand.h"
-#include "compare/results/publish.h"
+#include "compare/report/publish.h"
 #include "compare/run/runner.h"
 
 namespace refrast::cli {

@@ -5,7 +5,7 @@
 #include "compare/cli/run_arguments.h"
 #include "compare/files/input.h"
 #include "compare/results/summary.h"
-#include "refrast/state/fail.h"
+#include "refrast/base/fail.h"
 
 namespace refrast::cli {
 namespace {

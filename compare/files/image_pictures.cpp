@@ -4,9 +4,9 @@
 #include <cmath>
 #include <cstring>
 
+#include "refrast/base/fail.h"
 #include "refrast/format/codec.h"
 #include "refrast/format/image_layout.h"
-#include "refrast/state/fail.h"
 
 namespace refrast {
 namespace {

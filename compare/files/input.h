@@ -4,8 +4,8 @@
 #include <string>
 #include <string_view>
 
+#include "refrast/base/limits.h"
 #include "refrast/resources.h"
-#include "refrast/state/limits.h"
 
 namespace refrast {
 

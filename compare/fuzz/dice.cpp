@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "compare/files/text.h"
-#include "refrast/state/fail.h"
+#include "refrast/base/fail.h"
 
 namespace refrast::fuzz {
 

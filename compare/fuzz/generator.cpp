@@ -3,9 +3,9 @@
 #include <fmt/core.h>
 
 #include "compare/fuzz/parts.h"
+#include "refrast/base/limits.h"
 #include "refrast/oracle.h"
 #include "refrast/state/dynamic_state.h"
-#include "refrast/state/limits.h"
 #include "refrast/state/scene_queries.h"
 
 namespace refrast::fuzz {

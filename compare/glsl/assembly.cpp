@@ -5,7 +5,7 @@
 #include <spirv-tools/optimizer.hpp>
 
 #include "compare/glsl/front_ends.h"
-#include "refrast/state/fail.h"
+#include "refrast/base/fail.h"
 
 namespace refrast {
 namespace {

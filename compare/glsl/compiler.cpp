@@ -6,7 +6,7 @@
 #include <tuple>
 
 #include "compare/glsl/front_ends.h"
-#include "refrast/state/fail.h"
+#include "refrast/base/fail.h"
 
 namespace refrast {
 namespace {

@@ -10,7 +10,7 @@
 
 #include "compare/files/input.h"
 #include "compare/glsl/front_ends.h"
-#include "refrast/state/fail.h"
+#include "refrast/base/fail.h"
 
 namespace refrast {
 namespace {

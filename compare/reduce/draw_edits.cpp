@@ -2,9 +2,9 @@
 #include <set>
 
 #include "compare/reduce/edits.h"
+#include "refrast/assembly/input_assembly.h"
+#include "refrast/assembly/vertex_input.h"
 #include "refrast/format/codec.h"
-#include "refrast/geometry/input_assembly.h"
-#include "refrast/geometry/vertex_input.h"
 
 namespace refrast::reduce {
 namespace {

@@ -3,7 +3,7 @@
 
 #include <functional>
 
-#include "refrast/state/command_state.h"
+#include "refrast/command/command_state.h"
 
 namespace refrast::reduce {
 

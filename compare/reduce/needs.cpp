@@ -3,7 +3,7 @@
 #include "compare/reduce/edits.h"
 #include "refrast/format/format.h"
 #include "refrast/registry/enums.h"
-#include "refrast/shader/reflection.h"
+#include "refrast/shader/spirv/reflection.h"
 #include "refrast/state/scene_queries.h"
 
 namespace refrast::reduce {

@@ -3,13 +3,13 @@
 #include <map>
 #include <numeric>
 
+#include "compare/comparison/plane_pictures.h"
+#include "compare/comparison/stopwatch.h"
 #include "compare/files/output.h"
 #include "compare/files/text.h"
 #include "compare/report/report.h"
 #include "compare/results/json_text.h"
-#include "compare/run/plane_pictures.h"
-#include "compare/run/stopwatch.h"
-#include "refrast/oracle/words.h"
+#include "refrast/oracle/verdict/value_text.h"
 
 namespace refrast {
 namespace {

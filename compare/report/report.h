@@ -1,7 +1,7 @@
 // The HTML report: a static page that works from a file. Every function throws Error.
 #pragma once
 
-#include "compare/run/comparison.h"
+#include "compare/comparison/comparison.h"
 
 namespace refrast {
 

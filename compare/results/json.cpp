@@ -7,7 +7,7 @@
 #include "compare/files/input.h"
 #include "compare/files/text.h"
 #include "compare/results/json_text.h"
-#include "refrast/oracle/words.h"
+#include "refrast/oracle/verdict/value_text.h"
 
 // Defines both conversions of a struct whose keys are its members' names.
 #define REFRAST_JSON_MEMBERS(Type, ...)                                                     \
@@ -30,8 +30,9 @@ REFRAST_JSON_MEMBERS(Timing::Threads, threads, frameMs)
 REFRAST_JSON_MEMBERS(Timing, frameMs, firstFrameMs, minMs, lowerQuartileMs, upperQuartileMs, maxMs,
                      frames, trianglesPerSecond, fragmentsPerSecond, deviceMs, ratio, threads, simd,
                      stages, sweep)
-REFRAST_JSON_MEMBERS(Result, scene, device, build, description, message, deviceError, attachments,
-                     findings, failedExpectations, omissions, notes, pictures, details, seconds)
+REFRAST_JSON_MEMBERS(Result, scene, device, driverVersion, build, description, message, deviceError,
+                     attachments, findings, failedExpectations, omissions, notes, pictures, details,
+                     seconds)
 
 namespace {
 

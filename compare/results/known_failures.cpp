@@ -6,9 +6,8 @@
 
 #include "compare/files/input.h"
 #include "compare/files/text.h"
-#include "compare/run/targets.h"
 #include "compare/scene/vulkan_values.h"
-#include "vk/child_device.h"
+#include "vk/device/context/device_choice.h"
 
 namespace refrast {
 namespace {
@@ -42,7 +41,21 @@ void readDevice(TomlTable& table, std::string& device) {
   }
 }
 
+void readVersion(TomlTable& table, const char* key, std::optional<Version>& version) {
+  const TomlValue* value = table.take(key);
+  if (!value) return;
+  version = parseVersion(trimmed(value->asString()));
+  if (!version) value->fail("give a driver's version in quotes, such as \"25.0\" or \"22.3.6\"");
+}
+
 }  // namespace
+
+// A range never excuses a driver whose version is unknown.
+bool KnownFailures::Entry::covers(const std::string& driverVersion) const {
+  if (!since && !before) return true;
+  const std::optional<Version> version = parseVersion(driverVersion);
+  return version && (!since || *version >= *since) && (!before || *version < *before);
+}
 
 KnownFailures::KnownFailures(const std::vector<std::string>& paths) {
   for (const std::string& path : paths) {
@@ -60,6 +73,8 @@ void KnownFailures::read(const std::string& path) {
   document.requireVersion(1);
   Entry common;
   readDevice(document, common.device);
+  readVersion(document, "since", common.since);
+  readVersion(document, "before", common.before);
   for (const TomlValue& value : document.list("failures")) {
     TomlTable table(value);
     Entry entry = common;
@@ -67,6 +82,11 @@ void KnownFailures::read(const std::string& path) {
     std::replace(entry.scene.begin(), entry.scene.end(), '\\', '/');
     if (entry.scene.starts_with("./")) entry.scene.erase(0, 2);
     readDevice(table, entry.device);
+    readVersion(table, "since", entry.since);
+    readVersion(table, "before", entry.before);
+    if (entry.since && entry.before && *entry.since >= *entry.before) {
+      value.fail("no version is both at least `since` and under `before`");
+    }
     if (const TomlValue* build = table.take("build")) {
       entry.build = buildNames[build->asChoice(buildNames)];
     }
@@ -83,6 +103,7 @@ void KnownFailures::mark(Result& result) const {
   for (const Entry& entry : entries_) {
     // A known wrong picture does not excuse a crash, nor the other way round.
     if (result.failed() && entry.crash != result.deviceError) continue;
+    if (!entry.covers(result.driverVersion)) continue;
     if (!entry.build.empty() && entry.build != build) continue;
     if (!matchesScene(entry.scene, result.scene) || !matchesDevice(entry.device, result.device)) {
       continue;

@@ -1,6 +1,7 @@
 // Lists of the scenes that a driver is known to fail. docs/ci.md describes the format.
 #pragma once
 
+#include "compare/results/driver_version.h"
 #include "compare/results/result.h"
 
 namespace refrast {
@@ -17,6 +18,9 @@ class KnownFailures {
   struct Entry {
     std::string scene, device, build, reason;
     bool crash = false;
+    std::optional<Version> since, before;
+
+    bool covers(const std::string& driverVersion) const;
   };
 
   void read(const std::string& path);

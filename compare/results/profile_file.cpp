@@ -8,10 +8,10 @@
 
 #include "compare/files/input.h"
 #include "compare/results/json_text.h"
+#include "refrast/base/fail.h"
 #include "refrast/oracle.h"
 #include "refrast/registry/structs.h"
-#include "refrast/state/fail.h"
-#include "vk/profile_members.h"
+#include "vk/common/profile_members.h"
 
 namespace refrast {
 namespace {
@@ -59,6 +59,8 @@ class ProfileReader {
         readLimits(value);
       } else if (key == "deviceName" && value.is_string()) {
         profile_.name = value.get<std::string>();
+      } else if (key == "driverInfo" && value.is_string()) {
+        profile_.driverInfo = value.get<std::string>();
       } else if (key == "extensions" && value.is_object()) {
         for (const auto& extension : value.items()) profile_.values[extension.key()] = 1;
       } else if (key == "ArrayOfVkExtensionProperties") {

@@ -12,6 +12,9 @@ namespace refrast {
 
 inline constexpr const char* referenceName = "reference";
 
+// In the order of PipelineBuild.
+inline constexpr const char* buildNames[] = {"monolithic", "library", "dynamic"};
+
 // From best to worst.
 enum class Outcome { pass, identical, allowed, undefined, skipped, fail, violation, error };
 
@@ -62,7 +65,8 @@ struct Timing {
 
 struct Result {
   std::string scene, device;
-  std::string build;  // Empty for monolithic pipelines.
+  std::string driverVersion;  // "25.0.7". Empty when it is unknown.
+  std::string build;          // Empty for monolithic pipelines.
   std::string description;
   Outcome verdict = Outcome::pass;
   std::string message;       // Of a skip or an error.

@@ -5,11 +5,11 @@
 #include <mutex>
 #include <thread>
 
+#include "compare/comparison/plane_pictures.h"
+#include "compare/comparison/saved_frame.h"
+#include "compare/comparison/stopwatch.h"
 #include "compare/files/input.h"
 #include "compare/report/report.h"
-#include "compare/run/plane_pictures.h"
-#include "compare/run/saved_frame.h"
-#include "compare/run/stopwatch.h"
 #include "refrast/render.h"
 
 namespace refrast {

@@ -3,7 +3,7 @@
 
 #include <functional>
 
-#include "compare/run/comparison.h"
+#include "compare/comparison/comparison.h"
 #include "compare/run/scene_list.h"
 #include "compare/run/targets.h"
 

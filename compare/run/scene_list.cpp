@@ -9,8 +9,8 @@
 #include "compare/files/input.h"
 #include "compare/files/output.h"
 #include "compare/files/text.h"
-#include "compare/script/readers.h"
-#include "refrast/state/fail.h"
+#include "compare/read/script_file.h"
+#include "refrast/base/fail.h"
 
 namespace refrast {
 namespace {

@@ -4,6 +4,8 @@
 
 #include "compare/files/output.h"
 #include "compare/files/text.h"
+#include "compare/results/driver_version.h"
+#include "vk/device/context/device_choice.h"
 
 namespace refrast {
 namespace {
@@ -61,6 +63,7 @@ class TargetFinder {
 Result Target::startResult(const std::string& scene) const {
   return {.scene = scene,
           .device = profile.name,
+          .driverVersion = driverVersion(profile),
           .build = build == PipelineBuild::monolithic ? "" : buildNames[static_cast<int>(build)]};
 }
 

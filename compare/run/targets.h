@@ -5,12 +5,9 @@
 #include <memory>
 
 #include "compare/results/result.h"
-#include "vk/child_device.h"
+#include "vk/device/worker/child_device.h"
 
 namespace refrast {
-
-// In the order of PipelineBuild.
-inline constexpr const char* buildNames[] = {"monolithic", "library", "dynamic"};
 
 struct Target {
   enum class Kind { reference, device, saved, missing };

@@ -9,6 +9,7 @@
 #include "compare/files/text.h"
 #include "compare/scene/contents.h"
 #include "compare/scene_file.h"
+#include "refrast/base/float_mode.h"
 #include "refrast/error.h"
 #include "refrast/format/codec.h"
 #include "refrast/format/image_layout.h"
@@ -249,6 +250,7 @@ bool holdsRect(const VkExtent3D& extent, const VkRect2D& rect) {
 }
 
 std::vector<std::string> checkExpectations(const SceneFile& file, const Frame& frame) {
+  const DefaultFloatMode floats;
   std::vector<std::string> failures;
   const auto checkAll = [&](const auto& expectations) {
     for (const auto& expectation : expectations) {

@@ -7,8 +7,8 @@
 #include "compare/scene/contents.h"
 #include "compare/scene/scene_reader.h"
 #include "compare/scene/state_commands.h"
+#include "refrast/base/limits.h"
 #include "refrast/format/format.h"
-#include "refrast/state/limits.h"
 #include "refrast/state/scene_queries.h"
 
 namespace refrast {

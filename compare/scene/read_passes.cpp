@@ -2,8 +2,8 @@
 
 #include "compare/scene/clear_value.h"
 #include "compare/scene/scene_reader.h"
+#include "refrast/base/limits.h"
 #include "refrast/format/format.h"
-#include "refrast/state/limits.h"
 #include "refrast/state/scene_queries.h"
 
 namespace refrast {

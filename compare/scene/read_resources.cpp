@@ -8,9 +8,9 @@
 #include "compare/scene/clear_value.h"
 #include "compare/scene/contents.h"
 #include "compare/scene/scene_reader.h"
+#include "refrast/base/limits.h"
 #include "refrast/error.h"
 #include "refrast/format/image_layout.h"
-#include "refrast/state/limits.h"
 
 namespace refrast {
 namespace {

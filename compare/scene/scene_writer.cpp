@@ -3,7 +3,8 @@
 #include "compare/files/input.h"
 #include "compare/files/output.h"
 #include "compare/files/text.h"
-#include "refrast/state/fail.h"
+#include "refrast/base/fail.h"
+#include "refrast/base/float_mode.h"
 
 namespace refrast {
 namespace {
@@ -50,6 +51,7 @@ void SceneWriter::addFile(TomlValue& table, Bytes bytes, const std::string& owne
 }
 
 void writeSceneFile(const SceneFile& file, const std::string& path) {
+  const DefaultFloatMode floats;
   const Scene& scene = file.scene;
   SceneWriter writer(scene, pathStem(path));
   TomlValue document, pipelines;

@@ -4,7 +4,7 @@
 
 #include "compare/scene/command_fields.h"
 #include "compare/scene/vulkan_values.h"
-#include "refrast/state/fail.h"
+#include "refrast/base/fail.h"
 
 namespace refrast {
 namespace {

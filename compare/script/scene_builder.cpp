@@ -5,7 +5,7 @@
 #include <cmath>
 
 #include "refrast/format/format.h"
-#include "refrast/shader/reflection.h"
+#include "refrast/shader/spirv/reflection.h"
 
 namespace refrast::script {
 namespace {

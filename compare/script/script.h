@@ -11,7 +11,7 @@
 
 #include "compare/glsl/compiler.h"
 #include "compare/script/data_type.h"
-#include "refrast/state/command_state.h"
+#include "refrast/command/command_state.h"
 
 namespace refrast::script {
 

@@ -9,8 +9,8 @@
 #include <vector>
 
 #include "compare/files/text.h"
+#include "refrast/base/fail.h"
 #include "refrast/registry/enums.h"
-#include "refrast/state/fail.h"
 
 namespace refrast::script {
 

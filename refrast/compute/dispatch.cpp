@@ -2,29 +2,25 @@
 
 #include <cstring>
 
-#include "refrast/shader/executor.h"
-#include "refrast/state/fail.h"
+#include "refrast/base/fail.h"
 
 namespace refrast {
 namespace {
 
 using Triple = std::array<uint32_t, 3>;
 
-Triple groupCounts(const Scene& scene, const Command& command, const Frame& frame) {
+Triple groupCounts(const Command& command, const MemoryTable& memory) {
   if (const auto* direct = command.as<cmd::Dispatch>()) {
     return {direct->groupCountX, direct->groupCountY, direct->groupCountZ};
   }
   const cmd::DispatchIndirect& indirect = *command.as<cmd::DispatchIndirect>();
-  const bool inFrame =
-      indirect.buffer < frame.buffers.size() && !frame.buffers[indirect.buffer].empty();
-  const Bytes& bytes =
-      inFrame ? frame.buffers[indirect.buffer] : scene.buffers.at(indirect.buffer).contents;
+  const ByteSpan bytes = memory.bufferRange(indirect.buffer, indirect.offset).bytes();
   Triple counts;
-  if (indirect.offset > bytes.size() || bytes.size() - indirect.offset < sizeof counts) {
+  if (bytes.size() < sizeof counts) {
     failInvalid(
         "the dispatch lies past the end of its buffer (VUID-vkCmdDispatchIndirect-offset-00407)");
   }
-  std::memcpy(counts.data(), bytes.data() + indirect.offset, sizeof counts);
+  std::memcpy(counts.data(), bytes.data(), sizeof counts);
   return counts;
 }
 
@@ -65,18 +61,12 @@ void fillBuiltIn(const ir::Slot& slot, const Triple& counts, const Triple& size,
 
 }  // namespace
 
-void runDispatch(const Scene& scene, CommandState& state, const Command& command, Frame& frame,
-                 uint64_t stepBudget) {
-  if (state.computePipeline() == noId) {
-    failInvalid("no compute pipeline is bound (VUID-vkCmdDispatch-None-02700)");
-  }
-  const ShaderStage& stage = scene.pipelines[state.computePipeline()].state->stages.at(0);
-  const Bindings bindings(compile(scene, stage),
-                          {scene, frame, *state.descriptors(), nullptr, stepBudget});
+void runDispatch(const Command& command, const Bindings& bindings,
+                 const PushConstantBlock& pushConstants, const MemoryTable& memory) {
   const ir::Program& program = bindings.program();
   Executor executor;
-  executor.bind(bindings, state.pushConstants());
-  const Triple counts = groupCounts(scene, command, frame);
+  executor.bind(bindings, pushConstants);
+  const Triple counts = groupCounts(command, memory);
   const uint32_t groupLanes = executor.groupLanes(), total = totalGroups(counts, groupLanes);
   const uint32_t groupsPerBatch = executor.capacity() / groupLanes;
   for (uint32_t first = 0; first < total; first += groupsPerBatch) {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "refrast/state/fail.h"
+#include "refrast/base/fail.h"
 
 namespace refrast {
 namespace {
@@ -12,17 +12,21 @@ namespace {
 
 constexpr bool isBefore(const FormatInfo& info, VkFormat format) { return info.format < format; }
 
-static_assert(std::is_sorted(std::begin(formatTable), std::end(formatTable),
-                             [](const auto& a, const auto& b) { return isBefore(a, b.format); }));
+// The registry lists formats in no promised order.
+constexpr auto sortedFormats = [] {
+  auto formats = std::to_array(formatTable);
+  std::sort(formats.begin(), formats.end(),
+            [](const FormatInfo& a, const FormatInfo& b) { return isBefore(a, b.format); });
+  return formats;
+}();
 
 }  // namespace
 
-std::span<const FormatInfo> allFormats() { return formatTable; }
+std::span<const FormatInfo> allFormats() { return sortedFormats; }
 
 const FormatInfo* findFormat(VkFormat format) {
-  const FormatInfo* found =
-      std::lower_bound(std::begin(formatTable), std::end(formatTable), format, isBefore);
-  return found != std::end(formatTable) && found->format == format ? found : nullptr;
+  const auto found = std::lower_bound(sortedFormats.begin(), sortedFormats.end(), format, isBefore);
+  return found != sortedFormats.end() && found->format == format ? &*found : nullptr;
 }
 
 const FormatInfo& formatInfo(VkFormat format) {

@@ -1,10 +1,15 @@
+#include <algorithm>
+
 #include "refrast/format/image_layout.h"
 
-#include "refrast/state/fail.h"
-#include "refrast/state/scene_queries.h"
+#include "refrast/base/fail.h"
 
 namespace refrast {
 namespace {
+
+uint32_t halved(uint32_t size, uint32_t times) {
+  return times < 32 ? std::max(size >> times, 1u) : 1;
+}
 
 Bytes initialAspect(const Image& image, VkImageAspectFlags aspect) {
   const Bytes& given = aspectBytes(image.contents, aspect);
@@ -18,6 +23,11 @@ Bytes initialAspect(const Image& image, VkImageAspectFlags aspect) {
 }
 
 }  // namespace
+
+VkExtent3D levelExtent(const Image& image, uint32_t level) {
+  return {halved(image.extent.width, level), halved(image.extent.height, level),
+          halved(image.extent.depth, level)};
+}
 
 LevelLayout levelLayout(const Image& image, uint32_t level, VkImageAspectFlags aspect) {
   const FormatInfo& format = formatInfo(image.format);

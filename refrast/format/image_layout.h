@@ -8,6 +8,8 @@
 
 namespace refrast {
 
+VkExtent3D levelExtent(const Image& image, uint32_t level);
+
 // One mip level of one aspect. Sizes are in bytes.
 struct LevelLayout {
   VkExtent3D extent = {};  // In texels.

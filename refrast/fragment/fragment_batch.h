@@ -4,7 +4,7 @@
 #include <functional>
 
 #include "refrast/raster/coverage.h"
-#include "refrast/shader/executor.h"
+#include "refrast/shader/machine/executor.h"
 
 namespace refrast {
 

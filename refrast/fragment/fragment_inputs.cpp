@@ -2,8 +2,8 @@
 
 #include <bit>
 
+#include "refrast/base/fail.h"
 #include "refrast/raster/sample_locations.h"
-#include "refrast/state/fail.h"
 
 namespace refrast {
 namespace {

@@ -2,9 +2,9 @@
 // fragment shader's inputs, and where its outputs are. Numbers index Program::inputs and ::outputs.
 #pragma once
 
-#include "refrast/geometry/primitives.h"
-#include "refrast/shader/ir.h"
-#include "refrast/state/limits.h"
+#include "refrast/assembly/primitives.h"
+#include "refrast/base/limits.h"
+#include "refrast/shader/ir/ir.h"
 
 namespace refrast {
 

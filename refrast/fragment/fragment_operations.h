@@ -3,8 +3,8 @@
 
 #include <utility>
 
+#include "refrast/attachment/tile.h"
 #include "refrast/fragment/fragment_inputs.h"
-#include "refrast/renderer/tile.h"
 
 namespace refrast {
 

@@ -1,10 +1,10 @@
 // All that a tile needs to know of a draw.
 #pragma once
 
+#include "refrast/attachment/framebuffer.h"
 #include "refrast/fragment/color_output.h"
 #include "refrast/fragment/depth_stencil.h"
 #include "refrast/fragment/fragment_interface.h"
-#include "refrast/renderer/framebuffer.h"
 
 namespace refrast {
 

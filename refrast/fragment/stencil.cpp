@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "refrast/fragment/compare_op.h"
+#include "refrast/state/compare_op.h"
 
 namespace refrast {
 namespace {

@@ -7,8 +7,8 @@
 #include <span>
 #include <vector>
 
-#include "refrast/geometry/viewport.h"
-#include "refrast/shader/reflection.h"
+#include "refrast/raster/viewport.h"
+#include "refrast/shader/spirv/reflection.h"
 
 namespace refrast {
 

@@ -2,9 +2,10 @@
 // facing, culling, polygon mode, and the values of depth bias and line stipple.
 #pragma once
 
+#include "refrast/draw/draw_state.h"
 #include "refrast/geometry/clipping.h"
+#include "refrast/geometry/vertex_kernels.h"
 #include "refrast/raster/bins.h"
-#include "refrast/renderer/draw_state.h"
 
 namespace refrast {
 

@@ -5,8 +5,8 @@
 #include <span>
 
 #include "refrast/format/codec.h"
-#include "refrast/geometry/viewport.h"
-#include "refrast/raster/setup.h"
+#include "refrast/raster/cull_rules.h"
+#include "refrast/raster/viewport.h"
 
 namespace refrast {
 
@@ -27,14 +27,6 @@ void storeVertices(std::span<const uint32_t* const> rows, uint32_t count, uint32
 // Replaces each vertex's clip position, which is saved to `positions`, with its WindowVertex.
 void projectVertices(const Viewport& viewport, uint32_t* vertices, uint32_t words, uint32_t count,
                      ClipPosition* positions);
-
-struct CullRules {
-  bool frontIsClockwise = false;
-  bool cullsFront = false, cullsBack = false;
-  bool cullsZeroArea = true;  // Its edges or vertices may still be drawn.
-  SampleReach reach = {};     // With any margin for points and lines.
-  Rect scissor;
-};
 
 // The triangles that are left after culling, in order.
 struct alignas(64) Survivors {

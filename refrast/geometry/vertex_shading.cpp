@@ -1,6 +1,7 @@
 #include "refrast/geometry/vertex_shading.h"
 
-#include "refrast/state/fail.h"
+#include "refrast/base/fail.h"
+#include "refrast/geometry/vertex_kernels.h"
 
 namespace refrast {
 namespace {

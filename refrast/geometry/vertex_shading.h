@@ -1,7 +1,7 @@
 // Vulkan spec, fxvertex and shaders-vertex-execution: fetches attributes and runs the shader.
 #pragma once
 
-#include "refrast/renderer/draw_state.h"
+#include "refrast/draw/draw_state.h"
 
 namespace refrast {
 

@@ -6,7 +6,7 @@
 
 #include "refrast/interval/bounds.h"
 #include "refrast/interval/value_set.h"
-#include "refrast/shader/ir.h"
+#include "refrast/shader/ir/ir.h"
 
 namespace refrast {
 

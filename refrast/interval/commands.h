@@ -1,9 +1,9 @@
 // Dispatches, transfers and the stores of draws, over intervals.
 #pragma once
 
+#include "refrast/command/command_state.h"
 #include "refrast/interval/memory.h"
 #include "refrast/interval/shader_runner.h"
-#include "refrast/state/command_state.h"
 
 namespace refrast {
 

@@ -2,10 +2,10 @@
 
 #include <cfloat>
 
-#include "refrast/fragment/compare_op.h"
 #include "refrast/interval/bounds.h"
 #include "refrast/interval/conversion.h"
 #include "refrast/sampling/cube_map.h"
+#include "refrast/state/compare_op.h"
 
 namespace refrast {
 namespace {

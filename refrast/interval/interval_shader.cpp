@@ -1,7 +1,8 @@
 #include "refrast/interval/interval_shader.h"
 
 #include "refrast/interval/sampling.h"
-#include "refrast/shader/executor.h"
+#include "refrast/shader/lower/lower.h"
+#include "refrast/shader/machine/executor.h"
 
 namespace refrast {
 namespace {

@@ -5,7 +5,7 @@
 #include <unordered_map>
 #include <unordered_set>
 
-#include "refrast/shader/ir.h"
+#include "refrast/shader/ir/ir.h"
 
 namespace refrast {
 

@@ -12,10 +12,10 @@
 #include <span>
 #include <vector>
 
+#include "refrast/command/command_state.h"
 #include "refrast/interval/memory.h"
 #include "refrast/profile.h"
-#include "refrast/shader/ir.h"
-#include "refrast/state/command_state.h"
+#include "refrast/shader/ir/ir.h"
 
 namespace refrast {
 

@@ -12,7 +12,8 @@ TextureSet::TextureSet(const Scene& scene, const ImageView& view, VkImageViewTyp
   const Image& image = scene.images[view.image];
   imageFormat_ = &aspectInfo(image.format, view_.subresourceRange.aspectMask);
   const ImageData* data = contents_->exact();
-  shape_ = data ? makeTexture(scene, view, viewType, *data) : textureShape(scene, view, viewType);
+  shape_ = data ? makeTexture(ImageMemory::readOnly(image, *data), view, viewType)
+                : textureShape(image, view, viewType);
 }
 
 std::optional<TexelPlace> TextureSet::place(const TexelAddress& address) const {

@@ -274,7 +274,7 @@ class Transfers {
       frame.images[image] = *memory_.images[image]->exact();
     }
     if (contents) frame.buffers[buffer] = contents->bytes();
-    runTransfer(scene_, command_, frame);
+    runTransfer(command_, MemoryTable(scene_, frame));
     return frame;
   }
 

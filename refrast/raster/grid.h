@@ -1,8 +1,12 @@
 // The renderer's grids: subpixels, 4x4 blocks of pixels, and tiles of blocks.
 #pragma once
 
+#include <vulkan/vulkan_core.h>
+
 #include <algorithm>
 #include <cstdint>
+
+#include "refrast/base/limits.h"
 
 namespace refrast {
 
@@ -49,6 +53,16 @@ struct Rect {
   Rect shifted(int32_t x, int32_t y) const { return {x0 + x, y0 + y, x1 + x, y1 + y}; }
   bool operator==(const Rect&) const = default;
 };
+
+// Cut to the largest image.
+inline Rect toRect(const VkRect2D& rect) {
+  const auto bounded = [](int64_t value) {
+    return static_cast<int32_t>(std::clamp<int64_t>(value, 0, limits::imageDimension));
+  };
+  return {bounded(rect.offset.x), bounded(rect.offset.y),
+          bounded(int64_t{rect.offset.x} + rect.extent.width),
+          bounded(int64_t{rect.offset.y} + rect.extent.height)};
+}
 
 // The tiles of a pass, numbered row by row and then layer by layer.
 struct TileGrid {

@@ -4,7 +4,7 @@
 #include <array>
 #include <cstdint>
 
-#include "refrast/geometry/primitives.h"
+#include "refrast/assembly/primitives.h"
 #include "refrast/raster/grid.h"
 
 namespace refrast {

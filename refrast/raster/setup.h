@@ -3,9 +3,9 @@
 
 #include <span>
 
+#include "refrast/base/limits.h"
 #include "refrast/raster/arena.h"
 #include "refrast/raster/raster_primitive.h"
-#include "refrast/state/limits.h"
 
 namespace refrast {
 

@@ -6,6 +6,7 @@
 #include <mutex>
 #include <numeric>
 
+#include "refrast/base/float_mode.h"
 #include "refrast/geometry/geometry_pipeline.h"
 #include "refrast/renderer/tile_renderer.h"
 
@@ -69,6 +70,7 @@ void DrawQueue::runInParallel(size_t threads, Body body) {
   std::exception_ptr error;
 #pragma omp parallel num_threads(workers_.size()) if (threads > 1)
   try {
+    const DefaultFloatMode floats;
     body(worker(omp_get_thread_num()), failed);
   } catch (...) {
     if (!failed.exchange(true)) error = std::current_exception();

@@ -4,9 +4,9 @@
 
 #include <memory>
 
+#include "refrast/draw/draw_state.h"
 #include "refrast/raster/bins.h"
-#include "refrast/renderer/draw_state.h"
-#include "refrast/renderer/renderer.h"
+#include "refrast/renderer/frame_statistics.h"
 #include "refrast/renderer/stage_clock.h"
 
 namespace refrast {

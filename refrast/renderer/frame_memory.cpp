@@ -2,15 +2,10 @@
 
 #include <algorithm>
 
-#include "refrast/format/image_layout.h"
+#include "refrast/state/scene_queries.h"
 
 namespace refrast {
 namespace {
-
-bool hasTransfers(const Scene& scene) {
-  return std::any_of(scene.passes.begin(), scene.passes.end(),
-                     [](const Pass& pass) { return pass.kind == PassKind::outside; });
-}
 
 bool hasAllContents(const Image& image) {
   return image.contents.texels.size() == aspectSize(image) &&
@@ -59,16 +54,23 @@ std::vector<bool> overwrittenImages(const Scene& scene) {
 
 FrameMemory::FrameMemory(const Scene& scene)
     : scene_(scene), written_(writtenObjects(scene)), overwritten_(overwrittenImages(scene)) {
-  // Transfers find their sources in the frame alone.
-  const bool copiesAll = hasTransfers(scene);
+  frame_.images.resize(scene.images.size());
   for (size_t i = 0; i < scene.images.size(); ++i) {
     const Image& image = scene.images[i];
-    const bool copies = copiesAll || written_.images[i] || !hasAllContents(image);
-    frame_.images.push_back(copies ? initialImageData(image) : ImageData());
+    if (written_.images[i] || !hasAllContents(image)) {
+      frame_.images[i] = initialImageData(image);
+      table_.images.push_back(ImageMemory::writable(image, frame_.images[i]));
+    } else {
+      table_.images.push_back(ImageMemory::readOnly(image, image.contents));
+    }
   }
+  frame_.buffers.resize(scene.buffers.size());
   for (size_t i = 0; i < scene.buffers.size(); ++i) {
-    frame_.buffers.push_back(copiesAll || written_.buffers[i] ? scene.buffers[i].contents
-                                                              : Bytes());
+    const Buffer& buffer = scene.buffers[i];
+    if (written_.buffers[i]) frame_.buffers[i] = buffer.contents;
+    table_.buffers.push_back({&buffer, written_.buffers[i]
+                                           ? MemoryRange::writable(frame_.buffers[i])
+                                           : MemoryRange::readOnly(buffer.contents)});
   }
 }
 
@@ -82,16 +84,14 @@ void FrameMemory::restore() {
     putBack(scene_.images[i].contents.stencil, frame_.images[i].stencil);
   }
   for (size_t i = 0; i < scene_.buffers.size(); ++i) {
-    if (written_.buffers[i]) frame_.buffers[i] = scene_.buffers[i].contents;
+    if (written_.buffers[i])
+      std::ranges::copy(scene_.buffers[i].contents, frame_.buffers[i].begin());
   }
 }
 
 Frame FrameMemory::withoutUnwritten(Frame frame) const {
   for (size_t i = 0; i < frame.images.size(); ++i) {
     if (!written_.images[i]) frame.images[i] = {};
-  }
-  for (size_t i = 0; i < frame.buffers.size(); ++i) {
-    if (!written_.buffers[i]) frame.buffers[i] = Bytes();
   }
   return frame;
 }

@@ -1,16 +1,18 @@
-// The images and buffers that frames work on.
+// The memory of a Scene's frames: copies of what the scene writes, and its own contents for the
+// rest.
 #pragma once
 
-#include "refrast/state/scene_queries.h"
+#include "refrast/command/written_objects.h"
+#include "refrast/memory/memory_table.h"
 
 namespace refrast {
 
 class FrameMemory {
  public:
   explicit FrameMemory(const Scene& scene);
+  FrameMemory(const FrameMemory&) = delete;
 
-  // An entry is empty where the scene's own contents serve.
-  Frame& frame() { return frame_; }
+  const MemoryTable& table() const { return table_; }
   // Puts back whatever a frame may both write and read.
   void restore();
 
@@ -24,7 +26,8 @@ class FrameMemory {
   const Scene& scene_;
   WrittenObjects written_;
   std::vector<bool> overwritten_;  // Images that a frame replaces wholly before it reads them.
-  Frame frame_;
+  Frame frame_;                    // An entry is empty where the scene's own contents serve.
+  MemoryTable table_;
 };
 
 }  // namespace refrast

@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cstring>
 
-#include "refrast/state/fail.h"
-
 namespace refrast {
 
 OcclusionQueries::OcclusionQueries(const Scene& scene) {
@@ -21,15 +19,12 @@ void OcclusionQueries::end(const cmd::EndQuery& command) {
 }
 
 // Vulkan spec, queries-operation-memorylayout. A count that does not fit in 32 bits saturates.
-void OcclusionQueries::copyResults(const cmd::CopyQueryPoolResults& command, Bytes& buffer) const {
+void OcclusionQueries::copyResults(const cmd::CopyQueryPoolResults& command,
+                                   const MemoryTable& memory) const {
   const size_t size = command.flags & VK_QUERY_RESULT_64_BIT ? 8 : 4;
   const auto write = [&](uint64_t offset, uint64_t value) {
-    if (offset > buffer.size() || buffer.size() - offset < size) {
-      failInvalid("copyQueryPoolResults writes at offset {} of a dstBuffer of {} bytes", offset,
-                  buffer.size());
-    }
     if (size == 4) value = std::min<uint64_t>(value, UINT32_MAX);
-    std::memcpy(&buffer[offset], &value, size);
+    std::memcpy(memory.buffers[command.dstBuffer].bytes(offset, size, Access::write), &value, size);
   };
   for (uint32_t i = 0; i < command.queryCount; ++i) {
     const Query& query = pools_[command.queryPool][command.firstQuery + i];

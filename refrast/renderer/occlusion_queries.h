@@ -1,7 +1,7 @@
 // Vulkan spec, queries-occlusion. Every count is exact, whether or not that was asked for.
 #pragma once
 
-#include "refrast/scene.h"
+#include "refrast/memory/memory_table.h"
 
 namespace refrast {
 
@@ -15,8 +15,8 @@ class OcclusionQueries {
   // Null while no query is active.
   uint64_t* activeCounter() const { return active_; }
 
-  // `buffer` is the command's dstBuffer. Throws Error when a result falls outside it.
-  void copyResults(const cmd::CopyQueryPoolResults& command, Bytes& buffer) const;
+  // Throws Error when a result falls outside the buffer.
+  void copyResults(const cmd::CopyQueryPoolResults& command, const MemoryTable& memory) const;
 
  private:
   struct Query {

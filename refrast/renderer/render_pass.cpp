@@ -11,7 +11,7 @@ class RenderPass {
       : context_(context),
         state_(context.state),
         pass_(pass),
-        framebuffer_(context.scene, pass, context.frame) {}
+        framebuffer_(context.scene, pass, context.memory) {}
 
   void run() {
     state_.beginPass(pass_);
@@ -42,11 +42,7 @@ class RenderPass {
 
   ByteSpan bufferBytes(Id buffer, VkDeviceSize offset = 0,
                        VkDeviceSize size = VK_WHOLE_SIZE) const {
-    if (buffer == noId) return {};
-    const Bytes& written = context_.frame.buffers[buffer];
-    const ByteSpan whole = written.empty() ? context_.scene.buffers[buffer].contents : written;
-    if (offset >= whole.size()) return {};
-    return whole.subspan(offset, std::min<VkDeviceSize>(size, whole.size() - offset));
+    return context_.memory.bufferRange(buffer, offset, size).bytes();
   }
 
   void drawIndirect(const cmd::DrawIndirect& command) {
@@ -70,13 +66,11 @@ class RenderPass {
   // Remakes the parts of the state that commands have changed.
   void updateDrawState() {
     const std::shared_ptr<const GraphicsState>& graphics = state_.graphics();
-    const LinkedPipeline& pipeline = *context_.pipelines[state_.graphicsPipeline()];
+    const LinkedPipeline& pipeline = context_.linked(state_.graphicsPipeline());
     uint64_t* const counter = context_.queries.activeCounter();
     if (!fixed_ || &fixed_->pipeline != &pipeline || descriptors_ != state_.descriptors()) {
       descriptors_ = state_.descriptors();
-      shaders_ = std::make_shared<const BoundShaders>(
-          pipeline, ShaderResources{context_.scene, context_.frame, *descriptors_, &pass_,
-                                    context_.stepBudget});
+      shaders_ = std::make_shared<const BoundShaders>(pipeline, context_.shaderResources(&pass_));
     }
     if (!fixed_ || fixed_->graphics != graphics || fixed_->countsSamples != (counter != nullptr)) {
       fixed_ =
@@ -114,8 +108,7 @@ class RenderPass {
       const auto clearAspect = [&](const Attachment& attachment, VkImageAspectFlagBits aspect) {
         if (!attachment.used() || (each.aspectMask & aspect) == 0) return;
         for (const VkClearRect& rect : command.rects) {
-          clearAttachment(context_.scene, attachment.view, aspect, each.clearValue, rect,
-                          context_.frame);
+          clearAttachment(attachment.view, aspect, each.clearValue, rect, context_.memory);
         }
       };
       if (each.colorAttachment < pass_.colorAttachments.size()) {

@@ -2,18 +2,14 @@
 
 #include <omp.h>
 
-#include <utility>
-
+#include "refrast/base/fail.h"
+#include "refrast/base/float_mode.h"
 #include "refrast/compute/dispatch.h"
-#include "refrast/renderer/frame_memory.h"
 #include "refrast/renderer/render_pass.h"
-#include "refrast/state/fail.h"
 #include "refrast/transfer/transfer.h"
 
 namespace refrast {
 namespace {
-
-using LinkedPipelines = std::vector<std::unique_ptr<const LinkedPipeline>>;
 
 int threadCount(const RenderOptions& options) {
   constexpr int most = 1024;
@@ -23,23 +19,11 @@ int threadCount(const RenderOptions& options) {
   return options.threads == 0 ? omp_get_max_threads() : options.threads;
 }
 
-// The graphics pipelines that the scene binds, by Id.
-LinkedPipelines linkPipelines(const Scene& scene) {
-  LinkedPipelines linked(scene.pipelines.size());
-  for (const Pass& pass : scene.passes) {
-    for (const Command& command : pass.commands) {
-      const auto* bind = command.as<cmd::BindPipeline>();
-      if (!bind || linked[bind->pipeline]) continue;
-      const Pipeline& pipeline = scene.pipelines[bind->pipeline];
-      if (pipeline.state->bindPoint != VK_PIPELINE_BIND_POINT_GRAPHICS) continue;
-      try {
-        linked[bind->pipeline] = std::make_unique<const LinkedPipeline>(scene, *pipeline.state);
-      } catch (const Error& error) {
-        throw error.at(scene.path, pipeline.line);
-      }
-    }
-  }
-  return linked;
+void dispatch(FrameContext& context, const Command& command) {
+  const Id pipeline = context.state.computePipeline();
+  if (pipeline == noId) failInvalid("no compute pipeline is bound (VUID-vkCmdDispatch-None-02700)");
+  const Bindings bindings(context.linked(pipeline).compute, context.shaderResources(nullptr));
+  runDispatch(command, bindings, context.state.pushConstants(), context.memory);
 }
 
 void runOutsidePass(FrameContext& context, const Pass& pass, StageClock& clock) {
@@ -49,9 +33,9 @@ void runOutsidePass(FrameContext& context, const Pass& pass, StageClock& clock) 
       if (context.state.apply(command)) continue;
       clock.lap(StageClock::commands);
       if (const auto* copy = command.as<cmd::CopyQueryPoolResults>()) {
-        context.queries.copyResults(*copy, context.frame.buffers[copy->dstBuffer]);
-      } else if (!runTransfer(context.scene, command, context.frame)) {
-        runDispatch(context.scene, context.state, command, context.frame, context.stepBudget);
+        context.queries.copyResults(*copy, context.memory);
+      } else if (!runTransfer(command, context.memory)) {
+        dispatch(context, command);
         clock.lap(StageClock::compute);
       }
       clock.lap(StageClock::transfer);
@@ -64,38 +48,33 @@ void runOutsidePass(FrameContext& context, const Pass& pass, StageClock& clock) 
 }  // namespace
 
 struct Renderer::State {
-  State(const Scene& scene, const RenderOptions& options)
-      : scene(scene),
-        stepBudget(options.stepBudget),
-        pipelines(linkPipelines(scene)),
-        memory(scene),
-        queue(threadCount(options), statistics, clock) {}
+  explicit State(const RenderOptions& options)
+      : stepBudget(options.stepBudget), queue(threadCount(options), statistics, clock) {}
 
-  const Scene& scene;
   uint64_t stepBudget;
-  LinkedPipelines pipelines;
-  FrameMemory memory;
-  bool hasRendered = false;
   FrameStatistics statistics;
   StageClock clock;
   DrawQueue queue;
 };
 
-Renderer::Renderer(const Scene& scene, const RenderOptions& options) {
-  validate(scene);
-  state_ = std::make_unique<State>(scene, options);
-}
+Renderer::Renderer(const RenderOptions& options) : state_(std::make_unique<State>(options)) {}
 
 Renderer::~Renderer() = default;
 
-FrameStatistics Renderer::renderFrame() {
+FrameStatistics Renderer::run(const Scene& scene, const LinkedPipelines& pipelines,
+                              const MemoryTable& memory) {
+  const DefaultFloatMode floats;
   State& state = *state_;
-  const Scene& scene = state.scene;
-  if (std::exchange(state.hasRendered, true)) state.memory.restore();
   state.statistics = {};
   state.clock = {};
-  FrameContext context{scene,       state.memory.frame(), state.pipelines,        state.stepBudget,
-                       state.queue, CommandState(scene),  OcclusionQueries(scene)};
+  const auto sizeOf = [&](Id buffer) { return memory.bufferRange(buffer).size(); };
+  FrameContext context{scene,
+                       pipelines,
+                       memory,
+                       state.stepBudget,
+                       state.queue,
+                       CommandState(scene, sizeOf),
+                       OcclusionQueries(scene)};
   for (const Pass& pass : scene.passes) {
     try {
       if (pass.kind == PassKind::outside) {
@@ -114,9 +93,5 @@ FrameStatistics Renderer::renderFrame() {
   }
   return state.statistics;
 }
-
-Frame Renderer::frame() const { return state_->memory.copyWritten(); }
-
-Frame Renderer::takeFrame() { return state_->memory.takeWritten(); }
 
 }  // namespace refrast

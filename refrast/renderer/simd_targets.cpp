@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cctype>
 
-#include "refrast/renderer/renderer.h"
-#include "refrast/state/fail.h"
+#include "refrast/base/fail.h"
+#include "refrast/renderer/simd_targets.h"
 
 namespace refrast {
 namespace {

@@ -4,8 +4,8 @@
 #include <cstdlib>
 
 #include "refrast/format/block_compression.h"
-#include "refrast/fragment/compare_op.h"
 #include "refrast/sampling/cube_map.h"
+#include "refrast/state/compare_op.h"
 
 namespace refrast {
 namespace {

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
+#include "refrast/base/fail.h"
 #include "refrast/registry/enums.h"
-#include "refrast/state/fail.h"
 #include "refrast/state/scene_queries.h"
 
 namespace refrast {
@@ -61,9 +61,8 @@ void chooseSubresources(const Image& image, const VkImageSubresourceRange& range
 
 }  // namespace
 
-Texture textureShape(const Scene& scene, const ImageView& view, VkImageViewType viewType) {
-  const Image& image = scene.images[view.image];
-  const ImageView resolved = resolveView(scene, view);
+Texture textureShape(const Image& image, const ImageView& view, VkImageViewType viewType) {
+  const ImageView resolved = resolveView(image, view);
   const VkImageAspectFlags aspect = resolved.subresourceRange.aspectMask;
   Texture texture{.format = &aspectInfo(resolved.format, aspect),
                   .viewType = viewType,
@@ -89,27 +88,18 @@ Texture textureShape(const Scene& scene, const ImageView& view, VkImageViewType 
   return texture;
 }
 
-Texture makeTexture(const Scene& scene, const ImageView& view, VkImageViewType viewType,
-                    const ImageData& data) {
-  const Image& image = scene.images[view.image];
-  const VkImageAspectFlags aspect = resolveView(scene, view).subresourceRange.aspectMask;
-  const Bytes& bytes = aspectBytes(data, aspect);
-  if (bytes.empty() || bytes.size() != aspectSize(image, aspect)) {
-    failInvalid("image '{}' has no contents of the aspect and size that are read", image.name);
-  }
-  Texture texture = textureShape(scene, view, viewType);
-  texture.bytes = bytes.data();
-  return texture;
-}
-
-Texture makeStorageTexture(const Scene& scene, const ImageView& view, VkImageViewType viewType,
-                           ImageData& data) {
-  Texture texture = makeTexture(scene, view, viewType, data);
+Texture makeTexture(const ImageMemory& memory, const ImageView& view, VkImageViewType viewType,
+                    Access access) {
+  const Image& image = *memory.image;
+  const VkImageAspectFlags aspect = resolveView(image, view).subresourceRange.aspectMask;
+  const uint8_t* bytes = memory.bytes(aspect, Access::read);
+  Texture texture = textureShape(image, view, viewType);
+  texture.bytes = bytes;
+  if (access == Access::read) return texture;
   if (texture.format->isCompressed()) {
-    failInvalid("image '{}' is compressed, so it cannot be a storage image",
-                scene.images[view.image].name);
+    failInvalid("image '{}' is compressed, so it cannot be a storage image", image.name);
   }
-  texture.writableBytes = const_cast<uint8_t*>(texture.bytes);
+  texture.writableBytes = memory.range(aspect).writableBytes();
   return texture;
 }
 

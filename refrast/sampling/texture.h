@@ -5,6 +5,7 @@
 
 #include "refrast/format/codec.h"
 #include "refrast/format/image_layout.h"
+#include "refrast/memory/memory_table.h"
 
 namespace refrast {
 
@@ -35,15 +36,14 @@ struct Texture {
   }
 };
 
-// `viewType` is the one that the shader declares; `data` holds view.image at full size. An input
-// attachment is a 2D_ARRAY. Throws Error when the view does not fit the image or the type.
-Texture makeTexture(const Scene& scene, const ImageView& view, VkImageViewType viewType,
-                    const ImageData& data);
-Texture makeStorageTexture(const Scene& scene, const ImageView& view, VkImageViewType viewType,
-                           ImageData& data);
+// `viewType` is the one that the shader declares; an input attachment is a 2D_ARRAY. With
+// Access::write it is a storage image, whose stores are dropped if its memory is read-only. Throws
+// Error when the view does not fit the image or the type.
+Texture makeTexture(const ImageMemory& memory, const ImageView& view, VkImageViewType viewType,
+                    Access access = Access::read);
 
 // The same with no bytes, for a caller that finds texels itself.
-Texture textureShape(const Scene& scene, const ImageView& view, VkImageViewType viewType);
+Texture textureShape(const Image& image, const ImageView& view, VkImageViewType viewType);
 
 // A texel buffer is a 1D texture.
 Texture makeTexelBuffer(VkFormat format, const uint8_t* bytes, size_t size);

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "refrast/state/fail.h"
+#include "refrast/base/fail.h"
 
 namespace refrast {
 namespace {

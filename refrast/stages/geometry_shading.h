@@ -1,7 +1,7 @@
 // Vulkan spec, geometry.
 #pragma once
 
-#include "refrast/geometry/input_assembly.h"
+#include "refrast/assembly/input_assembly.h"
 #include "refrast/stages/stage_interface.h"
 
 namespace refrast {

@@ -1,8 +1,8 @@
 // How a shader's inputs and outputs meet the words of a vertex.
 #pragma once
 
-#include "refrast/geometry/primitives.h"
-#include "refrast/shader/executor.h"
+#include "refrast/assembly/primitives.h"
+#include "refrast/shader/machine/executor.h"
 
 namespace refrast {
 

@@ -4,7 +4,7 @@
 #include <map>
 #include <tuple>
 
-#include "refrast/state/fail.h"
+#include "refrast/base/fail.h"
 
 namespace refrast {
 namespace {

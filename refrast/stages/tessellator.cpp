@@ -5,7 +5,7 @@
 #include <cmath>
 #include <span>
 
-#include "refrast/state/limits.h"
+#include "refrast/base/limits.h"
 
 namespace refrast {
 namespace {

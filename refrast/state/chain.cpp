@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
+#include "refrast/base/fail.h"
 #include "refrast/registry/enums.h"
-#include "refrast/state/fail.h"
 
 namespace refrast {
 

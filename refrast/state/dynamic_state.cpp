@@ -2,8 +2,8 @@
 
 #include <cstdlib>
 
-#include "refrast/state/fail.h"
-#include "refrast/state/limits.h"
+#include "refrast/base/fail.h"
+#include "refrast/base/limits.h"
 #include "refrast/state/pipeline_library.h"
 
 namespace refrast {

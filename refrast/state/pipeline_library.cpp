@@ -1,7 +1,7 @@
 #include "refrast/state/pipeline_library.h"
 
+#include "refrast/base/fail.h"
 #include "refrast/state/dynamic_state.h"
-#include "refrast/state/fail.h"
 
 namespace refrast {
 namespace {

@@ -7,21 +7,11 @@
 namespace refrast {
 namespace {
 
-uint32_t halved(uint32_t size, uint32_t times) {
-  return times < 32 ? std::max(size >> times, 1u) : 1;
-}
-
 uint32_t remaining(uint32_t total, uint32_t base) { return total - std::min(total, base); }
 
 }  // namespace
 
-VkExtent3D levelExtent(const Image& image, uint32_t level) {
-  return {halved(image.extent.width, level), halved(image.extent.height, level),
-          halved(image.extent.depth, level)};
-}
-
-ImageView resolveView(const Scene& scene, const ImageView& view) {
-  const Image& image = scene.images.at(view.image);
+ImageView resolveView(const Image& image, const ImageView& view) {
   ImageView resolved = view;
   VkImageSubresourceRange& range = resolved.subresourceRange;
   if (resolved.format == VK_FORMAT_UNDEFINED) resolved.format = image.format;

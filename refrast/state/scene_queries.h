@@ -3,6 +3,7 @@
 
 #include <vector>
 
+#include "refrast/format/image_layout.h"
 #include "refrast/scene.h"
 
 namespace refrast {
@@ -16,11 +17,12 @@ constexpr bool isDispatch(CommandType type) {
   return type == CommandType::dispatch || type == CommandType::dispatchIndirect;
 }
 
-VkExtent3D levelExtent(const Image& image, uint32_t level);
-
 // The view with its format, aspect, level count and layer count made explicit. A viewType of
 // MAX_ENUM stays.
-ImageView resolveView(const Scene& scene, const ImageView& view);
+ImageView resolveView(const Image& image, const ImageView& view);
+inline ImageView resolveView(const Scene& scene, const ImageView& view) {
+  return resolveView(scene.images.at(view.image), view);
+}
 
 // UNDEFINED for an unused attachment.
 VkFormat attachmentFormat(const Scene& scene, const Attachment& attachment);
@@ -36,12 +38,5 @@ VkRect2D renderArea(const Scene& scene, const Pass& pass);
 
 // The attachments' sample count; 1 with none.
 VkSampleCountFlagBits attachmentSamples(const Scene& scene, const Pass& pass);
-
-// What the scene may write, by Id: attachments, destinations of transfers, and storage
-// descriptors that a shader may store to.
-struct WrittenObjects {
-  std::vector<bool> images, buffers;
-};
-WrittenObjects writtenObjects(const Scene& scene);
 
 }  // namespace refrast

@@ -1,7 +1,7 @@
 #include "refrast/state/state_copy.h"
 
+#include "refrast/base/limits.h"
 #include "refrast/state/chain.h"
-#include "refrast/state/limits.h"
 
 namespace refrast {
 namespace {

@@ -1,7 +1,7 @@
 // Deep copies of the structs that VkGraphicsPipelineCreateInfo points to.
 #pragma once
 
-#include "refrast/state/fail.h"
+#include "refrast/base/fail.h"
 #include "refrast/state/pipeline_state.h"
 
 namespace refrast {

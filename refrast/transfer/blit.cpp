@@ -1,8 +1,8 @@
 // Vulkan spec, copies-imagescaling: a blit samples its source at unnormalized coordinates.
 #include <algorithm>
 
+#include "refrast/base/fail.h"
 #include "refrast/sampling/image_ops.h"
-#include "refrast/state/fail.h"
 #include "refrast/transfer/commands.h"
 #include "refrast/transfer/image_region.h"
 
@@ -13,13 +13,13 @@ using Corners = VkOffset3D[2];
 using Member = int32_t VkOffset3D::*;
 
 // Either corner may be the lower one.
-ImageRegion regionBetween(const Scene& scene, Frame& frame, Id image,
+ImageRegion regionBetween(const ImageMemory& memory, Access access,
                           const VkImageSubresourceLayers& subresource, const Corners& corners) {
   const auto low = [&](Member axis) { return std::min(corners[0].*axis, corners[1].*axis); };
   const auto size = [&](Member axis) {
     return static_cast<uint32_t>(std::abs(int64_t{corners[1].*axis} - corners[0].*axis));
   };
-  return imageRegion(scene, frame, image, subresource,
+  return imageRegion(memory, access, subresource,
                      {low(&VkOffset3D::x), low(&VkOffset3D::y), low(&VkOffset3D::z)},
                      {size(&VkOffset3D::x), size(&VkOffset3D::y), size(&VkOffset3D::z)});
 }
@@ -32,14 +32,13 @@ uint32_t sourceCoordinate(const VkImageBlit& blit, Member axis, uint32_t i) {
   return asWord(static_cast<float>(src0 + fromFirst * (src1 - src0) / (dst1 - dst0)));
 }
 
-Texture sourceTexture(const Scene& scene, const Frame& frame, Id id,
-                      const VkImageSubresourceLayers& layers) {
+Texture sourceTexture(const MemoryTable& memory, Id id, const VkImageSubresourceLayers& layers) {
   constexpr VkImageViewType viewTypes[] = {VK_IMAGE_VIEW_TYPE_1D_ARRAY, VK_IMAGE_VIEW_TYPE_2D_ARRAY,
                                            VK_IMAGE_VIEW_TYPE_3D};
   const ImageView view = {.image = id,
                           .subresourceRange = {layers.aspectMask, layers.mipLevel, 1,
                                                layers.baseArrayLayer, layers.layerCount}};
-  return makeTexture(scene, view, viewTypes[scene.images[id].imageType], frame.images[id]);
+  return makeTexture(memory.images[id], view, viewTypes[memory.images[id].image->imageType]);
 }
 
 Sampler blitSampler(VkFilter filter) {
@@ -74,18 +73,17 @@ void blitRegion(const Texture& source, const Sampler& sampler, const VkImageBlit
 
 }  // namespace
 
-void transfer::run(const Scene& scene, const cmd::BlitImage& command, Frame& frame) {
-  const Image& destination = scene.images[command.dstImage];
+void transfer::run(const cmd::BlitImage& command, const MemoryTable& memory) {
+  const Image& destination = *memory.images[command.dstImage].image;
   if (formatInfo(destination.format).isCompressed()) {
     failUnsupported("blitting to the compressed image '{}'", destination.name);
   }
   for (const VkImageBlit& blit : command.regions) {
     forEachAspect(blit.srcSubresource.aspectMask, [&](VkImageAspectFlags aspect) {
-      blitRegion(
-          sourceTexture(scene, frame, command.srcImage, withAspect(blit.srcSubresource, aspect)),
-          blitSampler(command.filter), blit,
-          regionBetween(scene, frame, command.dstImage, withAspect(blit.dstSubresource, aspect),
-                        blit.dstOffsets));
+      blitRegion(sourceTexture(memory, command.srcImage, withAspect(blit.srcSubresource, aspect)),
+                 blitSampler(command.filter), blit,
+                 regionBetween(memory.images[command.dstImage], Access::write,
+                               withAspect(blit.dstSubresource, aspect), blit.dstOffsets));
     });
   }
 }

@@ -2,8 +2,8 @@
 #include <algorithm>
 #include <cstring>
 
+#include "refrast/base/fail.h"
 #include "refrast/format/codec.h"
-#include "refrast/state/fail.h"
 #include "refrast/state/scene_queries.h"
 #include "refrast/transfer/commands.h"
 #include "refrast/transfer/image_region.h"
@@ -39,23 +39,23 @@ void clearRegion(const ImageRegion& region, const Texel& texel) {
 
 }  // namespace
 
-void clearAttachment(const Scene& scene, const ImageView& view, VkImageAspectFlagBits aspect,
-                     const VkClearValue& value, const AttachmentRegion& region, Frame& frame) {
-  clearRegion(attachmentRegion(scene, frame, view, aspect, region), clearTexel(aspect, value));
+void clearAttachment(const ImageView& view, VkImageAspectFlagBits aspect, const VkClearValue& value,
+                     const AttachmentRegion& region, const MemoryTable& memory) {
+  clearRegion(attachmentRegion(memory, view, aspect, region), clearTexel(aspect, value));
 }
 
-void transfer::run(const Scene& scene, const cmd::ClearImage& command, Frame& frame) {
-  const Image& image = scene.images[command.image];
+void transfer::run(const cmd::ClearImage& command, const MemoryTable& memory) {
+  const Image& image = *memory.images[command.image].image;
   if (formatInfo(image.format).isCompressed()) {
     failInvalid("image '{}' is compressed, so it cannot be cleared", image.name);
   }
   for (const VkImageSubresourceRange& given : command.ranges) {
     const VkImageSubresourceRange range =
-        resolveView(scene, {.image = command.image, .subresourceRange = given}).subresourceRange;
+        resolveView(image, {.image = command.image, .subresourceRange = given}).subresourceRange;
     for (uint32_t i = 0; i < range.levelCount; ++i) {
       const uint32_t level = range.baseMipLevel + i;
       forEachAspect(range.aspectMask, [&](VkImageAspectFlags aspect) {
-        clearRegion(imageRegion(scene, frame, command.image,
+        clearRegion(imageRegion(memory.images[command.image], Access::write,
                                 {aspect, level, range.baseArrayLayer, range.layerCount}, {},
                                 levelExtent(image, level)),
                     clearTexel(aspect, command.value));
@@ -64,17 +64,18 @@ void transfer::run(const Scene& scene, const cmd::ClearImage& command, Frame& fr
   }
 }
 
-void transfer::run(const Scene& scene, const cmd::FillBuffer& command, Frame& frame) {
-  const VkDeviceSize total = frame.buffers[command.dstBuffer].size();
+void transfer::run(const cmd::FillBuffer& command, const MemoryTable& memory) {
+  const VkDeviceSize total = memory.buffers[command.dstBuffer].range.size();
   const VkDeviceSize size =
       command.size == VK_WHOLE_SIZE ? total - std::min(total, command.dstOffset) : command.size;
-  uint8_t* bytes = bufferRegion(scene, frame, command.dstBuffer, command.dstOffset, size);
+  uint8_t* bytes = memory.buffers[command.dstBuffer].bytes(command.dstOffset, size, Access::write);
   for (size_t i = 0; i + 4 <= size; i += 4) std::memcpy(bytes + i, &command.data, 4);
 }
 
-void transfer::run(const Scene& scene, const cmd::UpdateBuffer& command, Frame& frame) {
+void transfer::run(const cmd::UpdateBuffer& command, const MemoryTable& memory) {
   std::copy(command.data.begin(), command.data.end(),
-            bufferRegion(scene, frame, command.dstBuffer, command.dstOffset, command.data.size()));
+            memory.buffers[command.dstBuffer].bytes(command.dstOffset, command.data.size(),
+                                                    Access::write));
 }
 
 }  // namespace refrast

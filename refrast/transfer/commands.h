@@ -1,18 +1,18 @@
 // One function for each transfer command.
 #pragma once
 
-#include "refrast/scene.h"
+#include "refrast/memory/memory_table.h"
 
 namespace refrast::transfer {
 
-void run(const Scene& scene, const cmd::ClearImage& command, Frame& frame);
-void run(const Scene& scene, const cmd::FillBuffer& command, Frame& frame);
-void run(const Scene& scene, const cmd::UpdateBuffer& command, Frame& frame);
-void run(const Scene& scene, const cmd::CopyBuffer& command, Frame& frame);
-void run(const Scene& scene, const cmd::CopyImage& command, Frame& frame);
-void run(const Scene& scene, const cmd::CopyBufferToImage& command, Frame& frame);
-void run(const Scene& scene, const cmd::CopyImageToBuffer& command, Frame& frame);
-void run(const Scene& scene, const cmd::BlitImage& command, Frame& frame);
-void run(const Scene& scene, const cmd::ResolveImage& command, Frame& frame);
+void run(const cmd::ClearImage& command, const MemoryTable& memory);
+void run(const cmd::FillBuffer& command, const MemoryTable& memory);
+void run(const cmd::UpdateBuffer& command, const MemoryTable& memory);
+void run(const cmd::CopyBuffer& command, const MemoryTable& memory);
+void run(const cmd::CopyImage& command, const MemoryTable& memory);
+void run(const cmd::CopyBufferToImage& command, const MemoryTable& memory);
+void run(const cmd::CopyImageToBuffer& command, const MemoryTable& memory);
+void run(const cmd::BlitImage& command, const MemoryTable& memory);
+void run(const cmd::ResolveImage& command, const MemoryTable& memory);
 
 }  // namespace refrast::transfer

@@ -2,8 +2,8 @@
 #include <algorithm>
 #include <cstring>
 
-#include "refrast/state/fail.h"
-#include "refrast/state/limits.h"
+#include "refrast/base/fail.h"
+#include "refrast/base/limits.h"
 #include "refrast/transfer/commands.h"
 #include "refrast/transfer/image_region.h"
 
@@ -26,8 +26,8 @@ void copyRows(const ImageRegion& source, const ImageRegion& destination) {
 }
 
 // Vulkan spec, copies-buffers-images-addressing: the buffer's side of `image`.
-ImageRegion regionInBuffer(const Scene& scene, Frame& frame, Id buffer,
-                           const VkBufferImageCopy& copy, const ImageRegion& image) {
+ImageRegion regionInBuffer(const BufferMemory& memory, Access access, const VkBufferImageCopy& copy,
+                           const ImageRegion& image) {
   if (image.width == 0 || image.height == 0 || image.layers == 0) {
     failInvalid("imageExtent and layerCount must not be 0");
   }
@@ -46,52 +46,51 @@ ImageRegion regionInBuffer(const Scene& scene, Frame& frame, Id buffer,
                                  : rows * region.layout.rowBytes;
   const uint64_t size = (image.layers - 1) * region.layout.layerBytes +
                         (image.height - 1) * region.layout.rowBytes + image.rowSize();
-  region.origin = bufferRegion(scene, frame, buffer, copy.bufferOffset, size);
+  region.origin = memory.bytes(copy.bufferOffset, size, access);
   return region;
 }
 
-ImageRegion regionInImage(const Scene& scene, Frame& frame, Id image,
-                          const VkBufferImageCopy& copy) {
-  return imageRegion(scene, frame, image, copy.imageSubresource, copy.imageOffset,
-                     copy.imageExtent);
+ImageRegion regionInImage(const ImageMemory& memory, Access access, const VkBufferImageCopy& copy) {
+  return imageRegion(memory, access, copy.imageSubresource, copy.imageOffset, copy.imageExtent);
 }
 
 }  // namespace
 
-void transfer::run(const Scene& scene, const cmd::CopyBuffer& command, Frame& frame) {
+void transfer::run(const cmd::CopyBuffer& command, const MemoryTable& memory) {
   for (const VkBufferCopy& copy : command.regions) {
-    const uint8_t* from = bufferRegion(scene, frame, command.srcBuffer, copy.srcOffset, copy.size);
-    uint8_t* to = bufferRegion(scene, frame, command.dstBuffer, copy.dstOffset, copy.size);
+    const uint8_t* from =
+        memory.buffers[command.srcBuffer].bytes(copy.srcOffset, copy.size, Access::read);
+    uint8_t* to = memory.buffers[command.dstBuffer].bytes(copy.dstOffset, copy.size, Access::write);
     if (copy.size != 0) std::memmove(to, from, copy.size);
   }
 }
 
-void transfer::run(const Scene& scene, const cmd::CopyImage& command, Frame& frame) {
-  const uint32_t block = formatInfo(scene.images[command.dstImage].format).blockSize();
+void transfer::run(const cmd::CopyImage& command, const MemoryTable& memory) {
+  const uint32_t block = formatInfo(memory.images[command.dstImage].image->format).blockSize();
   for (const VkImageCopy& copy : command.regions) {
     forEachAspect(copy.srcSubresource.aspectMask, [&](VkImageAspectFlags aspect) {
       const ImageRegion source =
-          imageRegion(scene, frame, command.srcImage, withAspect(copy.srcSubresource, aspect),
-                      copy.srcOffset, copy.extent);
+          imageRegion(memory.images[command.srcImage], Access::read,
+                      withAspect(copy.srcSubresource, aspect), copy.srcOffset, copy.extent);
       // The extent is in the source's texels, and each of its blocks becomes one block.
-      copyRows(source, imageRegion(scene, frame, command.dstImage,
+      copyRows(source, imageRegion(memory.images[command.dstImage], Access::write,
                                    withAspect(copy.dstSubresource, aspect), copy.dstOffset,
                                    {source.width * block, source.height * block, source.layers}));
     });
   }
 }
 
-void transfer::run(const Scene& scene, const cmd::CopyBufferToImage& command, Frame& frame) {
+void transfer::run(const cmd::CopyBufferToImage& command, const MemoryTable& memory) {
   for (const VkBufferImageCopy& copy : command.regions) {
-    const ImageRegion image = regionInImage(scene, frame, command.dstImage, copy);
-    copyRows(regionInBuffer(scene, frame, command.srcBuffer, copy, image), image);
+    const ImageRegion image = regionInImage(memory.images[command.dstImage], Access::write, copy);
+    copyRows(regionInBuffer(memory.buffers[command.srcBuffer], Access::read, copy, image), image);
   }
 }
 
-void transfer::run(const Scene& scene, const cmd::CopyImageToBuffer& command, Frame& frame) {
+void transfer::run(const cmd::CopyImageToBuffer& command, const MemoryTable& memory) {
   for (const VkBufferImageCopy& copy : command.regions) {
-    const ImageRegion image = regionInImage(scene, frame, command.srcImage, copy);
-    copyRows(image, regionInBuffer(scene, frame, command.dstBuffer, copy, image));
+    const ImageRegion image = regionInImage(memory.images[command.srcImage], Access::read, copy);
+    copyRows(image, regionInBuffer(memory.buffers[command.dstBuffer], Access::write, copy, image));
   }
 }
 

@@ -1,6 +1,6 @@
 #include "refrast/transfer/image_region.h"
 
-#include "refrast/state/fail.h"
+#include "refrast/base/fail.h"
 
 namespace refrast {
 namespace {
@@ -11,10 +11,10 @@ bool fits(int64_t first, uint64_t count, uint64_t size) {
 
 }  // namespace
 
-ImageRegion imageRegion(const Scene& scene, Frame& frame, Id id,
+ImageRegion imageRegion(const ImageMemory& memory, Access access,
                         const VkImageSubresourceLayers& subresource, VkOffset3D offset,
                         VkExtent3D extent) {
-  const Image& image = scene.images[id];
+  const Image& image = *memory.image;
   const VkImageAspectFlags aspect = subresource.aspectMask;
   if (!(formatInfo(image.format).aspects() & aspect)) {
     failInvalid("aspectMask names an aspect that image '{}' lacks", image.name);
@@ -47,35 +47,26 @@ ImageRegion imageRegion(const Scene& scene, Frame& frame, Id id,
       !fits(firstLayer, region.layers, size.depth * image.arrayLayers)) {
     failInvalid("a region does not fit level {} of image '{}'", subresource.mipLevel, image.name);
   }
-  region.origin = aspectBytes(frame.images[id], aspect).data() +
+  region.origin = memory.bytes(aspect, access) +
                   region.layout.at(offset.x / block, offset.y / block, firstLayer);
   return region;
 }
 
-ImageRegion attachmentRegion(const Scene& scene, Frame& frame, const ImageView& view,
+ImageRegion attachmentRegion(const MemoryTable& memory, const ImageView& view,
                              VkImageAspectFlags aspect, const VkClearRect& rect) {
   const VkImageSubresourceRange& range = view.subresourceRange;
   const uint32_t layer = range.baseArrayLayer + rect.baseArrayLayer;
   ImageRegion region =
-      imageRegion(scene, frame, view.image, {aspect, range.baseMipLevel, layer, rect.layerCount},
+      imageRegion(memory.images[view.image], Access::write,
+                  {aspect, range.baseMipLevel, layer, rect.layerCount},
                   {rect.rect.offset.x, rect.rect.offset.y, static_cast<int32_t>(layer)},
                   {rect.rect.extent.width, rect.rect.extent.height, rect.layerCount});
   if (view.format != VK_FORMAT_UNDEFINED) region.format = &aspectInfo(view.format, aspect);
   if (region.format->texelBytes != region.layout.texelBytes || region.format->isCompressed()) {
-    failInvalid("image '{}' cannot be an attachment of {}", scene.images[view.image].name,
+    failInvalid("image '{}' cannot be an attachment of {}", memory.images[view.image].image->name,
                 formatName(region.format->format));
   }
   return region;
-}
-
-uint8_t* bufferRegion(const Scene& scene, Frame& frame, Id buffer, VkDeviceSize offset,
-                      VkDeviceSize size) {
-  Bytes& bytes = frame.buffers[buffer];
-  if (offset > bytes.size() || size > bytes.size() - offset) {
-    failInvalid("{} bytes at offset {} pass the end of buffer '{}', which has {}", size, offset,
-                scene.buffers[buffer].name, bytes.size());
-  }
-  return bytes.data() + offset;
 }
 
 }  // namespace refrast

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "refrast/format/image_layout.h"
+#include "refrast/memory/memory_table.h"
 
 namespace refrast {
 
@@ -28,12 +29,12 @@ struct ImageRegion {
 
 // `subresource` has one aspect. `offset` and `extent` count texels; their depth is ignored for an
 // image that is not 3D, and the layers for one that is. Throws Error.
-ImageRegion imageRegion(const Scene& scene, Frame& frame, Id image,
+ImageRegion imageRegion(const ImageMemory& memory, Access access,
                         const VkImageSubresourceLayers& subresource, VkOffset3D offset,
                         VkExtent3D extent);
 
-// A rectangle of an attachment's layers, in the view's format.
-ImageRegion attachmentRegion(const Scene& scene, Frame& frame, const ImageView& view,
+// A rectangle of an attachment's layers, in the view's format, for writing.
+ImageRegion attachmentRegion(const MemoryTable& memory, const ImageView& view,
                              VkImageAspectFlags aspect, const VkClearRect& rect);
 
 // Calls visit(aspect) for each bit of the mask.
@@ -47,9 +48,5 @@ inline VkImageSubresourceLayers withAspect(VkImageSubresourceLayers subresource,
   subresource.aspectMask = aspect;
   return subresource;
 }
-
-// The start of `size` bytes of a buffer. Throws Error when they pass its end.
-uint8_t* bufferRegion(const Scene& scene, Frame& frame, Id buffer, VkDeviceSize offset,
-                      VkDeviceSize size);
 
 }  // namespace refrast

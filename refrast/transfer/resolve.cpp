@@ -4,8 +4,8 @@
 #include <cmath>
 #include <cstring>
 
+#include "refrast/base/fail.h"
 #include "refrast/format/codec.h"
-#include "refrast/state/fail.h"
 #include "refrast/transfer/commands.h"
 #include "refrast/transfer/image_region.h"
 #include "refrast/transfer/transfer.h"
@@ -121,21 +121,13 @@ void resolveTexels(const FormatInfo& format, VkResolveModeFlagBits mode, const u
   }
 }
 
-void resolveAttachment(const Scene& scene, const Attachment& attachment,
-                       VkImageAspectFlagBits aspect, const AttachmentRegion& region, Frame& frame) {
-  if (attachment.resolveMode == VK_RESOLVE_MODE_NONE) return;
-  resolveRegion(attachment.resolveMode,
-                attachmentRegion(scene, frame, attachment.view, aspect, region),
-                attachmentRegion(scene, frame, attachment.resolveView, aspect, region));
-}
-
-void transfer::run(const Scene& scene, const cmd::ResolveImage& command, Frame& frame) {
+void transfer::run(const cmd::ResolveImage& command, const MemoryTable& memory) {
   for (const VkImageResolve& each : command.regions) {
     resolveRegion(VK_RESOLVE_MODE_AVERAGE_BIT,
-                  imageRegion(scene, frame, command.srcImage, each.srcSubresource, each.srcOffset,
-                              each.extent),
-                  imageRegion(scene, frame, command.dstImage, each.dstSubresource, each.dstOffset,
-                              each.extent));
+                  imageRegion(memory.images[command.srcImage], Access::read, each.srcSubresource,
+                              each.srcOffset, each.extent),
+                  imageRegion(memory.images[command.dstImage], Access::write, each.dstSubresource,
+                              each.dstOffset, each.extent));
   }
 }
 

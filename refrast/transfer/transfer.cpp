@@ -6,9 +6,9 @@ namespace refrast {
 namespace {
 
 template <class... Kinds>
-bool runOneOf(const Scene& scene, const Command& command, Frame& frame) {
+bool runOneOf(const Command& command, const MemoryTable& memory) {
   const auto run = [&](const auto* typed) {
-    if (typed) transfer::run(scene, *typed, frame);
+    if (typed) transfer::run(*typed, memory);
     return typed != nullptr;
   };
   return (run(command.as<Kinds>()) || ...);
@@ -16,10 +16,10 @@ bool runOneOf(const Scene& scene, const Command& command, Frame& frame) {
 
 }  // namespace
 
-bool runTransfer(const Scene& scene, const Command& command, Frame& frame) {
+bool runTransfer(const Command& command, const MemoryTable& memory) {
   return runOneOf<cmd::ClearImage, cmd::FillBuffer, cmd::UpdateBuffer, cmd::CopyBuffer,
                   cmd::CopyImage, cmd::CopyBufferToImage, cmd::CopyImageToBuffer, cmd::BlitImage,
-                  cmd::ResolveImage>(scene, command, frame);
+                  cmd::ResolveImage>(command, memory);
 }
 
 }  // namespace refrast

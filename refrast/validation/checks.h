@@ -1,7 +1,7 @@
 // The parts of refrast::validate, a file for each. All throw Error.
 #pragma once
 
-#include "refrast/state/command_state.h"
+#include "refrast/command/command_state.h"
 #include "refrast/validation/rule.h"
 
 namespace refrast::validation {

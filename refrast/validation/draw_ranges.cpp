@@ -1,5 +1,5 @@
-#include "refrast/geometry/input_assembly.h"
-#include "refrast/geometry/vertex_input.h"
+#include "refrast/assembly/input_assembly.h"
+#include "refrast/assembly/vertex_input.h"
 #include "refrast/validation/checks.h"
 
 namespace refrast::validation {

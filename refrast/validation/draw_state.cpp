@@ -1,6 +1,6 @@
-#include "refrast/geometry/input_assembly.h"
-#include "refrast/geometry/vertex_input.h"
-#include "refrast/state/primitive_class.h"
+#include "refrast/assembly/input_assembly.h"
+#include "refrast/assembly/vertex_input.h"
+#include "refrast/command/primitive_class.h"
 #include "refrast/state/scene_queries.h"
 #include "refrast/validation/checks.h"
 

@@ -3,11 +3,11 @@
 
 #include <string_view>
 
+#include "refrast/base/fail.h"
 #include "refrast/format/format.h"
 #include "refrast/registry/enums.h"
 #include "refrast/scene.h"
-#include "refrast/shader/reflection.h"
-#include "refrast/state/fail.h"
+#include "refrast/shader/spirv/reflection.h"
 
 namespace refrast::validation {
 

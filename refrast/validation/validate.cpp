@@ -1,3 +1,5 @@
+#include "refrast/base/float_mode.h"
+#include "refrast/command/written_objects.h"
 #include "refrast/render.h"
 #include "refrast/state/dynamic_state.h"
 #include "refrast/state/scene_queries.h"
@@ -149,6 +151,7 @@ Reflections checkPipeline(const Scene& scene, const Pipeline& pipeline) {
 
 void refrast::validate(const Scene& scene) {
   using namespace validation;
+  const DefaultFloatMode floats;
   checkRequirements(scene);
   checkResources(scene);
   std::vector<Reflections> shaders;

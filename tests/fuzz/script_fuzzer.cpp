@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <string_view>
 
-#include "compare/script/readers.h"
+#include "compare/read/script_file.h"
 #include "refrast/error.h"
 #include "refrast/render.h"
 

@@ -1,7 +1,7 @@
 // libFuzzer target for reflection, lowering and the executor. Its seeds are SPIR-V files.
 #include <cstring>
 
-#include "refrast/shader/executor.h"
+#include "refrast/shader/machine/executor.h"
 
 namespace {
 
@@ -21,8 +21,8 @@ void runBatch(const Scene& scene, const ShaderStage& stage) {
   const auto executable = compile(scene, stage);
   const ir::Program& program = programOf(*executable);
   Frame frame{.buffers = {scene.buffers[0].contents}};
-  const Bindings bindings(executable,
-                          {scene, frame, bindBuffers(*program.reflection), nullptr, stepBudget});
+  const Bindings bindings(executable, {MemoryTable(scene, frame), scene.samplers,
+                                       bindBuffers(*program.reflection), nullptr, stepBudget});
   Executor executor;
   executor.bind(bindings, {});
   const uint32_t count = executor.groupLanes() == 1 ? 20 : executor.groupLanes();

@@ -1,4 +1,5 @@
 #include "tests/support/shader_runs.h"
+#include "refrast/shader/lower/lower.h"
 
 #include <gtest/gtest.h>
 
@@ -18,7 +19,8 @@ ShaderRun::Result runOnce(const ShaderRun& run, Backend backend, uint32_t count,
   ShaderRun::Result result;
   result.frame = initialFrame(run.scene);
   const Bindings bindings(makeExecutable(ir::lower(run.scene, run.stage), backend),
-                          {run.scene, result.frame, run.descriptors, nullptr, run.stepBudget});
+                          {MemoryTable(run.scene, result.frame), run.scene.samplers,
+                           run.descriptors, nullptr, run.stepBudget});
   const ir::Program& program = bindings.program();
   Executor executor;
   executor.bind(bindings, run.pushConstants);

@@ -4,7 +4,7 @@
 #include <map>
 #include <string>
 
-#include "refrast/shader/executor.h"
+#include "refrast/shader/machine/executor.h"
 
 namespace refrast {
 

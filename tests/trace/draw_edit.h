@@ -7,9 +7,9 @@
 #include <string_view>
 #include <utility>
 
+#include "refrast/assembly/input_assembly.h"
+#include "refrast/command/command_state.h"
 #include "refrast/format/codec.h"
-#include "refrast/geometry/input_assembly.h"
-#include "refrast/state/command_state.h"
 
 namespace refrast::trace {
 

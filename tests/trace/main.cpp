@@ -8,7 +8,7 @@
 #include "compare/reduce/reducer.h"
 #include "refrast/error.h"
 #include "tests/trace/workarounds.h"
-#include "vk/child_device.h"
+#include "vk/device/worker/child_device.h"
 
 namespace refrast::trace {
 namespace {

@@ -1,4 +1,4 @@
-#include "vk/child_device.h"
+#include "vk/device/worker/child_device.h"
 
 #include <gmock/gmock.h>
 #include <poll.h>
@@ -10,7 +10,7 @@
 #include "tests/support/errors.h"
 #include "tests/support/paths.h"
 #include "tests/vk/mock/faulty_driver.h"
-#include "vk/wire.h"
+#include "vk/common/wire.h"
 
 namespace refrast {
 namespace {

@@ -1,19 +1,20 @@
 #include "vk/device.h"
+#include "vk/device/context/device_choice.h"
 
 #include <gmock/gmock.h>
 
 #include <filesystem>
 
+#include "compare/comparison/saved_frame.h"
 #include "compare/files/input.h"
 #include "compare/files/output.h"
 #include "compare/results/profile_file.h"
-#include "compare/run/saved_frame.h"
 #include "compare/scene/scene_reader.h"
 #include "tests/support/errors.h"
 #include "tests/support/paths.h"
-#include "vk/context.h"
-#include "vk/profile_members.h"
-#include "vk/scene_run.h"
+#include "vk/common/profile_members.h"
+#include "vk/device/context/context.h"
+#include "vk/device/run/scene_run.h"
 
 namespace refrast {
 namespace {

@@ -5,6 +5,7 @@
 #include "compare/script/amber_writer/attachments.h"
 #include "compare/script/amber_writer/pipeline_text.h"
 #include "compare/script/writer.h"
+#include "refrast/command/written_objects.h"
 #include "refrast/format/format.h"
 #include "refrast/render.h"
 #include "refrast/state/scene_queries.h"

@@ -8,9 +8,9 @@
 
 #include "compare/files/text.h"
 #include "compare/script/data_type.h"
+#include "refrast/base/fail.h"
 #include "refrast/scene.h"
-#include "refrast/shader/reflection.h"
-#include "refrast/state/fail.h"
+#include "refrast/shader/spirv/reflection.h"
 
 namespace refrast::script {
 

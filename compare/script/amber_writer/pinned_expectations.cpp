@@ -4,10 +4,11 @@
 #include <cmath>
 #include <map>
 
+#include "compare/read/script_file.h"
 #include "compare/script/amber_writer/declarations.h"
 #include "compare/script/expectations.h"
-#include "compare/script/readers.h"
 #include "compare/script/writer.h"
+#include "refrast/command/written_objects.h"
 #include "refrast/format/numeric.h"
 #include "refrast/oracle.h"
 #include "refrast/state/scene_queries.h"

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "compare/script/amber_writer/declarations.h"
-#include "refrast/state/command_state.h"
+#include "refrast/command/command_state.h"
 
 namespace refrast::script {
 

@@ -1,6 +1,7 @@
-#include "refrast/shader/cache.h"
+#include "refrast/shader/lower/lower.h"
 #include "refrast/shader/lower/lowering.h"
 #include "refrast/shader/passes/passes.h"
+#include "refrast/shader/spirv/cache.h"
 #include "refrast/shader/spirv/tools.h"
 
 namespace refrast::ir {

@@ -3,9 +3,9 @@
 
 #include <functional>
 
-#include "refrast/shader/number.h"
+#include "refrast/base/fail.h"
+#include "refrast/shader/ir/number.h"
 #include "refrast/shader/spirv/interface.h"
-#include "refrast/state/fail.h"
 
 namespace refrast::ir {
 

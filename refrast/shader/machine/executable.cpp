@@ -1,8 +1,9 @@
 #include "refrast/shader/machine/executable.h"
 
-#include "refrast/shader/cache.h"
+#include "refrast/shader/lower/lower.h"
 #include "refrast/shader/machine/schedule.h"
 #include "refrast/shader/passes/passes.h"
+#include "refrast/shader/spirv/cache.h"
 
 namespace refrast {
 namespace {

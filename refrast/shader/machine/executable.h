@@ -4,7 +4,7 @@
 
 #include <set>
 
-#include "refrast/shader/executor.h"
+#include "refrast/shader/machine/executor.h"
 #include "refrast/shader/machine/kernels.h"
 #include "refrast/shader/machine/native.h"
 

@@ -3,7 +3,7 @@
 
 #include <cstddef>
 
-#include "refrast/shader/ir.h"
+#include "refrast/shader/ir/ir.h"
 
 namespace refrast {
 

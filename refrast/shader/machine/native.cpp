@@ -6,10 +6,10 @@
 #include <unordered_map>
 #include <unordered_set>
 
+#include "refrast/base/fail.h"
 #include "refrast/format/numeric.h"
-#include "refrast/shader/builder.h"
+#include "refrast/shader/ir/builder.h"
 #include "refrast/shader/machine/kernels.h"
-#include "refrast/state/fail.h"
 
 namespace refrast {
 namespace {
@@ -340,18 +340,21 @@ class Emitter {
 
 class FirstError : public asmjit::ErrorHandler {
  public:
-  void handleError(asmjit::Error, const char* message, asmjit::BaseEmitter*) override {
-    if (text.empty()) text = message;
+  // The call of errorAsString is also what links asmjit_messages.cpp in.
+  void handleError(asmjit::Error error, const char* message, asmjit::BaseEmitter*) override {
+    if (text.empty()) text = message ? message : asmjit::DebugUtils::errorAsString(error);
   }
 
   std::string text;
 };
 
 bool canExecuteMemory() {
-  void *executable = nullptr, *writable = nullptr;
-  asmjit::JitAllocator& allocator = *runtime().allocator();
-  return allocator.alloc(&executable, &writable, 1) == asmjit::kErrorOk &&
-         allocator.release(executable) == asmjit::kErrorOk;
+  asmjit::CodeHolder code;
+  code.init(runtime().environment());
+  x86::Assembler(&code).ret();
+  NativeFunction function = nullptr;
+  return runtime().add(&function, &code) == asmjit::kErrorOk &&
+         runtime().release(function) == asmjit::kErrorOk;
 }
 
 }  // namespace

@@ -4,7 +4,7 @@
 
 #include <optional>
 
-#include "refrast/shader/ir.h"
+#include "refrast/shader/ir/ir.h"
 
 namespace refrast {
 

@@ -2,8 +2,8 @@
 
 #include <queue>
 
+#include "refrast/base/fail.h"
 #include "refrast/shader/passes/passes.h"
-#include "refrast/state/fail.h"
 
 namespace refrast {
 namespace {

@@ -2,7 +2,7 @@
 // rounded operations, so every back end gives the same bits.
 #pragma once
 
-#include "refrast/shader/number.h"
+#include "refrast/shader/ir/number.h"
 
 namespace refrast::ir {
 

@@ -1,7 +1,7 @@
 // Transformations of a Program.
 #pragma once
 
-#include "refrast/shader/builder.h"
+#include "refrast/shader/ir/builder.h"
 
 namespace refrast::ir {
 

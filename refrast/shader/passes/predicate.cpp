@@ -1,5 +1,5 @@
 // A lane that takes an exit waits, masked off, until the batch reaches the end of that block.
-#include "refrast/shader/number.h"
+#include "refrast/shader/ir/number.h"
 #include "refrast/shader/passes/passes.h"
 #include "refrast/shader/passes/rewriter.h"
 

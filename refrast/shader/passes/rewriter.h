@@ -1,7 +1,7 @@
 // Copies a program through a Builder. A pass overrides the steps that it changes.
 #pragma once
 
-#include "refrast/shader/builder.h"
+#include "refrast/shader/ir/builder.h"
 
 namespace refrast::ir {
 

@@ -1,6 +1,6 @@
 #include "refrast/shader/spirv/interface.h"
 
-#include "refrast/state/fail.h"
+#include "refrast/base/fail.h"
 
 namespace refrast::spirv {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <spirv-tools/libspirv.hpp>
 
-#include "refrast/state/fail.h"
+#include "refrast/base/fail.h"
 
 namespace refrast::spirv {
 namespace {

@@ -5,7 +5,7 @@
 #include <optional>
 #include <unordered_map>
 
-#include "refrast/shader/reflection.h"
+#include "refrast/shader/spirv/reflection.h"
 
 namespace refrast::spirv {
 

@@ -3,8 +3,8 @@
 #include <cstring>
 #include <spirv-tools/optimizer.hpp>
 
+#include "refrast/base/fail.h"
 #include "refrast/shader/spirv/module.h"
-#include "refrast/state/fail.h"
 
 namespace refrast::spirv {
 namespace {

@@ -39,7 +39,7 @@ class Capture : public testing::Test {
   // On a display of its own, with lavapipe as the only driver.
   int onDisplay(const std::string& variables, const std::string& command) {
     return shell("VK_ICD_FILENAMES=${VK_ICD_FILENAMES%%:*} " + variables +
-                 "xvfb-run -a timeout 200 " + command);
+                 test::sourcePath("scripts/with-display") + " timeout 200 " + command);
   }
 
   SceneFile captured() const { return readSceneFile(folder_ + "/out/frame.toml"); }

@@ -1,7 +1,7 @@
 #include "compare/files/png.h"
 #include "compare/results/profile_file.h"
 #include "tests/compare/cli/tool_fixture.h"
-#include "vk/child_device.h"
+#include "vk/device/worker/child_device.h"
 
 namespace refrast::test {
 namespace {

@@ -1,4 +1,4 @@
-#include "compare/results/publish.h"
+#include "compare/report/publish.h"
 #include "tests/compare/cli/tool_fixture.h"
 
 namespace refrast::test {

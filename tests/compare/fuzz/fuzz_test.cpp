@@ -7,7 +7,7 @@
 #include "compare/fuzz/campaign.h"
 #include "refrast/render.h"
 #include "refrast/state/dynamic_state.h"
-#include "vk/child_device.h"
+#include "vk/device/worker/child_device.h"
 
 namespace refrast::fuzz {
 namespace {

@@ -4,7 +4,7 @@
 #include "compare/files/png.h"
 #include "compare/glsl/compiler.h"
 #include "compare/script/toml_form.h"
-#include "refrast/state/fail.h"
+#include "refrast/base/fail.h"
 #include "tests/compare/script/run_script.h"
 #include "tests/support/paths.h"
 

@@ -2,7 +2,7 @@
 
 #include <gmock/gmock.h>
 
-#include "compare/script/readers.h"
+#include "compare/read/script_file.h"
 #include "refrast/error.h"
 #include "refrast/render.h"
 

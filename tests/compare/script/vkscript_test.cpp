@@ -1,7 +1,7 @@
 #include <cstring>
 
 #include "compare/glsl/compiler.h"
-#include "refrast/state/fail.h"
+#include "refrast/base/fail.h"
 #include "tests/compare/script/run_script.h"
 
 namespace refrast::test {

@@ -1,7 +1,7 @@
 #include <gmock/gmock.h>
 
-#include "refrast/fragment/compare_op.h"
 #include "refrast/fragment/stencil.h"
+#include "refrast/state/compare_op.h"
 #include "tests/support/drawing.h"
 #include "tests/support/simd_targets.h"
 

@@ -1,12 +1,12 @@
-#include "refrast/geometry/input_assembly.h"
+#include "refrast/assembly/input_assembly.h"
 
 #include <gmock/gmock.h>
 
 #include <random>
 
+#include "refrast/assembly/primitive_assembler.h"
+#include "refrast/assembly/vertex_input.h"
 #include "refrast/error.h"
-#include "refrast/geometry/primitive_assembler.h"
-#include "refrast/geometry/vertex_input.h"
 
 namespace refrast {
 namespace {

@@ -1,4 +1,4 @@
-#include "refrast/oracle/bounds.h"
+#include "refrast/oracle/base/bounds.h"
 
 #include <fmt/core.h>
 #include <gtest/gtest.h>

@@ -4,8 +4,8 @@
 
 #include <filesystem>
 
+#include "compare/comparison/saved_frame.h"
 #include "compare/results/profile_file.h"
-#include "compare/run/saved_frame.h"
 #include "compare/scene_file.h"
 #include "refrast/gtest.h"
 #include "refrast/render.h"

@@ -1,4 +1,5 @@
-#include "refrast/renderer/renderer.h"
+#include "refrast/renderer/scene_renderer.h"
+#include "refrast/renderer/simd_targets.h"
 
 #include <gmock/gmock.h>
 
@@ -198,7 +199,7 @@ TEST(Renderer, CarriesNothingFromOneFrameToTheNext) {
   drawing.pass().colorAttachments[0].loadOp = VK_ATTACHMENT_LOAD_OP_LOAD;
   drawing.addColors();
   drawing.draw(drawing.everything(), 3);
-  Renderer renderer(drawing.scene);
+  SceneRenderer renderer(drawing.scene);
   renderer.renderFrame();
   const FrameStatistics statistics = renderer.renderFrame();
   EXPECT_TRUE(renderer.frame() == drawing.render());
@@ -210,7 +211,7 @@ TEST(Renderer, ShadesOnlyTheLastOpaqueFragment) {
   Drawing drawing({140, 40});
   drawing.draw(drawing.everything(), 3);
   drawing.draw(drawing.everything({2}));
-  EXPECT_EQ(Renderer(drawing.scene).renderFrame().shadedFragments, 140 * 40);
+  EXPECT_EQ(SceneRenderer(drawing.scene).renderFrame().shadedFragments, 140 * 40);
 }
 
 TEST(Renderer, ReportsAnEndlessLoopFromAnyThread) {

@@ -22,9 +22,9 @@ struct TestTexture {
  private:
   Texture makeStorageOrSampled(const ImageView& view, VkImageViewType type) {
     ImageData& data = scene.images[0].contents;
-    return formatInfo(scene.images[0].format).isCompressed()
-               ? makeTexture(scene, view, type, data)
-               : makeStorageTexture(scene, view, type, data);
+    const bool compressed = formatInfo(scene.images[0].format).isCompressed();
+    return makeTexture(ImageMemory::writable(scene.images[0], data), view, type,
+                       compressed ? Access::read : Access::write);
   }
 };
 

@@ -93,8 +93,7 @@ TEST(ShaderControlFlow, ACostlyLoopHasASmallerDefaultBudget) {
   const auto budgetOf = [](const std::string& statement) {
     const ShaderRun run(function("for (y = 0; y < x;) " + statement,
                                  "layout(binding = 0) uniform usampler2D map;"));
-    Frame frame;
-    return Bindings(compile(run.scene, run.stage), {run.scene, frame, run.descriptors})
+    return Bindings(compile(run.scene, run.stage), {MemoryTable(), {}, run.descriptors})
         .stepBudget();
   };
   EXPECT_EQ(budgetOf("++y;"), defaultStepBudget);

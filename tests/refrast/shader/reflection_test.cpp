@@ -1,4 +1,4 @@
-#include "refrast/shader/reflection.h"
+#include "refrast/shader/spirv/reflection.h"
 
 #include <gmock/gmock.h>
 

@@ -179,8 +179,7 @@ TEST(ShaderResources, SpecializationSetsValuesAndArraySizes) {
 TEST(ShaderResources, RebindingTakesNewPushConstants) {
   ShaderRun run =
       vertexShader("layout(push_constant) uniform P { uint p; }; void main() { y = p * 3; }");
-  Frame frame;
-  const Bindings bindings(compile(run.scene, run.stage), {run.scene, frame, run.descriptors});
+  const Bindings bindings(compile(run.scene, run.stage), {MemoryTable(), {}, run.descriptors});
   Executor executor;
   for (uint8_t value : {5, 0, 7}) {
     executor.bind(bindings, {value});

@@ -1,6 +1,7 @@
 #include <gmock/gmock.h>
 
 #include "compare/glsl/compiler.h"
+#include "refrast/shader/lower/lower.h"
 #include "tests/support/shader_runs.h"
 
 namespace refrast {
@@ -131,8 +132,7 @@ TEST(GeometryShaders, EachLaneEmitsItsOwnVertices) {
       }
     }
   } callbacks;
-  Frame frame;
-  const Bindings bindings(compile(run.scene, run.stage), {run.scene, frame, run.descriptors});
+  const Bindings bindings(compile(run.scene, run.stage), {MemoryTable(), {}, run.descriptors});
   Executor executor;
   executor.bind(bindings, {});
   std::copy_n(Words{2, 0, 3}.begin(), 3, executor.input(0));
@@ -163,8 +163,7 @@ TEST(Lowering, PassingAnInputThroughCostsNothing) {
     layout(location = 0) in vec2 v;
     layout(location = 0) out float color;
     void main() { vec2 copy = v; color = copy.y; })");
-  Frame frame;
-  const Bindings bindings(compile(run.scene, run.stage), {run.scene, frame, run.descriptors});
+  const Bindings bindings(compile(run.scene, run.stage), {MemoryTable(), {}, run.descriptors});
   Executor executor;
   executor.bind(bindings, {});
   ASSERT_EQ(bindings.program().inputs.size(), 1u);

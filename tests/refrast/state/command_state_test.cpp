@@ -1,4 +1,4 @@
-#include "refrast/state/command_state.h"
+#include "refrast/command/command_state.h"
 
 #include <gmock/gmock.h>
 

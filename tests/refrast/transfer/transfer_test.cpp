@@ -17,7 +17,7 @@ constexpr VkImageSubresourceLayers color = {VK_IMAGE_ASPECT_COLOR_BIT, 0, 0, 1};
 
 Frame run(const Scene& scene, const Command& command) {
   Frame frame = initialFrame(scene);
-  EXPECT_TRUE(runTransfer(scene, command, frame));
+  EXPECT_TRUE(runTransfer(command, MemoryTable(scene, frame)));
   return frame;
 }
 
@@ -44,8 +44,8 @@ TEST(Clear, TakesTheLowBitsOfAStencilValueInEverySample) {
                                    .extent = {2, 1, 1},
                                    .samples = VK_SAMPLE_COUNT_2_BIT}}};
   Frame frame = initialFrame(scene);
-  clearAttachment(scene, {0}, VK_IMAGE_ASPECT_STENCIL_BIT, {.depthStencil = {1, 0x107}},
-                  {{{1, 0}, {1, 1}}, 0, 1}, frame);
+  clearAttachment({0}, VK_IMAGE_ASPECT_STENCIL_BIT, {.depthStencil = {1, 0x107}},
+                  {{{1, 0}, {1, 1}}, 0, 1}, MemoryTable(scene, frame));
   EXPECT_EQ(frame.images[0], (ImageData{Bytes(8), {0, 7, 0, 7}}));
 }
 

@@ -11,9 +11,10 @@
 
 #include "compare/glsl/compiler.h"
 #include "refrast/error.h"
-#include "vk/context.h"
-#include "vk/graphics_create_info.h"
-#include "vk/memory.h"
+#include "vk/common/memory_type.h"
+#include "vk/device/context/context.h"
+#include "vk/device/context/memory.h"
+#include "vk/device/run/graphics_create_info.h"
 
 namespace refrast {
 namespace {

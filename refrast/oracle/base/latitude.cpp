@@ -1,0 +1,88 @@
+#include "refrast/oracle/base/latitude.h"
+
+#include "refrast/base/limits.h"
+#include "refrast/oracle.h"
+
+namespace refrast {
+namespace oracle {
+namespace {
+
+double gridStep(int64_t bits) {
+  return std::ldexp(1.0, -static_cast<int>(std::min<int64_t>(bits, 32)));
+}
+
+// Size 1 is always supported, so a profile that gives no range says nothing about the others.
+Latitude::Sizes sizesOf(const float (&range)[2], float granularity) {
+  if (range[1] < 1) return {Interval::none(), 1};
+  return {{range[0], range[1]}, granularity};
+}
+
+Truth pointClipping(const DeviceProfile& profile) {
+  switch (profile.value("pointClippingBehavior", -1)) {
+    case VK_POINT_CLIPPING_BEHAVIOR_ALL_CLIP_PLANES: return Truth::yes;
+    case VK_POINT_CLIPPING_BEHAVIOR_USER_CLIP_PLANES_ONLY: return Truth::no;
+    default: return Truth::maybe;
+  }
+}
+
+}  // namespace
+
+Interval Latitude::Sizes::nearest(Interval asked) const {
+  if (asked == Interval(1)) return asked;
+  if (range.isEmpty()) return hull(1, widen(asked, granularity / 2));
+  const Interval clamped = clamp(asked, range.lo, range.hi);
+  if (granularity <= 0) return clamped;
+  // A size between two gradations may be supported itself.
+  const auto gradation = [&](double size, double bias) {
+    return range.lo + granularity * std::floor((size - range.lo) / granularity + 0.5 + bias);
+  };
+  const Interval rounded(gradation(clamped.lo, -1e-4), gradation(clamped.hi, 1e-4));
+  return hull(clamped, clamp(rounded, range.lo, range.hi));
+}
+
+Latitude::Latitude(const DeviceProfile& profile) {
+  const VkPhysicalDeviceLimits& limits = profile.limits;
+  subpixel = gridStep(std::max(limits.subPixelPrecisionBits, 4u));
+  lineSubpixel = gridStep(std::max<int64_t>(
+      profile.value("lineSubPixelPrecisionBits", limits.subPixelPrecisionBits), 4));
+  viewportStep = gridStep(limits.viewportSubPixelBits);
+  offsetStep = gridStep(std::max(limits.subPixelInterpolationOffsetBits, 4u));
+  pointSizes = sizesOf(limits.pointSizeRange, limits.pointSizeGranularity);
+  lineWidths = sizesOf(limits.lineWidthRange, limits.lineWidthGranularity);
+  maxTessellationLevel = std::max(limits.maxTessellationGenerationLevel, 64u);
+  strictLines = limits.strictLines;
+  standardSampleLocations = limits.standardSampleLocations;
+  thinParallelograms = profile.value("nonStrictSinglePixelWideLinesUseParallelogram") != 0;
+  wideParallelograms = profile.value("nonStrictWideLinesUseParallelogram") != 0;
+  discardsPointsOutsideView = pointClipping(profile);
+}
+
+}  // namespace oracle
+
+// Vulkan spec, limits-minmax. Ranges of sizes stay empty, which means unknown.
+DeviceProfile weakestProfile() {
+  DeviceProfile profile{.name = "any conformant device"};
+  VkPhysicalDeviceLimits& limits = profile.limits;
+  limits.subPixelPrecisionBits = limits.subTexelPrecisionBits = limits.mipmapPrecisionBits = 4;
+  limits.subPixelInterpolationOffsetBits = 4;
+  limits.maxSamplerLodBias = 2;
+  limits.maxSamplerAnisotropy = 16;
+  limits.maxTessellationGenerationLevel = 64;
+  return profile;
+}
+
+DeviceProfile referenceProfile() {
+  DeviceProfile profile = weakestProfile();
+  profile.name = "reference";
+  VkPhysicalDeviceLimits& limits = profile.limits;
+  limits.subPixelPrecisionBits = limits.subTexelPrecisionBits = limits.mipmapPrecisionBits = 8;
+  limits.viewportSubPixelBits = 8;
+  limits.maxSamplerLodBias = 16;
+  limits.pointSizeRange[0] = limits.lineWidthRange[0] = 1;
+  limits.pointSizeRange[1] = limits.lineWidthRange[1] = 1024;
+  limits.strictLines = limits.standardSampleLocations = VK_TRUE;
+  profile.values["pointClippingBehavior"] = VK_POINT_CLIPPING_BEHAVIOR_ALL_CLIP_PLANES;
+  return profile;
+}
+
+}  // namespace refrast

@@ -1,0 +1,318 @@
+#include "refrast/oracle/fragment/color_output.h"
+
+#include "refrast/format/numeric.h"
+#include "refrast/fragment/blend.h"
+#include "refrast/fragment/logic_op.h"
+#include "refrast/oracle/base/bounds.h"
+
+namespace refrast::oracle {
+namespace {
+
+// Follows which operands a blend factor reads.
+struct Taint {
+  const Cause* cause = nullptr;
+
+  Taint() = default;
+  explicit Taint(float) {}
+  explicit Taint(const Cause* of) : cause(of) {}
+};
+Taint operator-(Taint a, Taint b) { return a.cause ? a : b; }
+Taint min(Taint a, Taint b) { return a - b; }
+
+// Rounds outward to multiples of 1 / steps, for values in [-1, 1]. A value that is a multiple but
+// for the rounding of doubles stays where it is.
+struct FixedPoint {
+  double steps, step = 1 / steps;
+
+  Interval operator()(Interval value) const {
+    const auto below = [&](double x) {
+      return static_cast<double>(static_cast<int64_t>((x + 1) * steps + 1e-6)) - steps;
+    };
+    return {below(value.lo) * step, -below(-value.hi) * step};
+  }
+};
+
+struct SrgbPoint {
+  Interval operator()(Interval value) const {
+    const std::array<float, 256>& table = srgbDecodeTable();
+    return {std::upper_bound(table.begin() + 1, table.end(), value.lo)[-1],
+            *std::lower_bound(table.begin(), table.end() - 1, value.hi)};
+  }
+};
+
+struct FloatingPoint {
+  explicit FloatingPoint(const Component& component) {
+    const int mantissa = component.bits - (component.kind == NumericKind::sfloat ? 6 : 5);
+    relative = component.bits == 32 ? bounds::arithmetic.value : std::ldexp(1.0, -mantissa);
+    least = component.bits == 32 ? 0x1p-126 : 0x1p-14 * relative;
+  }
+
+  Interval operator()(Interval value) const {
+    if (value == Interval(0) || value == Interval(1)) return value;
+    return widen(widenRelative(value, relative), least);
+  }
+
+  double relative, least;
+};
+
+// A number that rounds after each product, for applyBlendOp.
+template <class Round>
+struct Rounded {
+  Interval value;
+  const Round& round;
+
+  friend Rounded operator*(Rounded a, Rounded b) { return {a.round(a.value * b.value), a.round}; }
+  friend Rounded operator+(Rounded a, Rounded b) { return {a.value + b.value, a.round}; }
+  friend Rounded operator-(Rounded a, Rounded b) { return {a.value - b.value, a.round}; }
+  friend Rounded min(Rounded a, Rounded b) { return {refrast::min(a.value, b.value), a.round}; }
+  friend Rounded max(Rounded a, Rounded b) { return {refrast::max(a.value, b.value), a.round}; }
+};
+
+Interval clampFor(const FormatInfo& format, Interval value) {
+  if (!format.isNormalized()) return value;
+  return clamp(value, format.kind() == NumericKind::snorm ? -1 : 0, 1);
+}
+
+class Blend {
+ public:
+  Blend(const ColorOutput& output, const SourceColor& source, const TexelCodes& destination)
+      : output_(output), format_(*output.format) {
+    for (uint32_t c = 0; c < 4; ++c) {
+      read(source.first[c], values_.source[c], taints_.source[c]);
+      if (output.readsSecondSource) read(source.second[c], values_.source1[c], taints_.source1[c]);
+      values_.constant[c] = output.constant[c];
+      if (c >= format_.componentCount) {
+        values_.destination[c] = c == 3 ? 1 : 0;
+      } else if (destination[c].cause) {
+        taint(taints_.destination[c], destination[c].cause);
+      } else {
+        keep(codeValues(format_.components[c], destination[c].range), values_.destination[c],
+             taints_.destination[c]);
+      }
+    }
+  }
+
+  Codes result(int c, BlendFactors* factors) const {
+    const BlendEquation equation = blendEquation(output_.blend, c);
+    const Interval source = clampFor(format_, blendFactor(equation.sourceFactor, values_, c));
+    const Interval destination =
+        clampFor(format_, blendFactor(equation.destinationFactor, values_, c));
+    if (factors) {
+      factors->source[c] = source;
+      factors->destination[c] = destination;
+    }
+    if (const Cause* cause = tainted_ ? causeOf(equation, c, source, destination) : nullptr) {
+      return anyCode(*cause);
+    }
+    const Component& component = format_.components[c];
+    const auto apply = [&]<class Round>(const Round& round) {
+      using Number = Rounded<Round>;
+      return applyBlendOp(equation.op, Number{round(values_.source[c]), round},
+                          Number{round(source), round}, Number{values_.destination[c], round},
+                          Number{round(destination), round})
+          .value;
+    };
+    Interval value;
+    switch (component.kind) {
+      case NumericKind::unorm: value = apply(FixedPoint{1.0 * component.mask()}); break;
+      case NumericKind::snorm: value = apply(FixedPoint{1.0 * (component.mask() >> 1)}); break;
+      case NumericKind::srgb: value = apply(SrgbPoint{}); break;
+      default: value = widenRelative(apply(FloatingPoint(component)), bounds::arithmetic.value);
+    }
+    return {allowedCodes(component, value)};
+  }
+
+ private:
+  void taint(Taint& operand, const Cause* cause) {
+    operand.cause = cause;
+    tainted_ = true;
+  }
+
+  void keep(Interval range, Interval& value, Taint& operand) {
+    if (range.isFinite()) {
+      value = range;
+    } else {
+      taint(operand, &causes::notFinite);
+    }
+  }
+
+  void read(const ValueSet& output, Interval& value, Taint& operand) {
+    if (const Cause* cause = output.isOrdinary() ? nullptr : output.floatCause()) {
+      taint(operand, cause);
+    } else {
+      keep(clampFor(format_, output.floats()), value, operand);
+    }
+  }
+
+  // An unknown operand does no harm where its factor is 0, unless it may be NaN.
+  const Cause* causeOf(const BlendEquation& equation, int c, Interval source,
+                       Interval destination) const {
+    if (equation.op == VK_BLEND_OP_MIN || equation.op == VK_BLEND_OP_MAX) {
+      return (taints_.source[c] - taints_.destination[c]).cause;
+    }
+    const auto term = [&](Taint operand, VkBlendFactor factor, Interval value) {
+      const Taint ofFactor = blendFactor(factor, taints_, c);
+      const bool vanishes = factor == VK_BLEND_FACTOR_ZERO ||
+                            (format_.isNormalized() && !ofFactor.cause && value == Interval(0));
+      return vanishes ? Taint() : operand - ofFactor;
+    };
+    return (term(taints_.source[c], equation.sourceFactor, source) -
+            term(taints_.destination[c], equation.destinationFactor, destination))
+        .cause;
+  }
+
+  const ColorOutput& output_;
+  const FormatInfo& format_;
+  BlendOperands<Interval> values_;
+  BlendOperands<Taint> taints_;
+  bool tainted_ = false;
+};
+
+// The same blend in whole codes, for the most common formats. Products round outward.
+struct Unorm8 {
+  int32_t lo = 0, hi = 0;
+
+  Unorm8() = default;
+  Unorm8(int64_t low, int64_t high)
+      : lo(static_cast<int32_t>(low)), hi(static_cast<int32_t>(high)) {}
+  explicit Unorm8(float zeroOrOne) : lo(zeroOrOne > 0 ? 255 : 0), hi(lo) {}
+  explicit Unorm8(Interval value)
+      : lo(static_cast<int32_t>(std::clamp(value.lo, 0.0, 1.0) * 255)),
+        hi(255 - static_cast<int32_t>(255 - std::clamp(value.hi, 0.0, 1.0) * 255)) {}
+};
+Unorm8 operator+(Unorm8 a, Unorm8 b) { return {a.lo + b.lo, a.hi + b.hi}; }
+Unorm8 operator-(Unorm8 a, Unorm8 b) { return {a.lo - b.hi, a.hi - b.lo}; }
+Unorm8 operator*(Unorm8 a, Unorm8 b) { return {a.lo * b.lo / 255, (a.hi * b.hi + 254) / 255}; }
+Unorm8 min(Unorm8 a, Unorm8 b) { return {std::min(a.lo, b.lo), std::min(a.hi, b.hi)}; }
+Unorm8 max(Unorm8 a, Unorm8 b) { return {std::max(a.lo, b.lo), std::max(a.hi, b.hi)}; }
+
+// False, with `color` unchanged, when an operand is not an ordinary range.
+bool blendUnorm8(const ColorOutput& output, const SourceColor& source, TexelCodes& color) {
+  BlendOperands<Unorm8> in;
+  for (int c = 0; c < 4; ++c) {
+    if (!source.first[c].isOrdinary() || color[c].cause) return false;
+    in.source[c] = Unorm8(source.first[c].floats());
+    in.destination[c] = {color[c].range.lo, color[c].range.hi};
+    if (output.readsConstant) in.constant[c] = Unorm8(output.constant[c]);
+  }
+#pragma GCC unroll 4
+  for (int c = 0; c < 4; ++c) {
+    if ((output.writeMask >> c & 1) == 0) continue;
+    const BlendEquation equation = blendEquation(output.blend, c);
+    const Unorm8 result =
+        applyBlendOp(equation.op, in.source[c], blendFactor(equation.sourceFactor, in, c),
+                     in.destination[c], blendFactor(equation.destinationFactor, in, c));
+    color[c].range = {std::clamp(result.lo, 0, 255), std::clamp(result.hi, 0, 255)};
+  }
+  return true;
+}
+
+// Vulkan spec, framebuffer-logicop.
+Codes combineBits(VkLogicOp op, const Component& component, Codes source, Codes destination) {
+  constexpr int64_t maxPairs = 1 << 12;
+  const auto reads = [op](uint32_t s, uint32_t d) {
+    return applyLogicOp(op, s, d) != applyLogicOp(op, 0, 0) ||
+           applyLogicOp(op, ~0u, ~0u) != applyLogicOp(op, ~s, ~d);
+  };
+  if (op == VK_LOGIC_OP_COPY) return source;
+  if (op == VK_LOGIC_OP_NO_OP) return destination;
+  if (!reads(~0u, 0)) source = {};
+  if (!reads(0, ~0u)) destination = {};
+  if (source.cause || destination.cause) return source.cause ? source : destination;
+
+  const auto [sourceLo, sourceHi] = source.range;
+  const auto [destinationLo, destinationHi] = destination.range;
+  if (sourceHi - sourceLo >= maxPairs ||
+      (sourceHi - sourceLo + 1) * (destinationHi - destinationLo + 1) > maxPairs) {
+    return anyCode(causes::uncertainBits);
+  }
+  CodeRange result{INT64_MAX, INT64_MIN};
+  for (int64_t s = sourceLo; s <= sourceHi; ++s) {
+    for (int64_t d = destinationLo; d <= destinationHi; ++d) {
+      const uint32_t code = applyLogicOp(op, codeAtOrder(component, s), codeAtOrder(component, d));
+      const int64_t order = orderOfCode(component, code & component.mask());
+      result = {std::min(result.lo, order), std::max(result.hi, order)};
+    }
+  }
+  return {result};
+}
+
+bool hasFactor(const VkPipelineColorBlendAttachmentState& blend, VkBlendFactor first,
+               VkBlendFactor last) {
+  const auto factors = {blend.srcColorBlendFactor, blend.dstColorBlendFactor,
+                        blend.srcAlphaBlendFactor, blend.dstAlphaBlendFactor};
+  return std::any_of(factors.begin(), factors.end(),
+                     [&](VkBlendFactor each) { return each >= first && each <= last; });
+}
+
+// Vulkan spec, interfaces-fragmentoutput.
+bool hasType(const ir::Slot& output, const FormatInfo& format) {
+  if (!format.isInteger()) return output.type == ScalarType::floating;
+  return output.type ==
+         (format.kind() == NumericKind::sint ? ScalarType::signedInt : ScalarType::unsignedInt);
+}
+
+}  // namespace
+
+ColorOutput colorOutput(const GraphicsState& state, const Linkage& linkage, uint32_t location,
+                        const FormatInfo& format) {
+  ColorOutput output{.location = location, .format = &format};
+  if (location >= state.blendAttachments.size()) return output;
+  output.blend = state.blendAttachments[location];
+  output.readsSecondSource =
+      hasFactor(output.blend, VK_BLEND_FACTOR_SRC1_COLOR, VK_BLEND_FACTOR_ONE_MINUS_SRC1_ALPHA);
+  output.readsConstant = hasFactor(output.blend, VK_BLEND_FACTOR_CONSTANT_COLOR,
+                                   VK_BLEND_FACTOR_ONE_MINUS_CONSTANT_ALPHA);
+  output.isUnorm8 = format.kind() == NumericKind::unorm && format.componentCount == 4 &&
+                    format.components[0].bits == 8;
+  output.logicOp = state.logicOp;
+  for (int c = 0; c < 4; ++c) output.constant[c] = clampFor(format, state.blendConstants[c]);
+  if (state.logicOpEnable) {
+    if (!format.isFloat() && !format.isSrgb()) output.mode = ColorOutput::Mode::logicOp;
+  } else if (output.blend.blendEnable && !format.isInteger()) {
+    output.mode = ColorOutput::Mode::blend;
+  }
+
+  const Linkage::ColorOutputs& components = linkage.colors[location];
+  const Output declared = *std::max_element(components.begin(), components.end());
+  const bool enabled =
+      location >= state.colorWriteEnables.size() || state.colorWriteEnables[location];
+  output.declared = !linkage.fragment || declared != unwritten;
+  if (!enabled || !output.declared) return output;
+  output.writeMask = output.blend.colorWriteMask & ((1u << format.componentCount) - 1);
+  if (!linkage.fragment) {
+    output.cause = &causes::noFragmentShader;
+  } else if (!hasType(linkage.fragmentProgram->outputs[declared], format)) {
+    output.cause = &causes::outputType;
+  } else if (!hasCodes(format)) {
+    output.cause = &causes::exoticFormat;
+  }
+  return output;
+}
+
+void writeColor(const ColorOutput& output, const SourceColor& source, TexelCodes& color,
+                BlendFactors* factors) {
+  const auto forWritten = [&](auto value) {
+    for (int c = 0; c < 4; ++c) {
+      if (output.writeMask >> c & 1) color[c] = value(c);
+    }
+  };
+  const auto converted = [&](int c) {
+    return convertToCodes(output.format->components[c], source.first[c]);
+  };
+  if (output.cause) {
+    forWritten([&](int) { return anyCode(*output.cause); });
+  } else if (output.mode == ColorOutput::Mode::replace) {
+    forWritten(converted);
+  } else if (output.mode == ColorOutput::Mode::logicOp) {
+    forWritten([&](int c) {
+      return combineBits(output.logicOp, output.format->components[c], converted(c), color[c]);
+    });
+  } else if (factors || !output.isUnorm8 || output.readsSecondSource ||
+             !blendUnorm8(output, source, color)) {
+    const Blend blend(output, source, color);
+    forWritten([&](int c) { return blend.result(c, factors); });
+  }
+}
+
+}  // namespace refrast::oracle

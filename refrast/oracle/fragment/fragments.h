@@ -1,0 +1,106 @@
+// The fragments that may fall on one pixel, each shaded at most once and only if it is asked for.
+#pragma once
+
+#include "refrast/oracle/attachment/framebuffer.h"
+#include "refrast/oracle/fragment/color_output.h"
+#include "refrast/oracle/fragment/shading.h"
+#include "refrast/oracle/raster/coverage.h"
+
+namespace refrast::oracle {
+
+struct Fragment {
+  const Shape* shape = nullptr;
+  uint32_t possible = 0, certain = 0;  // Samples.
+  uint32_t firstSample = 0;            // Into the arrays of Fragments that go by sample.
+  // Its bit in Possibility::kept, when alpha to coverage limits how many samples it keeps.
+  uint16_t alphaBit = 0;
+};
+
+// What a fragment shader gave.
+class Shaded {
+ public:
+  Shaded(const Shape& shape, Truth discarded, const ValueSet* outputs)
+      : discarded(discarded), shape_(shape), outputs_(outputs) {}
+
+  // Null when the shader has no such output.
+  const ValueSet* output(Output index) const {
+    return index == unwritten ? nullptr : outputs_ + index;
+  }
+  // Location 0's alpha, before alpha to one. Empty when that output is an integer or is absent.
+  std::optional<ValueSet> coverageAlpha() const;
+  SourceColor color(const ColorOutput& output) const;
+
+  const Truth discarded;
+
+ private:
+  ValueSet alphaOf(const Linkage::ColorOutputs& color, bool first) const;
+
+  const Shape& shape_;
+  const ValueSet* outputs_;
+};
+
+// Narrows a pixel's replay to some of the ways that a device may go.
+struct Choices {
+  bool atCenter = false;        // See Invocation::atCenter.
+  const Shape* line = nullptr;  // Covers the pixel or does not, where it may do either.
+  bool lineCovers = false;
+};
+
+class Fragments {
+ public:
+  // Sets up these primitives for some pixels of a layer.
+  void load(const Framebuffer& framebuffer, std::span<const uint32_t> primitives, const Rect& area,
+            uint32_t layer, const Waiver& waiver);
+  // Finds the fragments of a pixel of that area.
+  void seek(int32_t x, int32_t y, const Choices& choices);
+
+  const Framebuffer& framebuffer() const { return *framebuffer_; }
+  const Shapes& shapes() const { return shapes_; }
+  std::span<const Fragment> list() const { return list_; }
+  const Coverage& coverage(const Fragment& fragment, uint32_t sample) const {
+    return coverages_[fragment.firstSample + sample];
+  }
+  // In framebuffer coordinates.
+  Box samplePoint(uint32_t sample) const;
+  Box pixel() const { return {x_ + 0.5, y_ + 0.5, 0.5, 0.5}; }
+  TexelCodes initial(uint32_t slot, uint32_t sample) const {
+    return framebuffer_->surfaces[slot].initial(x_, y_, layer_, sample);
+  }
+
+  // Valid until the next call.
+  Shaded shade(const Fragment& fragment, uint32_t sample);
+  // Runs the shader again, and leaves its inputs and outputs in the result.
+  FragmentShading& inspect(const Fragment& fragment, uint32_t sample);
+
+ private:
+  struct Run {
+    Truth discarded = Truth::no;
+    uint32_t firstOutput = noId;
+  };
+
+  bool trim(Shape& shape, const Rect& area);
+  void addFragment(const Shape& shape);
+  Invocation invocation(const Fragment& fragment, uint32_t sample) const;
+
+  const Framebuffer* framebuffer_ = nullptr;
+  uint32_t layer_ = 0;
+  int32_t x_ = 0, y_ = 0;
+  Choices choices_;
+  std::array<Box, limits::samples> locations_;
+  Shapes shapes_;
+  struct Span {
+    int32_t x0, x1;
+    const Shape* shape;
+  };
+  std::vector<Span> row_;
+  int32_t rowY_ = -1;
+
+  std::vector<Fragment> list_;
+  uint32_t alphaBits_ = 0;
+  std::vector<Coverage> coverages_;
+  std::vector<Run> runs_;
+  std::vector<ValueSet> outputs_;
+  FragmentShading shading_;
+};
+
+}  // namespace refrast::oracle

@@ -1,0 +1,107 @@
+#include "refrast/oracle/raster/interpolation.h"
+
+#include "refrast/oracle/base/bounds.h"
+
+namespace refrast::oracle {
+
+Varying Varying::of(const Shape& shape, Output output) {
+  const Primitive& primitive = *shape.primitive;
+  Varying varying;
+  for (uint32_t i = 0; i < 3; ++i) {
+    const uint32_t vertex = primitive.vertices[std::min(i, primitive.size() - 1)];
+    const ValueSet value = readOutput(shape.draw().vertices[vertex], output);
+    if (!value.isOrdinary()) {
+      if (const Cause* cause = value.floatCause()) return {.cause = cause};
+      if (!value.floats().isFinite()) return {.cause = &causes::notFinite};
+    }
+    varying.value[i] = value.floats().middle();
+    varying.error[i] = value.floats().width() / 2;
+  }
+  const Interval range = varying.hull();
+  const double common =
+      bounds::cancellation.value * range.magnitude() + shape.wError * range.width();
+  varying.error.array() +=
+      common + bounds::interpolation.value * bounds::arithmetic.value * varying.value.array().abs();
+  return varying;
+}
+
+Interval Varying::hull() const {
+  Interval range = Interval::none();
+  for (int i = 0; i < 3; ++i) range = refrast::hull(range, widen(value[i], error[i]));
+  return range;
+}
+
+std::optional<Box> idealBox(const Shape& shape, const Box& at, bool covered) {
+  if (shape.flat) return {};
+  const double x = at.x + shape.shift.x, y = at.y + shape.shift.y;
+  // Outside a primitive some barycentric coordinates are negative, and magnify the vertices' shift.
+  double magnification = 1;
+  const bool outside = !covered || shape.extrapolates;
+  if (outside || shape.clipped) {
+    for (int i = 0; i < 3; ++i) {
+      const Linear barycentric = shape.weights[i] * shape.w[i];
+      magnification += 2 * std::max(barycentric.reach(at.rx, at.ry) - barycentric.at(x, y), 0.0);
+    }
+  }
+  if (outside) {
+    if (shape.stretch >= 1) return {};
+    magnification /= 1 - shape.stretch;
+  }
+  return Box{x, y, at.rx + magnification * shape.shift.rx, at.ry + magnification * shape.shift.ry};
+}
+
+Interpolator::Interpolator(const Shape& shape, bool perspective, const Box& at, bool covered)
+    : shape_(&shape) {
+  const std::optional<Box> box = idealBox(shape, at, covered);
+  if (!box) {
+    cause_ = &causes::thinPrimitive;
+    return;
+  }
+  box_ = *box;
+  for (int i = 0; i < 3; ++i) {
+    if (!perspective && shape.w[i] <= 0) cause_ = &causes::linearBehindEye;
+    const Linear weight = perspective ? shape.weights[i] : shape.weights[i] * shape.w[i];
+    weights_[i] = weight.at(box_.x, box_.y);
+    dx_[i] = weight.dx;
+    dy_[i] = weight.dy;
+    denominator_ = denominator_ + Linear{weight.dx, weight.dy, weights_[i]};
+  }
+  const double least = denominator_.constant - denominator_.reach(box_.rx, box_.ry);
+  if (!(least > 0)) {
+    cause_ = &causes::thinPrimitive;
+    return;
+  }
+  const double inverse = 1 / denominator_.constant, leastInverse = 1 / least;
+  xReach_ = box_.rx * leastInverse;
+  yReach_ = box_.ry * leastInverse;
+  errorWeights_ =
+      weights_.cwiseAbs() * leastInverse + dx_.cwiseAbs() * xReach_ + dy_.cwiseAbs() * yReach_;
+  weights_ *= inverse;
+}
+
+QuadSlope Interpolator::slope(const Varying& varying) const {
+  const Interval denominator =
+      widen(denominator_.constant, denominator_.reach(box_.rx + 1, box_.ry + 1));
+  if (shape_->stretch >= 1 || !(denominator.lo > 0)) return {Interval::whole(), Interval::whole()};
+  const Interval inverse(1 / denominator.hi, 1 / denominator.lo);
+  const double value = weights_.dot(varying.value);
+  const Linear gradient{dx_.dot(varying.value) - value * denominator_.dx,
+                        dy_.dot(varying.value) - value * denominator_.dy};
+  const double change = gradient.reach(box_.rx + 1, box_.ry + 1) * inverse.hi;
+  const double turned =
+      (shape_->stretch + shape_->slopeError) / (1 - shape_->stretch) * gradient.reach(1, 1);
+  const auto along = [&](double slope, double denominatorSlope, const Triple& weightSlopes) {
+    const double error = turned + change * std::abs(denominatorSlope) +
+                         (weightSlopes - weights_ * denominatorSlope).cwiseAbs().dot(varying.error);
+    return widen(slope, error) * inverse;
+  };
+  return {along(gradient.dx, denominator_.dx, dx_), along(gradient.dy, denominator_.dy, dy_)};
+}
+
+Interval Interpolator::inverseW() const {
+  const double relative = shape_->wError + bounds::interpolation.value * bounds::arithmetic.value;
+  return widenRelative(widen(denominator_.constant, denominator_.reach(box_.rx, box_.ry)),
+                       relative);
+}
+
+}  // namespace refrast::oracle

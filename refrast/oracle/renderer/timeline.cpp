@@ -1,0 +1,136 @@
+#include "refrast/oracle/renderer/timeline.h"
+
+#include "refrast/error.h"
+#include "refrast/interval/commands.h"
+#include "refrast/oracle/base/bounds.h"
+#include "refrast/oracle/base/parallel.h"
+#include "refrast/oracle/renderer/pass_recorder.h"
+
+namespace refrast::oracle {
+namespace {
+
+// Vulkan spec, fragops-samplecount.
+Interval countSamples(const Framebuffer& framebuffer, uint32_t first, uint32_t end) {
+  const Tiling& tiling = framebuffer.tiling();
+  std::vector<Interval> counts(size_t{framebuffer.layerCount()} * tiling.count());
+  parallelFor(
+      static_cast<int64_t>(counts.size()), 4, [] { return std::make_unique<PixelReplay>(); },
+      [&](PixelReplay& replay, int64_t i) {
+        const auto tile = static_cast<int32_t>(i % tiling.count());
+        const std::span<const uint32_t> primitives = framebuffer.inTile(tile);
+        const auto counted = std::lower_bound(primitives.begin(), primitives.end(), first);
+        if (counted == primitives.end() || *counted >= end) return;
+        replay.loadTile(framebuffer, end, tile, static_cast<uint32_t>(i / tiling.count()));
+        const Rect rect = tiling.tile(tile);
+        for (int32_t y = rect.y0; y < rect.y1; ++y) {
+          for (int32_t x = rect.x0; x < rect.x1; ++x) {
+            replay.seek(x, y);
+            counts[i] = counts[i] + replay.passedSamples(first);
+          }
+        }
+      });
+  Interval sum;
+  for (const Interval& count : counts) sum = sum + count;
+  return sum;
+}
+
+// The low and the high word. Vulkan spec, queries-occlusion: a query that is not precise may give
+// any number but 0 when a sample passed.
+std::array<ValueSet, 2> queryResult(Interval count, bool precise) {
+  if (count.hi == 0) return {};
+  if (count.hi > UINT32_MAX) {
+    return {ValueSet::anything(causes::queryResult), ValueSet::anything(causes::queryResult)};
+  }
+  if (!precise) count = {std::min(count.lo, 1.0), UINT32_MAX};
+  return {ValueSet::integers(static_cast<int64_t>(count.lo), static_cast<int64_t>(count.hi)), {}};
+}
+
+}  // namespace
+
+Timeline::Timeline(const Scene& scene, const DeviceProfile& profile, uint64_t stepBudget)
+    : scene_(scene),
+      latitude_(profile),
+      shaders_(scene, profile, stepBudget),
+      state_(scene),
+      memory_(initialMemory(scene)),
+      imageWriters_(scene.images.size()),
+      bufferWriters_(scene.buffers.size()) {
+  for (Id id = 0; id < scene.passes.size(); ++id) {
+    const Pass& pass = scene.passes[id];
+    state_.beginPass(pass);
+    std::optional<PassRecorder> recorder;
+    if (pass.kind != PassKind::outside) recorder.emplace(*this, id);
+    for (Id i = 0; i < pass.commands.size(); ++i) {
+      const Command& command = pass.commands[i];
+      const CommandPlace place{.pass = id, .command = i, .line = command.line()};
+      try {
+        if (state_.apply(command)) continue;
+        if (recorder) {
+          recorder->record(command, place);
+        } else {
+          runOutside(command, place);
+        }
+      } catch (const Error& error) {
+        throw error.at(scene.path, command.line());
+      }
+    }
+    if (recorder) recorder->finish();
+  }
+}
+
+void Timeline::runOutside(const Command& command, const CommandPlace& place) {
+  const Memory before = memory_;
+  if (const auto* copy = command.as<cmd::CopyQueryPoolResults>()) {
+    copyQueryResults(*copy);
+  } else {
+    refrast::runOutside(shaders_, command, state_, memory_);
+  }
+  noteWrites(before, place);
+}
+
+void Timeline::copyQueryResults(const cmd::CopyQueryPoolResults& command) {
+  auto buffer = std::make_shared<BufferContents>(*memory_.buffers[command.dstBuffer]);
+  const size_t words = command.flags & VK_QUERY_RESULT_64_BIT ? 2 : 1;
+  for (uint32_t i = 0; i < command.queryCount; ++i) {
+    const Query& query = queries_[{command.queryPool, command.firstQuery + i}];
+    const Interval count =
+        query.framebuffer ? countSamples(*query.framebuffer, query.first, query.end) : 0;
+    const std::array<ValueSet, 2> result = queryResult(count, query.precise);
+    const size_t offset = command.dstOffset + i * command.stride;
+    for (size_t word = 0; word < words; ++word) {
+      buffer->setWord(offset + 4 * word, result[word]);
+      if (command.flags & VK_QUERY_RESULT_WITH_AVAILABILITY_BIT) {
+        buffer->setWord(offset + 4 * (words + word),
+                        word == 0 ? ValueSet::integers(1, UINT32_MAX) : ValueSet());
+      }
+    }
+  }
+  memory_.buffers[command.dstBuffer] = std::move(buffer);
+}
+
+void Timeline::noteWrites(const Memory& before, const CommandPlace& place) {
+  bindings_.clear();
+  for (size_t i = 0; i < memory_.images.size(); ++i) {
+    if (memory_.images[i] != before.images[i]) imageWriters_[i] = place;
+  }
+  for (size_t i = 0; i < memory_.buffers.size(); ++i) {
+    if (memory_.buffers[i] != before.buffers[i]) bufferWriters_[i] = place;
+  }
+}
+
+const Linkage& Timeline::linkage(Id pipeline) {
+  return linkages_.try_emplace(pipeline, shaders_, *scene_.pipelines[pipeline].state).first->second;
+}
+
+std::shared_ptr<const IntervalBindings> Timeline::bind(const IntervalShader* shader,
+                                                       const Pass& pass) {
+  if (!shader) return nullptr;
+  KeptBindings& kept = bindings_[shader];
+  if (!kept.bindings || kept.descriptors != state_.descriptors()) {
+    kept.descriptors = state_.descriptors();
+    kept.bindings = std::make_shared<IntervalBindings>(*shader, *kept.descriptors, memory_, &pass);
+  }
+  return kept.bindings;
+}
+
+}  // namespace refrast::oracle

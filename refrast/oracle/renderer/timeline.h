@@ -1,0 +1,67 @@
+// Walks a scene once. Vertex stages, dispatches and transfers run over intervals at once; pixels
+// wait in their Framebuffers until something asks for them.
+#pragma once
+
+#include <map>
+
+#include "refrast/oracle/renderer/rendered_image.h"
+#include "refrast/oracle/stages/vertex_stages.h"
+
+namespace refrast::oracle {
+
+class Timeline {
+ public:
+  // The scene must be valid, and outlive the timeline. Throws Error.
+  Timeline(const Scene& scene, const DeviceProfile& profile, uint64_t stepBudget);
+
+  const Scene& scene() const { return scene_; }
+  // At the end of the scene.
+  const Memory& memory() const { return memory_; }
+  // The last command that wrote an image or a buffer other than as an attachment.
+  const CommandPlace& imageWriter(Id image) const { return imageWriters_[image]; }
+  const CommandPlace& bufferWriter(Id buffer) const { return bufferWriters_[buffer]; }
+
+ private:
+  friend class PassRecorder;
+
+  // The primitives of a Framebuffer that an occlusion query counts.
+  struct Query {
+    const Framebuffer* framebuffer = nullptr;
+    uint32_t first = 0, end = 0;
+    bool precise = false;
+  };
+  // The contents that a Framebuffer last gave an image.
+  struct Publication {
+    Framebuffer* framebuffer = nullptr;
+    std::shared_ptr<const ImageContents> contents;
+  };
+  struct KeptBindings {
+    std::shared_ptr<const Descriptors> descriptors;
+    std::shared_ptr<const IntervalBindings> bindings;
+  };
+
+  void runOutside(const Command& command, const CommandPlace& place);
+  void copyQueryResults(const cmd::CopyQueryPoolResults& command);
+  // Notes what has changed in memory since `before`.
+  void noteWrites(const Memory& before, const CommandPlace& place);
+  const Linkage& linkage(Id pipeline);
+  // Null for a null shader.
+  std::shared_ptr<const IntervalBindings> bind(const IntervalShader* shader, const Pass& pass);
+
+  const Scene& scene_;
+  Latitude latitude_;
+  ShaderCache shaders_;
+  CommandState state_;
+  std::map<Id, Linkage> linkages_;
+  std::deque<Draw> draws_;
+  std::deque<Framebuffer> framebuffers_;
+  uint32_t drawCount_ = 0;
+
+  Memory memory_;
+  std::map<const IntervalShader*, KeptBindings> bindings_;  // For `memory_` as it stands.
+  std::map<Id, Publication> publications_;
+  std::map<std::pair<Id, uint32_t>, Query> queries_;
+  std::vector<CommandPlace> imageWriters_, bufferWriters_;
+};
+
+}  // namespace refrast::oracle

@@ -1,0 +1,267 @@
+#include "refrast/oracle/stages/vertex_stages.h"
+
+#include <unordered_map>
+
+#include "refrast/assembly/input_assembly.h"
+#include "refrast/assembly/vertex_input.h"
+#include "refrast/oracle/base/bounds.h"
+#include "refrast/oracle/base/parallel.h"
+#include "refrast/oracle/raster/setup.h"
+#include "refrast/oracle/stages/geometry_stage.h"
+#include "refrast/oracle/stages/tessellation_stage.h"
+
+namespace refrast::oracle {
+namespace {
+
+// The primitives of one instance, with each vertex that they use listed once.
+struct Assembly {
+  struct Item {
+    uint32_t id;
+    uint8_t provoking;
+    bool continuesStrip;
+  };
+
+  Assembly(const GraphicsState& state, const VertexSequence& sequence) {
+    std::unordered_map<uint32_t, uint32_t> places(sequence.size());
+    assemblePrimitives(state, sequence, [&](const AssembledPrimitive& primitive) {
+      for (uint32_t k = 0; k < primitive.size; ++k) {
+        const auto [place, added] =
+            places.try_emplace(primitive.vertices[k], static_cast<uint32_t>(vertexIndices.size()));
+        if (added) vertexIndices.push_back(primitive.vertices[k]);
+        corners.push_back(place->second);
+      }
+      items.push_back(
+          {primitive.id, static_cast<uint8_t>(primitive.provoking), primitive.continuesStrip});
+    });
+  }
+
+  std::vector<uint32_t> vertexIndices;
+  std::vector<uint32_t> corners;  // Into vertexIndices, Topology::size() for each item.
+  std::vector<Item> items;
+};
+
+// Vulkan spec, fxvertex.
+class VertexShading {
+ public:
+  VertexShading(const StageInputs& inputs, const Draw& draw, const DrawParameters& parameters)
+      : inputs_(inputs), parameters_(parameters), program_(programOf(inputs.vertex->shader())) {
+    runner_.bind(*inputs.vertex, draw.pushConstants);
+    for (const ir::Slot& slot : program_.inputs) {
+      attributes_.push_back(slot.builtIn == noBuiltIn
+                                ? findVertexAttribute(*draw.state, slot.location)
+                                : std::nullopt);
+    }
+  }
+
+  std::span<const ValueSet> run(uint32_t vertexIndex, uint32_t instanceIndex) {
+    uint32_t fetched = noId;
+    TexelSet value;
+    for (size_t i = 0; i < program_.inputs.size(); ++i) {
+      const ir::Slot& slot = program_.inputs[i];
+      if (slot.builtIn != noBuiltIn) {
+        runner_.inputs()[i] = ValueSet::exact(builtIn(slot.builtIn, vertexIndex, instanceIndex));
+        continue;
+      }
+      if (fetched != slot.location) value = fetch(attributes_[i], vertexIndex, instanceIndex);
+      fetched = slot.location;
+      runner_.inputs()[i] = value[slot.component];
+    }
+    runner_.run();
+    return runner_.outputs();
+  }
+
+ private:
+  uint32_t builtIn(SpvBuiltIn which, uint32_t vertexIndex, uint32_t instanceIndex) const {
+    switch (which) {
+      case SpvBuiltInVertexIndex: return vertexIndex;
+      case SpvBuiltInInstanceIndex: return instanceIndex;
+      case SpvBuiltInBaseVertex: return parameters_.baseVertex();
+      case SpvBuiltInBaseInstance: return parameters_.firstInstance;
+      case SpvBuiltInDrawIndex: return parameters_.drawIndex;
+      default: return 0;
+    }
+  }
+
+  TexelSet fetch(const std::optional<VertexAttribute>& attribute, uint32_t vertexIndex,
+                 uint32_t instanceIndex) const {
+    if (!attribute) return anyTexel(causes::exoticFormat);  // The upper half of a 64-bit vector.
+    const FormatInfo& format = formatInfo(attribute->description.format);
+    if (format.components[0].bits > 32) return anyTexel(causes::exoticFormat);
+    const BufferRange& range = inputs_.vertexBuffers[attribute->binding.binding];
+    const uint64_t offset =
+        attribute->offset(vertexIndex, instanceIndex, parameters_.firstInstance);
+    if (range.buffer == noId || offset + format.texelBytes > range.size) {
+      return anyTexel(causes::attributeOutOfRange);
+    }
+    const BufferContents& buffer = *inputs_.memory.buffers[range.buffer];
+    TexelSet value = readTexelSet(format, buffer.texel(format, range.offset + offset));
+    if (format.isSrgb()) {
+      // Vulkan spec, fxvertex-input-extraction: they need not be decoded.
+      FormatInfo plain = format;
+      for (Component& component : plain.components) component.kind = NumericKind::unorm;
+      const TexelSet encoded = readTexelSet(plain, buffer.texel(plain, range.offset + offset));
+      for (int c = 0; c < 3; ++c) value[c] = hullFloats(value[c], encoded[c]);
+    }
+    return value;
+  }
+
+  const StageInputs& inputs_;
+  const DrawParameters& parameters_;
+  const ir::Program& program_;
+  std::vector<std::optional<VertexAttribute>> attributes_;
+  ShaderRunner runner_;
+};
+
+// Appends the vertices of every instance.
+void shadeVertices(const StageInputs& inputs, const Draw& draw, const DrawParameters& parameters,
+                   const Assembly& assembly, Vertices& out) {
+  const size_t perInstance = assembly.vertexIndices.size(), first = out.count;
+  out.stride = static_cast<uint32_t>(programOf(inputs.vertex->shader()).outputs.size());
+  out.count += static_cast<uint32_t>(perInstance * parameters.instanceCount);
+  out.values.resize(size_t{out.count} * out.stride);
+  parallelFor(
+      static_cast<int64_t>(out.count - first), 512,
+      [&] { return std::make_unique<VertexShading>(inputs, draw, parameters); },
+      [&](VertexShading& shading, size_t i) {
+        const std::span<const ValueSet> outputs =
+            shading.run(assembly.vertexIndices[i % perInstance],
+                        parameters.firstInstance + static_cast<uint32_t>(i / perInstance));
+        std::copy(outputs.begin(), outputs.end(), out.values.data() + (first + i) * out.stride);
+      });
+}
+
+Primitive withoutAdjacency(const Topology& topology, const Assembly::Item& item,
+                           std::span<const uint32_t> indices) {
+  Primitive primitive{.kind = Primitive::withVertices(topology.mainSize()),
+                      .continuesStrip = item.continuesStrip,
+                      .id = item.id};
+  for (uint32_t corner = 0; corner < topology.mainSize(); ++corner) {
+    primitive.vertices[corner] = indices[topology.mainVertex(corner)];
+    if (topology.mainVertex(corner) == item.provoking)
+      primitive.provoking = static_cast<uint8_t>(corner);
+  }
+  return primitive;
+}
+
+bool mayRotate(VkPrimitiveTopology topology, const Assembly::Item& item) {
+  const bool strip = topology == VK_PRIMITIVE_TOPOLOGY_TRIANGLE_STRIP ||
+                     topology == VK_PRIMITIVE_TOPOLOGY_TRIANGLE_STRIP_WITH_ADJACENCY;
+  return topology == VK_PRIMITIVE_TOPOLOGY_TRIANGLE_FAN || (strip && item.id != 0);
+}
+
+// Empty when the indices are not known.
+std::optional<VertexSequence> vertexSequence(const StageInputs& inputs, const GraphicsState& state,
+                                             const DrawParameters& parameters) {
+  ByteSpan bytes;
+  const cmd::BindIndexBuffer& bound = inputs.indexBuffer;
+  if (parameters.indexed) {
+    const BufferContents& buffer = *inputs.memory.buffers[bound.buffer];
+    const size_t size = indexBytes(bound.indexType);
+    if (!buffer.isExact(bound.offset + size * parameters.first, size * parameters.count)) return {};
+    bytes = ByteSpan(buffer.bytes()).subspan(bound.offset);
+  }
+  return VertexSequence(parameters, bytes, bound.indexType, state.primitiveRestartEnable);
+}
+
+}  // namespace
+
+Primitives::Primitives(Draw& draw) : draw_(draw) {
+  draw.vertices.stride = static_cast<uint32_t>(draw.linkage->last->outputs.size());
+}
+
+void Primitives::add(Primitive primitive) {
+  primitive.draw = &draw_;
+  primitive.number = static_cast<uint32_t>(primitives_.size());
+  primitive.group = group_ == noId ? primitive.number : group_;
+  primitives_.push_back(primitive);
+}
+
+StageLink::StageLink(const ir::Program& from, const ir::Program& to) : to_(to) {
+  for (const ir::Slot& input : to.inputs)
+    sources_.push_back(findSource(from.outputs, input, input.vertex));
+}
+
+void StageLink::fill(const StagePrimitive& primitive, std::span<ValueSet> inputs) const {
+  for (size_t i = 0; i < inputs.size(); ++i) {
+    const ir::Slot& slot = to_.inputs[i];
+    if (slot.builtIn == SpvBuiltInPrimitiveId) {
+      inputs[i] = ValueSet::exact(primitive.id);
+    } else if (slot.builtIn == SpvBuiltInPatchVertices) {
+      inputs[i] = ValueSet::exact(static_cast<uint32_t>(primitive.indices.size()));
+    } else if (slot.vertex < primitive.indices.size()) {
+      inputs[i] = readOutput(primitive.vertices[primitive.indices[slot.vertex]], sources_[i]);
+    } else {
+      inputs[i] = ValueSet::anything(causes::outOfRange);
+    }
+  }
+}
+
+void StageLink::set(SpvBuiltIn builtIn, uint32_t component, const ValueSet& value,
+                    std::span<ValueSet> inputs) const {
+  const Output input = findBuiltIn(to_.inputs, builtIn, component);
+  if (input != unwritten) inputs[input] = value;
+}
+
+void runVertexStages(const StageInputs& inputs, const DrawParameters& parameters,
+                     Primitives& sink) {
+  Draw& draw = sink.draw();
+  const GraphicsState& state = *draw.state;
+  if (uint64_t{parameters.count} * parameters.instanceCount + sink.primitives().size() >
+      maxDrawVertices) {
+    return sink.addUnknown(causes::hugeDraw);
+  }
+  const std::optional<VertexSequence> sequence = vertexSequence(inputs, state, parameters);
+  if (!sequence) return sink.addUnknown(causes::uncertainCommand);
+  const Assembly assembly(state, *sequence);
+  if (assembly.items.empty()) return;
+
+  std::optional<GeometryStage> geometry;
+  std::optional<TessellationStage> tessellation;
+  if (inputs.geometry) geometry.emplace(inputs, sink);
+  if (inputs.evaluation) tessellation.emplace(inputs, sink, geometry ? &*geometry : nullptr);
+  Vertices own;
+  Vertices& vertices = geometry || tessellation ? own : draw.vertices;
+  uint32_t first = vertices.count;
+  shadeVertices(inputs, draw, parameters, assembly, vertices);
+
+  const Topology topology{state.topology, state.patchControlPoints};
+  std::vector<uint32_t> indices(topology.size());
+  for (uint32_t instance = 0; instance < parameters.instanceCount; ++instance) {
+    const uint32_t* corner = assembly.corners.data();
+    for (const Assembly::Item& item : assembly.items) {
+      for (uint32_t& index : indices) index = first + *corner++;
+      if (draw.vertices.count > maxDrawVertices) return sink.addUnknown(causes::hugeDraw);
+      if (tessellation) {
+        tessellation->run({vertices, indices, item.id});
+      } else if (geometry) {
+        geometry->run({vertices, indices, item.id, mayRotate(state.topology, item)});
+      } else {
+        sink.add(withoutAdjacency(topology, item, indices));
+      }
+    }
+    first += static_cast<uint32_t>(assembly.vertexIndices.size());
+  }
+}
+
+void finishPrimitives(Primitives& sink) {
+  Draw& draw = sink.draw();
+  std::vector<Primitive>& primitives = sink.primitives();
+  Interval counter;
+  for (size_t i = 0; i < primitives.size() && draw.state->stippledLineEnable; ++i) {
+    if (!primitives[i].continuesStrip) counter = draw.linkage->evaluation ? Interval::whole() : 0;
+    draw.stippleStarts.push_back(counter);
+    if (primitives[i].kind == Primitive::Kind::line)
+      counter = counter + stippleLength(primitives[i]);
+  }
+  const auto isAnywhere = [](const Primitive& primitive) {
+    Shape shape;
+    return primitive.kind == Primitive::Kind::anywhere ||
+           (primitive.kind != Primitive::Kind::region && placeShape(primitive, shape));
+  };
+  const auto last = std::find_if(primitives.rbegin(), primitives.rend(), isAnywhere);
+  if (last == primitives.rend()) return;
+  const auto end = std::prev(last.base());
+  primitives.erase(std::remove_if(primitives.begin(), end, isAnywhere), end);
+}
+
+}  // namespace refrast::oracle

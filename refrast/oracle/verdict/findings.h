@@ -1,0 +1,52 @@
+// Groups violations and undefined values by their likely cause.
+#pragma once
+
+#include <map>
+
+#include "refrast/oracle/verdict/diagnosis.h"
+
+namespace refrast::oracle {
+
+// A pixel of a plane, or a word of a buffer.
+struct Spot {
+  Plane plane;
+  uint32_t x = 0, y = 0;
+  Id buffer = noId;
+  uint64_t offset = 0;
+};
+
+class Findings {
+ public:
+  // `place` may be null.
+  void addUndefined(const Cause& cause, const CommandPlace* place, const Spot& spot);
+  void addViolation(const Diagnosis& diagnosis, const Spot& spot);
+  void merge(const Findings& other);
+
+  // The same whatever the order of the calls above.
+  std::vector<Finding> summary() const;
+
+ private:
+  struct Tally {
+    uint64_t count = 0;
+    Spot first;
+
+    void add(const Tally& other);
+  };
+  struct Object {
+    Id image, buffer;
+    VkImageAspectFlagBits aspect;
+
+    auto operator<=>(const Object&) const = default;
+  };
+  using Violation = std::pair<Object, Diagnosis>;
+
+  static Object objectOf(const Spot& spot) {
+    return {spot.plane.image, spot.buffer, spot.plane.aspect};
+  }
+  std::map<const Diagnosis*, Rule> chooseRules() const;
+
+  std::map<std::tuple<Object, const Cause*, const CommandPlace*>, Tally> undefined_;
+  std::map<Violation, Tally> violations_;
+};
+
+}  // namespace refrast::oracle

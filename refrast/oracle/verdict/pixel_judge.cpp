@@ -1,0 +1,98 @@
+#include <cstring>
+
+#include "refrast/oracle/verdict/line_columns.h"
+
+namespace refrast::oracle {
+
+FinalPlane::FinalPlane(const Timeline& timeline, const Plane& plane)
+    : plane_(plane),
+      format_(aspectInfo(timeline.scene().images[plane.image].format, plane.aspect)),
+      contents_(*timeline.memory().images[plane.image]),
+      rendered_(RenderedImage::find(contents_, plane)),
+      outsideWriter_(timeline.imageWriter(plane.image)) {}
+
+TexelSet FinalPlane::texel(int32_t x, int32_t y) const {
+  return contents_.texel({plane_.aspect, plane_.mipLevel, plane_.arrayLayer,
+                          static_cast<uint32_t>(x), static_cast<uint32_t>(y)});
+}
+
+Verdict PixelJudge::judge(const FinalPlane& plane, int32_t x, int32_t y, const uint8_t* bytes) {
+  const Spot spot{plane.plane(), static_cast<uint32_t>(x), static_cast<uint32_t>(y)};
+  return plane.isRendered(x, y) ? judgeRendered(plane, spot, bytes)
+                                : judgeTexel(plane, spot, bytes);
+}
+
+Verdict PixelJudge::judgeTexel(const FinalPlane& plane, const Spot& spot, const uint8_t* bytes) {
+  const TexelSet stored = plane.texel(static_cast<int32_t>(spot.x), static_cast<int32_t>(spot.y));
+  if (!containsTexel(plane.format(), stored, bytes)) {
+    findings.addViolation({&blameOutsidePass(plane.outsideWriter()), false, &plane.outsideWriter()},
+                          spot);
+    return Verdict::violation;
+  }
+  for (uint32_t c = 0; c < plane.format().componentCount; ++c) {
+    if (const Cause* cause = stored[c].cause()) {
+      findings.addUndefined(*cause, &plane.outsideWriter(), spot);
+      return Verdict::undefined;
+    }
+  }
+  return Verdict::allowed;
+}
+
+const Possibilities& PixelJudge::possibilities(const FinalPlane& plane, int32_t x, int32_t y) {
+  const Snapshot& snapshot = *plane.snapshot();
+  const Loaded wanted{snapshot.framebuffer, snapshot.end, plane.framebufferLayer(),
+                      snapshot.framebuffer->tiling().at(x, y)};
+  if (wanted != loaded_) {
+    replay_.loadTile(*wanted.framebuffer, wanted.end, wanted.tile, wanted.layer);
+    loaded_ = wanted;
+    sought_ = {};
+    recent_.clear();
+  }
+  if (!sought_.contains(x, y)) replay_.seek(x, y);
+  sought_ = Rect::pixel(x, y);
+  return replay_.possibilities(snapshot);
+}
+
+void PixelJudge::judgeTile(const FinalPlane& plane, const PlaneBytes& reference,
+                           const PlaneBytes& device,
+                           const std::function<bool(int32_t, int32_t)>& mark) {
+  if (!plane.snapshot() || plane.snapshot()->framebuffer != loaded_.framebuffer) return;
+  sought_ = {};
+  for (const auto& [pixel, diagnosis] : findColumnFaults(plane, reference, device, replay_)) {
+    if (!mark(pixel.x, pixel.y)) continue;
+    findings.addViolation(
+        diagnosis, {plane.plane(), static_cast<uint32_t>(pixel.x), static_cast<uint32_t>(pixel.y)});
+  }
+}
+
+// With several samples an input may be taken anywhere in its pixel, which for a small triangle is
+// far outside it. The values from the centre alone may still have a bound, and they are legal.
+bool PixelJudge::isAllowedAtCenter(const Snapshot& snapshot, const Pixel& pixel,
+                                   const uint8_t* bytes) {
+  if (snapshot.framebuffer->samples() == 1) return false;
+  replay_.seek(pixel.x, pixel.y, {.atCenter = true});
+  sought_ = {};
+  return match(replay_.possibilities(snapshot), snapshot.format(), bytes).verdict ==
+         Verdict::allowed;
+}
+
+Verdict PixelJudge::judgeRendered(const FinalPlane& plane, const Spot& spot, const uint8_t* bytes) {
+  const Snapshot& snapshot = *plane.snapshot();
+  const Pixel pixel{static_cast<int32_t>(spot.x), static_cast<int32_t>(spot.y),
+                    plane.framebufferLayer()};
+  const Match found = match(possibilities(plane, pixel.x, pixel.y), snapshot.format(), bytes);
+  if (found.verdict == Verdict::allowed) return found.verdict;
+  const CommandPlace* place = placeOf(*snapshot.framebuffer, found.nearest->writer);
+  if (found.verdict == Verdict::undefined) {
+    if (isAllowedAtCenter(snapshot, pixel, bytes)) return Verdict::allowed;
+    findings.addUndefined(*found.cause, place, spot);
+    return found.verdict;
+  }
+  Recent& recent = recent_[{snapshot.slot, place}];
+  if (recent.count++ < diagnosesPerTile_)
+    recent.diagnosis = diagnose(snapshot, pixel, bytes, found, trials_);
+  findings.addViolation(recent.diagnosis, spot);
+  return found.verdict;
+}
+
+}  // namespace refrast::oracle

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "vk/device/run/scene_objects.h"
+
+namespace refrast {
+
+// Records all of the scene's passes, building the pipelines and descriptor sets that they need.
+void recordScene(VkCommandBuffer commands, const DeviceContext& context, const ScenePlan& plan,
+                 SceneObjects& objects, PipelineBuild build);
+
+}  // namespace refrast

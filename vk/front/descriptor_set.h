@@ -1,0 +1,58 @@
+// The program's descriptor sets, as its updates leave them.
+#pragma once
+
+#include <map>
+#include <set>
+
+#include "vk/front/objects.h"
+
+namespace refrast::capture {
+
+struct TrackedSetLayout : Tracked {
+  struct Binding {
+    VkDescriptorType type = VK_DESCRIPTOR_TYPE_MAX_ENUM;
+    uint32_t count = 0;  // Bytes, for an inline uniform block.
+    uint32_t firstDynamicOffset = 0;
+    std::vector<SamplerPtr> immutableSamplers;
+  };
+
+  std::map<uint32_t, Binding> bindings;
+  uint32_t dynamicOffsets = 0;
+};
+using SetLayoutPtr = std::shared_ptr<TrackedSetLayout>;
+
+struct TrackedPipelineLayout : Tracked {
+  std::vector<SetLayoutPtr> sets;
+};
+
+// With no object it is a null descriptor.
+struct TrackedDescriptor {
+  BufferPtr buffer;
+  VkDeviceSize offset = 0, range = 0;
+  VkFormat format = VK_FORMAT_UNDEFINED;
+  ViewPtr view;
+  SamplerPtr sampler;
+  uint8_t inlineByte = 0;  // Each element of an inline uniform block is one byte.
+};
+
+struct TrackedSet : Tracked {
+  using Slot = std::pair<uint32_t, uint32_t>;  // Binding and array element.
+
+  SetLayoutPtr layout;
+  std::map<Slot, TrackedDescriptor> descriptors;
+
+  // Vulkan spec, descriptorsets-updates-consecutive: an update runs on into the next bindings.
+  std::vector<Slot> consecutive(Slot first, uint32_t count) const;
+};
+using SetPtr = std::shared_ptr<TrackedSet>;
+
+struct TrackedDescriptorPool : Tracked {
+  std::set<VkDescriptorSet> sets;
+};
+
+struct TrackedTemplate : Tracked {
+  std::vector<VkDescriptorUpdateTemplateEntry> entries;
+  VkPipelineBindPoint bindPoint = VK_PIPELINE_BIND_POINT_GRAPHICS;
+};
+
+}  // namespace refrast::capture

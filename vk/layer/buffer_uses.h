@@ -1,0 +1,103 @@
+// The bytes of memory that the frame uses through buffers. While the frame is recorded, a command's
+// buffer Id stands for a use, and its offset counts from there. At the end, uses that overlap in
+// memory become one buffer of the scene, so aliases stay aliases and what is unused is left out.
+#pragma once
+
+#include <algorithm>
+#include <map>
+#include <optional>
+
+#include "refrast/command/command_state.h"
+#include "vk/layer/frame_notes.h"
+#include "vk/layer/snapshots.h"
+
+namespace refrast::capture {
+
+struct BoundBuffer {
+  BufferPtr buffer;
+  VkDeviceSize offset = 0, size = VK_WHOLE_SIZE;
+
+  // The size, cut to the buffer's end.
+  VkDeviceSize reach() const {
+    return std::min(size, buffer->size - std::min(offset, buffer->size));
+  }
+};
+
+// How far an indexed draw reads into a vertex buffer, which is known only with its indices.
+struct IndexedReach {
+  Id indices = noId;
+  uint32_t indexBytes = 0, indexCount = 0;
+  int32_t vertexOffset = 0;
+  bool mayRestart = false;
+  VkDeviceSize stride = 0, elementBytes = 0;
+};
+
+class BufferUses {
+ public:
+  explicit BufferUses(FrameNotes& notes) : notes_(notes) {}
+
+  // `role` names the scene's buffer. Throws Error when a scene cannot hold this one.
+  Id use(const BoundBuffer& range, Access access, const char* role);
+  // `range` is as far as any index could reach.
+  Id useVertices(const BoundBuffer& range, const IndexedReach& reach);
+  // Bytes that are in no buffer of the program's.
+  Id constant(const Bytes& bytes, const char* role);
+
+  // Asks for what the latest batch needs. `pass` is the empty one at the batch's start.
+  void planBefore(Snapshots& snapshots, size_t pass);
+  void planAfter(Snapshots& snapshots);
+
+  // Makes the scene's buffers, points its commands at them and adds the host's writes between
+  // batches. Returns the device's results by Id.
+  std::vector<Bytes> finish(Scene& scene);
+
+ private:
+  struct Use {
+    BufferPtr buffer;  // Null for a constant.
+    VkDeviceSize offset = 0, size = 0;
+    VkDeviceSize kept = 0;  // The part of `size` that is known to be needed.
+    bool written = false;
+    const char* role = nullptr;
+    std::vector<IndexedReach> reaches;
+    Bytes constant;
+    size_t seenEnd = 0;  // The snapshots up to here were taken before its batch ran.
+
+    VkDeviceSize start() const { return buffer->memoryOffset + offset; }
+  };
+
+  // A snapshot of the memory from `start` on.
+  struct Seen {
+    const TrackedMemory* memory;
+    VkDeviceSize start, size;
+    Snapshot snapshot;
+    std::optional<size_t> beforePass;  // Absent for a result.
+  };
+
+  // The memory that one buffer of the scene stands for.
+  struct Piece {
+    const TrackedMemory* memory;
+    VkDeviceSize start, end;
+    Id id;
+    VkDeviceSize firstUsed = 0;  // Padding lies before it.
+  };
+
+  Use& useOf(const BoundBuffer& range, Access access, const char* role);
+  void plan(Snapshots& snapshots, std::optional<size_t> beforePass);
+  // The latest of the first `end` snapshots that holds all of the use; null when none does.
+  const Seen* findSeen(const Use& use, size_t end) const;
+  bool isWritten(const Use& use) const;
+  void trimVertices(Use& use) const;
+  std::vector<Piece> makePieces(Scene& scene, std::vector<BufferRange>& places);
+  Bytes fill(Scene& scene, const Piece& piece) const;
+
+  FrameNotes& notes_;
+  std::vector<Use> uses_;
+  std::map<std::pair<const TrackedBuffer*, VkDeviceSize>, Id> inBatch_;  // By offset too.
+  std::map<Bytes, Id> constants_;
+  std::vector<Seen> seen_;
+};
+
+// The command with each use's Id and offset replaced by its place in the scene's buffers.
+Command relocated(const Command& command, const std::vector<BufferRange>& places);
+
+}  // namespace refrast::capture

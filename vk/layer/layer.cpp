@@ -1,0 +1,295 @@
+// The loader's layer interface, version 2.
+#include "vk/layer/layer.h"
+
+#include <vulkan/vk_layer.h>
+
+#include <algorithm>
+#include <cstring>
+#include <shared_mutex>
+
+#include "refrast/state/chain.h"
+#include "vk/common/physical_device.h"
+#include "vk/layer/frame_capture.h"
+#include "vk/layer/session.h"
+
+namespace refrast::capture {
+namespace {
+
+struct LayerInstance {
+  VkInstance handle = VK_NULL_HANDLE;
+  PFN_vkGetInstanceProcAddr getProcAddr = nullptr;
+  uint32_t version = VK_API_VERSION_1_0;
+  bool hasProperties2 = false;  // As an extension.
+  std::map<std::string_view, PFN_vkVoidFunction> commands;
+};
+
+// These are looked up while the instance is created. Later, the end of the chain answers with the
+// commands at its start.
+constexpr const char* instanceCommands[] = {
+    "vkDestroyInstance",
+    "vkEnumerateDeviceExtensionProperties",
+    "vkGetPhysicalDeviceFeatures",
+    "vkGetPhysicalDeviceFeatures2",
+    "vkGetPhysicalDeviceFeatures2KHR",
+    "vkGetPhysicalDeviceImageFormatProperties",
+    "vkGetPhysicalDeviceMemoryProperties",
+    "vkGetPhysicalDeviceProperties",
+    "vkGetPhysicalDeviceProperties2",
+    "vkGetPhysicalDeviceProperties2KHR",
+    "vkGetPhysicalDeviceQueueFamilyProperties",
+    "vkGetPhysicalDeviceSurfaceCapabilitiesKHR",
+};
+
+// Never destroyed: programs make Vulkan calls from their own static destructors.
+struct Dispatchables {
+  std::shared_mutex mutex;
+  std::map<const void*, LayerInstance> instances;
+  std::map<const void*, LayerDevice> devices;
+  Hooks hooks;
+};
+
+Dispatchables& dispatchables() {
+  static Dispatchables* const all = [] {
+    auto* made = new Dispatchables;
+    for (auto add :
+         {addResourceHooks, addDescriptorHooks, addPipelineHooks, addRenderPassHooks, addStateHooks,
+          addDrawHooks, addTransferHooks, addQueueHooks, addOmissionHooks}) {
+      add(made->hooks);
+    }
+    return made;
+  }();
+  return *all;
+}
+
+// An object starts with the loader's table, which it shares with its instance or device.
+const void* keyOf(const void* dispatchable) {
+  return *static_cast<const void* const*>(dispatchable);
+}
+
+LayerInstance instanceOf(const void* dispatchable) {
+  const std::shared_lock lock(dispatchables().mutex);
+  return dispatchables().instances.at(keyOf(dispatchable));
+}
+
+template <class Info>
+Info* loaderInfo(const void* next, VkStructureType type, VkLayerFunction function) {
+  const Info* info = findChained<Info>(next, type);
+  while (info && info->function != function) info = findChained<Info>(info->pNext, type);
+  return const_cast<Info*>(info);
+}
+
+template <class Info>
+bool enables(const Info& info, std::string_view extension) {
+  const char* const* names = info.ppEnabledExtensionNames;
+  return std::count(names, names + info.enabledExtensionCount, extension) != 0;
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL createInstance(const VkInstanceCreateInfo* info,
+                                              const VkAllocationCallbacks* allocator,
+                                              VkInstance* instance) {
+  auto* link = loaderInfo<VkLayerInstanceCreateInfo>(
+      info->pNext, VK_STRUCTURE_TYPE_LOADER_INSTANCE_CREATE_INFO, VK_LAYER_LINK_INFO);
+  if (!link) return VK_ERROR_INITIALIZATION_FAILED;
+  const PFN_vkGetInstanceProcAddr getProcAddr = link->u.pLayerInfo->pfnNextGetInstanceProcAddr;
+  link->u.pLayerInfo = link->u.pLayerInfo->pNext;
+  const auto create =
+      reinterpret_cast<PFN_vkCreateInstance>(getProcAddr(nullptr, "vkCreateInstance"));
+  const VkResult result = create(info, allocator, instance);
+  if (result != VK_SUCCESS) return result;
+  const uint32_t version = info->pApplicationInfo ? info->pApplicationInfo->apiVersion : 0;
+  LayerInstance state = {*instance, getProcAddr, std::max(version, VK_API_VERSION_1_0),
+                         enables(*info, VK_KHR_GET_PHYSICAL_DEVICE_PROPERTIES_2_EXTENSION_NAME)};
+  for (const char* name : instanceCommands) state.commands[name] = getProcAddr(*instance, name);
+  const std::unique_lock lock(dispatchables().mutex);
+  dispatchables().instances[keyOf(*instance)] = std::move(state);
+  return result;
+}
+
+VKAPI_ATTR void VKAPI_CALL destroyInstance(VkInstance instance,
+                                           const VkAllocationCallbacks* allocator) {
+  const PFN_vkVoidFunction destroy = instanceOf(instance).commands.at("vkDestroyInstance");
+  {
+    const std::unique_lock lock(dispatchables().mutex);
+    dispatchables().instances.erase(keyOf(instance));
+  }
+  reinterpret_cast<PFN_vkDestroyInstance>(destroy)(instance, allocator);
+}
+
+void describe(LayerDevice& device, const LayerInstance& instance, const VkDeviceCreateInfo& info) {
+  PhysicalDeviceQueries queries = {
+      device.nextOfInstance(REFRAST_CALL(vkGetPhysicalDeviceProperties)),
+      device.nextOfInstance(REFRAST_CALL(vkGetPhysicalDeviceFeatures)),
+      device.nextOfInstance(REFRAST_CALL(vkEnumerateDeviceExtensionProperties))};
+  VkPhysicalDeviceProperties properties;
+  queries.getProperties(device.physicalDevice, &properties);
+  const bool hasVersion11 = std::min(properties.apiVersion, instance.version) >= VK_API_VERSION_1_1;
+  if (hasVersion11) {
+    queries.getProperties2 = device.nextOfInstance(REFRAST_CALL(vkGetPhysicalDeviceProperties2));
+    queries.getFeatures2 = device.nextOfInstance(REFRAST_CALL(vkGetPhysicalDeviceFeatures2));
+  } else if (instance.hasProperties2) {
+    queries.getProperties2 = device.nextOfInstance(REFRAST_CALL(vkGetPhysicalDeviceProperties2KHR));
+    queries.getFeatures2 = device.nextOfInstance(REFRAST_CALL(vkGetPhysicalDeviceFeatures2KHR));
+  }
+  device.profile = queryProfile(queries, device.physicalDevice, instance.version);
+  device.hasViewUsage = hasVersion11 || enables(info, VK_KHR_MAINTENANCE_2_EXTENSION_NAME);
+  device.nextOfInstance(REFRAST_CALL(vkGetPhysicalDeviceMemoryProperties))(
+      device.physicalDevice, &device.memoryProperties);
+  device.queueFamilies = enumerate<VkQueueFamilyProperties>(
+      device.nextOfInstance(REFRAST_CALL(vkGetPhysicalDeviceQueueFamilyProperties)),
+      device.physicalDevice);
+}
+
+VKAPI_ATTR VkResult VKAPI_CALL createDevice(VkPhysicalDevice physicalDevice,
+                                            const VkDeviceCreateInfo* info,
+                                            const VkAllocationCallbacks* allocator,
+                                            VkDevice* handle) {
+  constexpr VkStructureType type = VK_STRUCTURE_TYPE_LOADER_DEVICE_CREATE_INFO;
+  auto* link = loaderInfo<VkLayerDeviceCreateInfo>(info->pNext, type, VK_LAYER_LINK_INFO);
+  auto* callback = loaderInfo<VkLayerDeviceCreateInfo>(info->pNext, type, VK_LOADER_DATA_CALLBACK);
+  if (!link || !callback) return VK_ERROR_INITIALIZATION_FAILED;
+  const VkLayerDeviceLink next = *link->u.pLayerInfo;
+  link->u.pLayerInfo = next.pNext;
+  const LayerInstance instance = instanceOf(physicalDevice);
+  const auto create = reinterpret_cast<PFN_vkCreateDevice>(
+      next.pfnNextGetInstanceProcAddr(instance.handle, "vkCreateDevice"));
+  const VkResult result = create(physicalDevice, info, allocator, handle);
+  if (result != VK_SUCCESS) return result;
+
+  std::unique_lock lock(dispatchables().mutex);
+  LayerDevice& device = dispatchables().devices[keyOf(*handle)];
+  lock.unlock();
+
+  device.physicalDevice = physicalDevice;
+  device.handle = *handle;
+  device.instanceCommands = instance.commands;
+  device.getDeviceProcAddr = next.pfnNextGetDeviceProcAddr;
+  device.setLoaderData = callback->u.pfnSetDeviceLoaderData;
+  for (const Hooks::Entry& hook : dispatchables().hooks.entries()) {
+    device.hooked.push_back(device.findNext(hook.name));
+  }
+  track(device, [&] {
+    describe(device, instance, *info);
+    session().noteDevice();
+  });
+  return result;
+}
+
+VKAPI_ATTR void VKAPI_CALL destroyDevice(VkDevice handle, const VkAllocationCallbacks* allocator) {
+  LayerDevice& device = deviceOf(handle);
+  const PFN_vkDestroyDevice destroy = device.next(REFRAST_CALL(vkDestroyDevice));
+  track(device, [&] { session().deliverIfReady(device); });
+  {
+    const std::unique_lock lock(dispatchables().mutex);
+    dispatchables().devices.erase(keyOf(handle));
+  }
+  destroy(handle, allocator);
+}
+
+template <class Function>
+PFN_vkVoidFunction erased(Function function) {
+  return reinterpret_cast<PFN_vkVoidFunction>(function);
+}
+
+VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL getDeviceProcAddr(VkDevice handle, const char* text) {
+  const std::string_view name = text;
+  if (name == "vkGetDeviceProcAddr") return erased(getDeviceProcAddr);
+  if (name == "vkDestroyDevice") return erased(destroyDevice);
+  LayerDevice& device = deviceOf(handle);
+  const PFN_vkVoidFunction next = device.getDeviceProcAddr(handle, text);
+  if (!next) return nullptr;
+  if (const PFN_vkVoidFunction hook = dispatchables().hooks.find(name)) return hook;
+  // Only an extension that the program has enabled gives a command with a vendor's suffix.
+  if (name.starts_with("vkCmd") && (name.ends_with("KHR") || name.ends_with("EXT")) &&
+      !registry::findCommand(name)) {
+    track(device, [&] {
+      device.blindSpots.insert("any use of " + std::string(name) +
+                               ", which is newer than this build of refrast");
+    });
+  }
+  return next;
+}
+
+VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL getInstanceProcAddr(VkInstance instance,
+                                                             const char* text) {
+  const std::string_view name = text;
+  if (name == "vkGetInstanceProcAddr") return erased(getInstanceProcAddr);
+  if (name == "vkGetDeviceProcAddr") return erased(getDeviceProcAddr);
+  if (name == "vkCreateInstance") return erased(createInstance);
+  if (name == "vkDestroyInstance") return erased(destroyInstance);
+  if (name == "vkCreateDevice") return erased(createDevice);
+  return instance ? instanceOf(instance).getProcAddr(instance, text) : nullptr;
+}
+
+constexpr const char* aliasSuffixes[] = {"KHR", "EXT", "AMD", ""};
+
+}  // namespace
+
+LayerDevice::LayerDevice() = default;
+LayerDevice::~LayerDevice() = default;
+
+PFN_vkVoidFunction LayerDevice::findNext(const std::string& name) const {
+  for (const char* suffix : aliasSuffixes) {
+    if (const auto found = getDeviceProcAddr(handle, (name + suffix).c_str())) return found;
+  }
+  return nullptr;
+}
+
+PFN_vkVoidFunction Hooks::find(std::string_view name) const {
+  for (const Entry& entry : entries_) {
+    if (!name.starts_with(entry.name)) continue;
+    const std::string_view suffix = name.substr(std::strlen(entry.name));
+    if (std::count(std::begin(aliasSuffixes), std::end(aliasSuffixes), suffix) != 0)
+      return entry.function;
+  }
+  return nullptr;
+}
+
+LayerDevice& deviceOf(const void* dispatchable) {
+  const std::shared_lock lock(dispatchables().mutex);
+  return dispatchables().devices.at(keyOf(dispatchable));
+}
+
+void track(LayerDevice& device, const std::function<void()>& work) {
+  if (!tracking) return;
+  const std::lock_guard lock(trackingMutex);
+  try {
+    if (tracking) work();
+  } catch (const std::exception& error) {
+    device.blindSpots.insert(std::string("a call that the layer failed to follow: ") +
+                             error.what());
+  }
+}
+
+void CommandRecorder::add(std::function<void(FrameBuilder&)> step) const {
+  recording.steps.emplace_back(
+      [name = command, step = std::move(step)](FrameBuilder& frame) { frame.attempt(name, step); });
+}
+
+void CommandRecorder::changeLayout(const LayoutChange& change) const {
+  if (!change.image) return;
+  recording.layoutChanges.push_back(change);
+  if (change.from != VK_IMAGE_LAYOUT_UNDEFINED || change.to == change.from) return;
+  add([change](FrameBuilder& frame) { frame.images().discard(change.image, change.range); });
+}
+
+std::string unknownInChain(const void* next, std::initializer_list<VkStructureType> known) {
+  for (auto* each = static_cast<const VkBaseInStructure*>(next); each; each = each->pNext) {
+    if (std::count(known.begin(), known.end(), each->sType) != 0) continue;
+    const registry::StructInfo* info = registry::findStruct(each->sType);
+    return info ? info->name : "a struct of sType " + std::to_string(each->sType);
+  }
+  return {};
+}
+
+}  // namespace refrast::capture
+
+extern "C" VKAPI_ATTR VkResult VKAPI_CALL
+vkNegotiateLoaderLayerInterfaceVersion(VkNegotiateLayerInterface* interface) {
+  constexpr uint32_t version = 2;
+  if (interface->loaderLayerInterfaceVersion < version) return VK_ERROR_INITIALIZATION_FAILED;
+  interface->loaderLayerInterfaceVersion = version;
+  interface->pfnGetInstanceProcAddr = refrast::capture::getInstanceProcAddr;
+  interface->pfnGetDeviceProcAddr = refrast::capture::getDeviceProcAddr;
+  interface->pfnGetPhysicalDeviceProcAddr = nullptr;
+  return VK_SUCCESS;
+}

@@ -1,0 +1,158 @@
+#include "vk/layer/snapshots.h"
+
+#include <algorithm>
+
+#include "refrast/format/format.h"
+#include "vk/common/image_copies.h"
+#include "vk/common/memory_type.h"
+#include "vk/layer/layer.h"
+
+namespace refrast::capture {
+namespace {
+
+constexpr VkImageLayout sourceLayout = VK_IMAGE_LAYOUT_TRANSFER_SRC_OPTIMAL;
+constexpr VkAccessFlags anyAccess = VK_ACCESS_MEMORY_READ_BIT | VK_ACCESS_MEMORY_WRITE_BIT;
+
+}  // namespace
+
+bool Snapshots::canCopy(const TrackedImage& image) const {
+  const auto has = [&](VkImageLayout layout) {
+    return std::count(image.layouts.begin(), image.layouts.end(), layout) != 0;
+  };
+  const bool onGraphicsQueue =
+      device_.queueFamilies.at(queueFamily_).queueFlags & VK_QUEUE_GRAPHICS_BIT;
+  // Nothing leads back to PREINITIALIZED, and leaving UNDEFINED may write over an alias.
+  return image.copyable && image.description.samples == VK_SAMPLE_COUNT_1_BIT && !image.released &&
+         !has(VK_IMAGE_LAYOUT_PREINITIALIZED) &&
+         !(has(VK_IMAGE_LAYOUT_UNDEFINED) && !image.aliases().empty()) &&
+         (onGraphicsQueue || formatInfo(image.description.format).isColor());
+}
+
+Snapshot Snapshots::reserve(VkDeviceSize size) {
+  constexpr VkDeviceSize alignment = 96;  // A multiple of every texel size.
+  const VkDeviceSize offset = (size_ + alignment - 1) / alignment * alignment;
+  size_ = offset + size;
+  return {this, offset};
+}
+
+void Snapshots::addTransitions(const TrackedImage& image) {
+  const auto transition = [&](const VkImageSubresourceRange& range, VkImageLayout layout) {
+    if (layout == sourceLayout) return;
+    VkImageMemoryBarrier barrier = {VK_STRUCTURE_TYPE_IMAGE_MEMORY_BARRIER,
+                                    nullptr,
+                                    VK_ACCESS_MEMORY_WRITE_BIT,
+                                    anyAccess,
+                                    layout,
+                                    sourceLayout,
+                                    VK_QUEUE_FAMILY_IGNORED,
+                                    VK_QUEUE_FAMILY_IGNORED,
+                                    image.handle,
+                                    range};
+    toSource_.push_back(barrier);
+    std::swap(barrier.oldLayout, barrier.newLayout);
+    if (layout != VK_IMAGE_LAYOUT_UNDEFINED) back_.push_back(barrier);
+  };
+  const VkImageAspectFlags aspects = formatInfo(image.description.format).aspects();
+  for (uint32_t level = 0; level < image.description.mipLevels; ++level) {
+    for (uint32_t layer = 0; layer < image.description.arrayLayers; ++layer) {
+      const std::vector<size_t> parts = image.subresources({aspects, level, 1, layer, 1});
+      const VkImageLayout first = image.layouts[parts.front()], last = image.layouts[parts.back()];
+      // Depth and stencil may be moved apart only by a program that has done so itself.
+      if (first == last) {
+        transition({aspects, level, 1, layer, 1}, first);
+      } else {
+        transition({VK_IMAGE_ASPECT_DEPTH_BIT, level, 1, layer, 1}, first);
+        transition({VK_IMAGE_ASPECT_STENCIL_BIT, level, 1, layer, 1}, last);
+      }
+    }
+  }
+}
+
+Snapshot Snapshots::add(const TrackedImage& image) {
+  ImageCopies copies = imageCopies(image.description);
+  const Snapshot snapshot = reserve(copies.bufferSize);
+  for (LevelCopy& level : copies.levels) {
+    level.region.bufferOffset += snapshot.offset;
+    imageCopies_.push_back({image.handle, level.region});
+  }
+  addTransitions(image);
+  return snapshot;
+}
+
+Snapshot Snapshots::add(const TrackedBuffer& buffer, VkDeviceSize offset, VkDeviceSize size) {
+  const Snapshot snapshot = reserve(size);
+  bufferCopies_.push_back({buffer.handle, {offset, snapshot.offset, size}});
+  return snapshot;
+}
+
+VkBuffer Snapshots::makeTarget() {
+  const VkDevice device = device_.handle;
+  const VkBufferCreateInfo info = {.sType = VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO,
+                                   .size = size_,
+                                   .usage = VK_BUFFER_USAGE_TRANSFER_DST_BIT};
+  const VkBuffer buffer =
+      owner_.make(device, device_.next(REFRAST_CALL(vkCreateBuffer)),
+                  device_.next(REFRAST_CALL(vkDestroyBuffer)), info, "creating a buffer");
+  VkMemoryRequirements needed;
+  device_.next(REFRAST_CALL(vkGetBufferMemoryRequirements))(device, buffer, &needed);
+  const VkMemoryAllocateInfo allocation = {
+      VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO, nullptr, needed.size,
+      chooseMemoryType(device_.memoryProperties, needed.memoryTypeBits,
+                       VK_MEMORY_PROPERTY_HOST_VISIBLE_BIT | VK_MEMORY_PROPERTY_HOST_COHERENT_BIT,
+                       VK_MEMORY_PROPERTY_HOST_CACHED_BIT)};
+  const VkDeviceMemory memory = owner_.make(device, device_.next(REFRAST_CALL(vkAllocateMemory)),
+                                            device_.next(REFRAST_CALL(vkFreeMemory)), allocation,
+                                            "allocating memory for the frame's resources");
+  check(device_.next(REFRAST_CALL(vkBindBufferMemory))(device, buffer, memory, 0),
+        "binding memory");
+  void* address = nullptr;
+  check(device_.next(REFRAST_CALL(vkMapMemory))(device, memory, 0, VK_WHOLE_SIZE, 0, &address),
+        "mapping memory");
+  mapped_ = static_cast<const uint8_t*>(address);
+  return buffer;
+}
+
+VkCommandBuffer Snapshots::makeCommandBuffer() {
+  const VkCommandPoolCreateInfo poolInfo = {VK_STRUCTURE_TYPE_COMMAND_POOL_CREATE_INFO, nullptr, 0,
+                                            queueFamily_};
+  const VkCommandPool pool = owner_.make(
+      device_.handle, device_.next(REFRAST_CALL(vkCreateCommandPool)),
+      device_.next(REFRAST_CALL(vkDestroyCommandPool)), poolInfo, "creating a command pool");
+  const VkCommandBufferAllocateInfo info = {VK_STRUCTURE_TYPE_COMMAND_BUFFER_ALLOCATE_INFO, nullptr,
+                                            pool, VK_COMMAND_BUFFER_LEVEL_PRIMARY, 1};
+  VkCommandBuffer commands = VK_NULL_HANDLE;
+  check(device_.next(REFRAST_CALL(vkAllocateCommandBuffers))(device_.handle, &info, &commands),
+        "allocating a command buffer");
+  check(device_.setLoaderData(device_.handle, commands),
+        "registering a command buffer with the loader");
+  const VkCommandBufferBeginInfo begin = {VK_STRUCTURE_TYPE_COMMAND_BUFFER_BEGIN_INFO};
+  check(device_.next(REFRAST_CALL(vkBeginCommandBuffer))(commands, &begin),
+        "beginning a command buffer");
+  return commands;
+}
+
+VkCommandBuffer Snapshots::record() {
+  if (size_ == 0) return VK_NULL_HANDLE;
+  const VkBuffer target = makeTarget();
+  const VkCommandBuffer commands = makeCommandBuffer();
+  const auto barrier = [&](const std::vector<VkImageMemoryBarrier>& images) {
+    const VkMemoryBarrier memory = {VK_STRUCTURE_TYPE_MEMORY_BARRIER, nullptr,
+                                    VK_ACCESS_MEMORY_WRITE_BIT, anyAccess};
+    device_.next(REFRAST_CALL(vkCmdPipelineBarrier))(
+        commands, VK_PIPELINE_STAGE_ALL_COMMANDS_BIT,
+        VK_PIPELINE_STAGE_ALL_COMMANDS_BIT | VK_PIPELINE_STAGE_HOST_BIT, 0, 1, &memory, 0, nullptr,
+        countOf(images), images.data());
+  };
+  barrier(toSource_);
+  const auto copyImage = device_.next(REFRAST_CALL(vkCmdCopyImageToBuffer));
+  for (const ImageCopy& each : imageCopies_)
+    copyImage(commands, each.image, sourceLayout, target, 1, &each.region);
+  const auto copyBuffer = device_.next(REFRAST_CALL(vkCmdCopyBuffer));
+  for (const BufferCopy& each : bufferCopies_)
+    copyBuffer(commands, each.buffer, target, 1, &each.region);
+  barrier(back_);
+  check(device_.next(REFRAST_CALL(vkEndCommandBuffer))(commands), "recording the layer's copies");
+  return commands;
+}
+
+}  // namespace refrast::capture
