@@ -39,6 +39,7 @@ enum class CommandType {
   fillBuffer,
   updateBuffer,
   copyQueryPoolResults,
+  omitted,
 };
 
 // VkVertexInputBindingDescription2EXT without its chain.
@@ -252,6 +253,22 @@ struct CopyQueryPoolResults {
   Id dstBuffer = noId;
   VkDeviceSize dstOffset = 0, stride = 0;
   VkQueryResultFlags flags = 0;
+};
+
+// Stands, in a pass of any kind, where a capture left something out. It does nothing, but what it
+// may have written is unknown from here on, and the oracle judges nothing that depends on that.
+struct Omitted {
+  static constexpr CommandType type = CommandType::omitted;
+  struct BufferPart {
+    Id buffer = noId;
+    VkDeviceSize offset = 0, size = VK_WHOLE_SIZE;
+  };
+
+  std::string what;
+  bool attachments = false;       // The render area of its pass's outputs, and the active query.
+  bool everything = false;        // Every image, buffer and query.
+  std::vector<ImageView> images;  // An aspectMask of 0 stands for all aspects.
+  std::vector<BufferPart> buffers;
 };
 
 }  // namespace cmd

@@ -1,6 +1,7 @@
 #include "compare/cli/subcommand.h"
 #include "compare/files/input.h"
 #include "compare/files/output.h"
+#include "compare/read/omissions.h"
 #include "compare/scene_file.h"
 #include "compare/script/toml_form.h"
 #include "compare/script/writer.h"
@@ -23,11 +24,10 @@ class Convert : public Subcommand {
     if (extension != ".toml" && extension != ".amber") {
       failInvalid("the output's name must end in .toml or .amber, and '{}' does not", output_);
     }
-    const SceneFile file = readSceneFile(input_);
     if (extension == ".toml") {
-      writeSceneFile(withChecksInBounds(file), output_);
+      writeSceneFile(withChecksInBounds(readSceneFile(input_)), output_);
     } else {
-      const std::string script = amberScriptOf(file);
+      const std::string script = amberScriptOf(readSceneToReplay(input_));
       writeFile(output_, script + pinnedExpectations(script));
     }
     return exitFine;

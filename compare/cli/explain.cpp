@@ -4,6 +4,7 @@
 #include "compare/comparison/saved_frame.h"
 #include "compare/files/input.h"
 #include "compare/files/output.h"
+#include "compare/read/omissions.h"
 #include "compare/results/exit_status.h"
 #include "compare/results/json.h"
 #include "compare/results/profile_file.h"
@@ -37,7 +38,7 @@ class Explain : public Subcommand {
   }
 
   int run() override {
-    const SceneFile file = readSceneFile(scene_);
+    const SceneFile file = against_.empty() ? readSceneToReplay(scene_) : readSceneFile(scene_);
     const Scene& scene = file.scene;
     const std::optional<Plane> plane = findPlane(scene);
     const Frame reference = render(scene, {.stepBudget = judge_.oracle.stepBudget});

@@ -3,6 +3,7 @@
 #include "compare/cli/long_run.h"
 #include "compare/files/input.h"
 #include "compare/files/output.h"
+#include "compare/read/omissions.h"
 #include "compare/reduce/reducer.h"
 #include "refrast/base/fail.h"
 
@@ -36,7 +37,7 @@ class Reduce : public Subcommand {
       failInvalid("-o must name a .toml file, not {}", output_);
     if (absolutePath(output_) == absolutePath(input_))
       failInvalid("-o would overwrite the scene: choose another file");
-    const SceneFile file = readSceneFile(input_);
+    const SceneFile file = readSceneToReplay(input_);
     makeFolder(pathBeside(output_, ""));
     run_.start();
     const std::optional<reduce::Fault> fault = findFault(file.scene, run_.subject());

@@ -1,4 +1,5 @@
 #include "compare/scene_file.h"
+#include "compare/read/omissions.h"
 #include "refrast/base/float_mode.h"
 
 #include "compare/files/input.h"
@@ -14,7 +15,9 @@ SceneFile readSceneFile(const std::string& path) {
     throw Error(Error::Kind::invalid, "there is no scene file here, only a folder", path);
   }
   const std::string text = readText(path);
-  return isScriptPath(path) ? readScript(path, text) : readTomlScene(path, text);
+  SceneFile file = isScriptPath(path) ? readScript(path, text) : readTomlScene(path, text);
+  placeOmissions(file);
+  return file;
 }
 
 }  // namespace refrast

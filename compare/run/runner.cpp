@@ -9,6 +9,7 @@
 #include "compare/comparison/saved_frame.h"
 #include "compare/comparison/stopwatch.h"
 #include "compare/files/input.h"
+#include "compare/read/omissions.h"
 #include "compare/report/report.h"
 #include "refrast/render.h"
 
@@ -44,7 +45,7 @@ class SceneJob {
 
  private:
   void load() {
-    file_ = readSceneFile(entry_.path);
+    file_ = plan_.against.empty() ? readSceneToReplay(entry_.path) : readSceneFile(entry_.path);
     if (plan_.compare) reference_ = renderReference();
   }
 

@@ -240,6 +240,24 @@ Command readClearImage(Input& in) {
   return {std::move(command), in.line};
 }
 
+Command readOmitted(Input& in) {
+  cmd::Omitted command = {.what = in.table.require("what").asString()};
+  in.value("attachments", command.attachments);
+  in.value("everything", command.everything);
+  for (const TomlValue& each : in.table.list("images")) {
+    command.images.push_back(readView(in.reader, each));
+  }
+  for (const TomlValue& each : in.table.list("buffers")) {
+    TomlTable table(each);
+    cmd::Omitted::BufferPart& part = command.buffers.emplace_back();
+    part.buffer = in.reader.find(ObjectKind::buffer, table.require("buffer"));
+    decodeInto(table.take("offset"), part.offset);
+    decodeInto(table.take("size"), part.size);
+    table.finish();
+  }
+  return {std::move(command), in.line};
+}
+
 using Readers = std::map<std::string, std::function<Command(Input&)>>;
 
 Readers makeReaders() {
@@ -279,6 +297,7 @@ Readers makeReaders() {
       {"fillBuffer", readPlain<cmd::FillBuffer>},
       {"updateBuffer", readUpdateBuffer},
       {"copyQueryPoolResults", readPlain<cmd::CopyQueryPoolResults>},
+      {"omitted", readOmitted},
   };
   Readers readers(std::begin(table), std::end(table));
   for (const DynamicStateInfo& info : dynamicStateTable()) {

@@ -71,7 +71,9 @@ bool needsRendering(const Command& command) {
   return command.type() >= CommandType::draw && command.type() <= CommandType::endQuery;
 }
 
-bool forbidsRendering(const Command& command) { return command.type() >= CommandType::dispatch; }
+bool forbidsRendering(const Command& command) {
+  return command.type() >= CommandType::dispatch && command.type() != CommandType::omitted;
+}
 
 template <class Change>
 void forEachOutput(Pass& pass, Change change) {

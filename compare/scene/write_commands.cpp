@@ -128,6 +128,23 @@ TomlValue write(const SceneWriter& writer, const cmd::ClearImage& command) {
   return table;
 }
 
+TomlValue write(const SceneWriter& writer, const cmd::Omitted& command) {
+  TomlValue table = named("omitted"), images = TomlValue::ofArray(), buffers = TomlValue::ofArray();
+  table.set("what", encode(command.what));
+  setIfChanged(table, "attachments", command.attachments);
+  setIfChanged(table, "everything", command.everything);
+  for (const ImageView& view : command.images) images.items.push_back(writeView(writer, view));
+  for (const cmd::Omitted::BufferPart& part : command.buffers) {
+    TomlValue& each = buffers.items.emplace_back();
+    each.set("buffer", encode(writer.name(ObjectKind::buffer, part.buffer)));
+    setIfChanged(each, "offset", part.offset);
+    setIfChanged<VkDeviceSize>(each, "size", part.size, VK_WHOLE_SIZE);
+  }
+  table.setUnlessEmpty("images", std::move(images));
+  table.setUnlessEmpty("buffers", std::move(buffers));
+  return table;
+}
+
 TomlValue write(const cmd::SetState& command) {
   TomlValue table;
   writeSetState(command, table);
@@ -169,6 +186,7 @@ TomlValue writeCommand(SceneWriter& writer, const Pass& pass, const Command& c) 
     case UpdateBuffer::type: return write(writer, *c.as<UpdateBuffer>());
     case CopyQueryPoolResults::type:
       return writePlain<CopyQueryPoolResults>(writer, "copyQueryPoolResults", c);
+    case Omitted::type: return write(writer, *c.as<Omitted>());
   }
   std::abort();  // Our bug: the switch names every type.
 }

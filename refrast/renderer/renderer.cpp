@@ -30,7 +30,7 @@ void runOutsidePass(FrameContext& context, const Pass& pass, StageClock& clock) 
   context.state.beginPass(pass);
   for (const Command& command : pass.commands) {
     try {
-      if (context.state.apply(command)) continue;
+      if (context.state.apply(command) || command.as<cmd::Omitted>()) continue;
       clock.lap(StageClock::commands);
       if (const auto* copy = command.as<cmd::CopyQueryPoolResults>()) {
         context.queries.copyResults(*copy, context.memory);

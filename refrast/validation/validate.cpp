@@ -31,6 +31,7 @@ class CommandChecker {
  private:
   void check(const Command& command) {
     if (state_.apply(command)) return checkBinding(command);
+    if (const auto* omitted = command.as<cmd::Omitted>()) return checkOmitted(*omitted);
     const bool renders = command.type() <= CommandType::endQuery;
     const bool inside = pass_->kind != PassKind::outside;
     require(inside || !renders, "vkCmdDraw-renderpass",
@@ -66,6 +67,15 @@ class CommandChecker {
       setSinceBind_.insert(c->state);
     }
     if (command.as<cmd::SetVertexInput>()) setSinceBind_.insert(VK_DYNAMIC_STATE_VERTEX_INPUT_EXT);
+  }
+
+  // Ranges may reach past their objects, since nothing is accessed.
+  void checkOmitted(const cmd::Omitted& omitted) const {
+    if (omitted.attachments && pass_->kind == PassKind::outside) {
+      failInvalid("omitted: `attachments` needs a pass that renders");
+    }
+    for (const ImageView& view : omitted.images) requireObject(scene_.images, view.image, "image");
+    for (const auto& part : omitted.buffers) requireObject(scene_.buffers, part.buffer, "buffer");
   }
 
   void checkBindPipeline(const Pipeline& pipeline) {

@@ -32,6 +32,6 @@ using ActionCommands =
                     cmd::BeginQuery, cmd::EndQuery, cmd::Dispatch, cmd::DispatchIndirect,
                     cmd::ClearImage, cmd::CopyBuffer, cmd::CopyImage, cmd::CopyBufferToImage,
                     cmd::CopyImageToBuffer, cmd::BlitImage, cmd::ResolveImage, cmd::FillBuffer,
-                    cmd::UpdateBuffer, cmd::CopyQueryPoolResults>;
+                    cmd::UpdateBuffer, cmd::CopyQueryPoolResults, cmd::Omitted>;
 
 }  // namespace refrast

@@ -114,6 +114,10 @@ void Wire::field(cmd::BlitImage& c) { pass(c.srcImage, c.dstImage, c.regions, c.
 void Wire::field(cmd::ResolveImage& c) { pass(c.srcImage, c.dstImage, c.regions); }
 void Wire::field(cmd::UpdateBuffer& c) { pass(c.dstBuffer, c.dstOffset, c.data); }
 
+void Wire::field(cmd::Omitted& c) {
+  pass(c.what, c.attachments, c.everything, c.images, c.buffers);
+}
+
 void Wire::field(std::vector<Command>& commands) {
   const size_t size = count(commands.size());
   if (!reading_) {

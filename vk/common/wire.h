@@ -89,6 +89,7 @@ class Wire {
   void field(cmd::BlitImage& command);
   void field(cmd::ResolveImage& command);
   void field(cmd::UpdateBuffer& command);
+  void field(cmd::Omitted& c);
   void field(std::vector<Command>& commands);
   void field(Pass& pass);
   void field(Scene& scene);

@@ -5,6 +5,7 @@
 #include "refrast/format/codec.h"
 #include "refrast/interval/commands.h"
 #include "refrast/oracle/base/bounds.h"
+#include "refrast/oracle/renderer/omitted.h"
 #include "refrast/state/scene_queries.h"
 
 namespace refrast::oracle {
@@ -192,10 +193,31 @@ void PassRecorder::record(const Command& command, const CommandPlace& place) {
   } else if (const auto* begin = command.as<cmd::BeginQuery>()) {
     timeline_.queries_[{begin->queryPool, begin->query}] = {
         framebuffer_, framebuffer_->size(), framebuffer_->size(),
-        (begin->flags & VK_QUERY_CONTROL_PRECISE_BIT) != 0};
+        (begin->flags & VK_QUERY_CONTROL_PRECISE_BIT) != 0, true};
   } else if (const auto* end = command.as<cmd::EndQuery>()) {
-    timeline_.queries_[{end->queryPool, end->query}].end = framebuffer_->size();
+    Timeline::Query& query = timeline_.queries_[{end->queryPool, end->query}];
+    query.end = framebuffer_->size();
+    query.active = false;
+  } else if (const auto* omitted = command.as<cmd::Omitted>()) {
+    omit(*omitted, place);
   }
+}
+
+void PassRecorder::omit(const cmd::Omitted& omitted, const CommandPlace& place) {
+  timeline_.omit(omitted, place);
+  bool namesAttachment = false;
+  for (Use& use : uses_) {
+    const bool named = names(omitted, use.surface.first.image);
+    namesAttachment |= named;
+    if (!named && !omitted.attachments) continue;
+    framebuffer_->add({place, omitted.what.c_str(), use.slot, Rect::of(area_), 0, pass_.layerCount,
+                       anyCodes(leftOut)});
+    use.written = true;
+    std::shared_ptr<const ImageContents>& contents =
+        timeline_.memory_.images[use.surface.first.image];
+    contents = spoilImage(partOf(use.surface), leftOut, contents);
+  }
+  if (namesAttachment) omittedAttachments_.emplace_back(&omitted, place);
 }
 
 void PassRecorder::clearAttachments(const cmd::ClearAttachments& command,
@@ -314,6 +336,8 @@ void PassRecorder::finish() {
   }
   publish();
   spoilInputAttachments(true);
+  // Publishing has brought back those images' texels outside the framebuffer.
+  for (const auto& [omitted, place] : omittedAttachments_) timeline_.omit(*omitted, place);
 }
 
 }  // namespace refrast::oracle

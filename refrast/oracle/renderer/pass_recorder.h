@@ -38,6 +38,7 @@ class PassRecorder {
   void spoil(const Use& use, const Cause& cause, const char* name);
   void markWritten(Use& use);
   void clearAttachments(const cmd::ClearAttachments& command, const CommandPlace& place);
+  void omit(const cmd::Omitted& omitted, const CommandPlace& place);
   void draw(const Command& command, CommandPlace place);
   Draw& beginDraw(const CommandPlace& place);
   std::optional<std::vector<DrawParameters>> drawsOf(const Command& command) const;
@@ -47,6 +48,7 @@ class PassRecorder {
   CommandPlace place_;
   VkRect2D area_;
   std::vector<Use> uses_;
+  std::vector<std::pair<const cmd::Omitted*, CommandPlace>> omittedAttachments_;
   Framebuffer* framebuffer_ = nullptr;
 };
 

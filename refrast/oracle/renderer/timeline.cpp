@@ -4,6 +4,7 @@
 #include "refrast/interval/commands.h"
 #include "refrast/oracle/base/bounds.h"
 #include "refrast/oracle/base/parallel.h"
+#include "refrast/oracle/renderer/omitted.h"
 #include "refrast/oracle/renderer/pass_recorder.h"
 
 namespace refrast::oracle {
@@ -79,6 +80,7 @@ Timeline::Timeline(const Scene& scene, const DeviceProfile& profile, uint64_t st
 }
 
 void Timeline::runOutside(const Command& command, const CommandPlace& place) {
+  if (const auto* omitted = command.as<cmd::Omitted>()) return omit(*omitted, place);
   const Memory before = memory_;
   if (const auto* copy = command.as<cmd::CopyQueryPoolResults>()) {
     copyQueryResults(*copy);
@@ -88,6 +90,15 @@ void Timeline::runOutside(const Command& command, const CommandPlace& place) {
   noteWrites(before, place);
 }
 
+void Timeline::omit(const cmd::Omitted& omitted, const CommandPlace& place) {
+  const Memory before = memory_;
+  forgetOmitted(scene_, omitted, memory_);
+  noteWrites(before, place);
+  for (auto& [key, query] : queries_) {
+    query.unknown |= omitted.everything || (omitted.attachments && query.active);
+  }
+}
+
 void Timeline::copyQueryResults(const cmd::CopyQueryPoolResults& command) {
   auto buffer = std::make_shared<BufferContents>(*memory_.buffers[command.dstBuffer]);
   const size_t words = command.flags & VK_QUERY_RESULT_64_BIT ? 2 : 1;
@@ -95,7 +106,9 @@ void Timeline::copyQueryResults(const cmd::CopyQueryPoolResults& command) {
     const Query& query = queries_[{command.queryPool, command.firstQuery + i}];
     const Interval count =
         query.framebuffer ? countSamples(*query.framebuffer, query.first, query.end) : 0;
-    const std::array<ValueSet, 2> result = queryResult(count, query.precise);
+    const std::array<ValueSet, 2> result =
+        query.unknown ? std::array{ValueSet::anything(leftOut), ValueSet::anything(leftOut)}
+                      : queryResult(count, query.precise);
     const size_t offset = command.dstOffset + i * command.stride;
     for (size_t word = 0; word < words; ++word) {
       buffer->setWord(offset + 4 * word, result[word]);

@@ -29,6 +29,7 @@ class Timeline {
     const Framebuffer* framebuffer = nullptr;
     uint32_t first = 0, end = 0;
     bool precise = false;
+    bool active = false, unknown = false;
   };
   // The contents that a Framebuffer last gave an image.
   struct Publication {
@@ -41,6 +42,7 @@ class Timeline {
   };
 
   void runOutside(const Command& command, const CommandPlace& place);
+  void omit(const cmd::Omitted& omitted, const CommandPlace& place);
   void copyQueryResults(const cmd::CopyQueryPoolResults& command);
   // Notes what has changed in memory since `before`.
   void noteWrites(const Memory& before, const CommandPlace& place);

@@ -9,6 +9,7 @@ namespace {
 using oracle::describe;
 
 std::string boundOf(const Finding& finding) {
+  if (finding.anchor.empty()) return "[no verdict]";
   if (finding.kind != Finding::Kind::violation) return fmt::format("[{}]", finding.anchor);
   return fmt::format("[{}, {} bound]", finding.anchor, finding.assumed ? "assumed" : "spec");
 }

@@ -228,6 +228,7 @@ class Planner {
 
   void use(const cmd::FillBuffer& fill) { uses_.useBuffer(fill.dstBuffer, bufferTarget); }
   void use(const cmd::UpdateBuffer& update) { uses_.useBuffer(update.dstBuffer, bufferTarget); }
+  void use(const cmd::Omitted& /*omitted*/) {}
   void use(const cmd::CopyQueryPoolResults& copy) { uses_.useBuffer(copy.dstBuffer, bufferTarget); }
 
   // What the step's latest draw or dispatch has already put in the plan.

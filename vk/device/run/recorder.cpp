@@ -254,6 +254,8 @@ class Recorder {
     vkCmdCopyBuffer(commands_, objects_.stage(c.data), buffer(c.dstBuffer), 1, &region);
   }
 
+  void record(const cmd::Omitted& /*omitted*/) {}
+
   void record(const cmd::CopyQueryPoolResults& c) {
     vkCmdCopyQueryPoolResults(commands_, objects_.queryPool(c.queryPool), c.firstQuery,
                               c.queryCount, buffer(c.dstBuffer), c.dstOffset, c.stride,

@@ -1,0 +1,16 @@
+// What a capture left out matters only for the pixels that were captured with it.
+#pragma once
+
+#include "compare/scene_file.h"
+
+namespace refrast {
+
+// Gives omissions that are only text a place among the commands: the one from which they explain
+// the most. A scene that has an Omitted command already is left alone.
+void placeOmissions(SceneFile& file);
+
+// Reads a scene that a device is to run. That run lacks the omitted commands just as the reference
+// does, so they are dropped and the whole result is judged.
+SceneFile readSceneToReplay(const std::string& path);
+
+}  // namespace refrast
