@@ -12,4 +12,5 @@ add_library(refrast::vk ALIAS refrast_vk)
 refrast_configure(refrast_vk COLD)
 target_link_libraries(refrast_vk PUBLIC refrast_core PRIVATE Vulkan::Vulkan fmt::fmt Threads::Threads)
 
+add_subdirectory(front)
 add_subdirectory(layer)

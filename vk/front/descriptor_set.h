@@ -6,7 +6,7 @@
 
 #include "vk/front/objects.h"
 
-namespace refrast::capture {
+namespace refrast::front {
 
 struct TrackedSetLayout : Tracked {
   struct Binding {
@@ -46,6 +46,11 @@ struct TrackedSet : Tracked {
 };
 using SetPtr = std::shared_ptr<TrackedSet>;
 
+struct BoundSet {
+  SetPtr set;
+  std::vector<uint32_t> dynamicOffsets;
+};
+
 struct TrackedDescriptorPool : Tracked {
   std::set<VkDescriptorSet> sets;
 };
@@ -55,4 +60,4 @@ struct TrackedTemplate : Tracked {
   VkPipelineBindPoint bindPoint = VK_PIPELINE_BIND_POINT_GRAPHICS;
 };
 
-}  // namespace refrast::capture
+}  // namespace refrast::front

@@ -5,7 +5,7 @@
 #include "refrast/base/fail.h"
 #include "refrast/format/format.h"
 
-namespace refrast::capture {
+namespace refrast::front {
 namespace {
 
 bool hasTwoAspects(const Image& image) {
@@ -89,4 +89,4 @@ void LayoutChange::apply(uint32_t queueFamily) const {
   }
 }
 
-}  // namespace refrast::capture
+}  // namespace refrast::front

@@ -1,8 +1,7 @@
-// What the layer remembers of the program's objects. Recorded commands share them, so they
-// outlive their handles.
+// The program's objects. Recorded commands share them, so they outlive their handles.
 #pragma once
 
-#include <functional>
+#include <algorithm>
 #include <memory>
 #include <string>
 #include <unordered_map>
@@ -10,7 +9,7 @@
 
 #include "refrast/state/pipeline_state.h"
 
-namespace refrast::capture {
+namespace refrast::front {
 
 struct Tracked {
   bool alive = true;
@@ -48,8 +47,8 @@ struct TrackedBuffer : Resource {
 struct TrackedImage : Resource {
   VkImage handle = VK_NULL_HANDLE;
   Image description;
-  VkImageUsageFlags usage = 0;  // As the program gave it.
-  bool copyable = false, linear = false, inSwapchain = false;
+  VkImageUsageFlags usage = 0, stencilUsage = 0;
+  bool linear = false, inSwapchain = false;
   bool released = false;               // On its way to another queue family.
   std::vector<VkImageLayout> layouts;  // By subresource, after all that was submitted so far.
 
@@ -60,6 +59,21 @@ struct TrackedImage : Resource {
 
 using BufferPtr = std::shared_ptr<TrackedBuffer>;
 using ImagePtr = std::shared_ptr<TrackedImage>;
+
+struct BoundBuffer {
+  BufferPtr buffer;
+  VkDeviceSize offset = 0, size = VK_WHOLE_SIZE;
+
+  // The size, cut to the buffer's end.
+  VkDeviceSize reach() const {
+    return std::min(size, buffer->size - std::min(offset, buffer->size));
+  }
+};
+
+struct TrackedSwapchain : Tracked {
+  VkImageCreateInfo imageInfo = {};
+  std::vector<VkImage> images;
+};
 
 struct TrackedBufferView : Tracked {
   BufferPtr buffer;
@@ -118,12 +132,4 @@ struct LayoutChange {
   void apply(uint32_t queueFamily) const;
 };
 
-class FrameBuilder;
-
-// A command buffer's contents. The steps run only in the frame that is captured.
-struct Recording : Tracked {
-  std::vector<std::function<void(FrameBuilder&)>> steps;
-  std::vector<LayoutChange> layoutChanges;
-};
-
-}  // namespace refrast::capture
+}  // namespace refrast::front

@@ -4,7 +4,7 @@
 
 #include "refrast/format/format.h"
 
-namespace refrast::capture {
+namespace refrast::front {
 namespace {
 
 bool contains(const std::vector<uint32_t>& indices, uint32_t index) {
@@ -112,4 +112,4 @@ std::vector<PassUse> subpassUses(const TrackedRenderPass& renderPass,
   return passes;
 }
 
-}  // namespace refrast::capture
+}  // namespace refrast::front

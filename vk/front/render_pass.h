@@ -3,7 +3,7 @@
 
 #include "vk/front/objects.h"
 
-namespace refrast::capture {
+namespace refrast::front {
 
 struct TrackedRenderPass : Tracked {
   struct Slot {
@@ -52,4 +52,4 @@ std::vector<PassUse> subpassUses(const TrackedRenderPass& renderPass,
                                  const std::vector<ViewPtr>& views,
                                  const VkRenderPassBeginInfo& begin, uint32_t layers);
 
-}  // namespace refrast::capture
+}  // namespace refrast::front

@@ -4,7 +4,7 @@ set(installFolder ${CMAKE_INSTALL_LIBDIR}/refrast)
 file(RELATIVE_PATH folderFromTool ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR}/refrast)
 cmake_path(SET buildFolder NORMALIZE ${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/${folderFromTool})
 
-refrast_sources(sources ../front .)
+refrast_sources(sources .)
 add_library(refrast_capture_layer MODULE ${sources})
 refrast_configure(refrast_capture_layer COLD)
 # The hooks are many small templates, which take long to optimise and gain little. Only the loops
@@ -12,7 +12,7 @@ refrast_configure(refrast_capture_layer COLD)
 target_compile_options(refrast_capture_layer PRIVATE -O0)
 set_source_files_properties(buffer_uses.cpp PROPERTIES COMPILE_OPTIONS -O1)
 refrast_generate(refrast_capture_layer generate_action_commands.py vk/layer/action_commands.inc)
-target_link_libraries(refrast_capture_layer PRIVATE refrast_vk fmt::fmt)
+target_link_libraries(refrast_capture_layer PRIVATE refrast_front)
 # It stays loaded between a program's instances, so that frames are counted across them.
 target_link_options(refrast_capture_layer PRIVATE
   LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map,--as-needed,--gc-sections,-z,nodelete)

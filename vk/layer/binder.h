@@ -5,7 +5,8 @@
 #include <optional>
 
 #include "vk/common/pipeline_interface.h"
-#include "vk/layer/bound_state.h"
+#include "vk/front/bound_state.h"
+#include "vk/layer/buffer_uses.h"
 #include "vk/layer/image_uses.h"
 
 namespace refrast::capture {

@@ -13,16 +13,6 @@
 
 namespace refrast::capture {
 
-struct BoundBuffer {
-  BufferPtr buffer;
-  VkDeviceSize offset = 0, size = VK_WHOLE_SIZE;
-
-  // The size, cut to the buffer's end.
-  VkDeviceSize reach() const {
-    return std::min(size, buffer->size - std::min(offset, buffer->size));
-  }
-};
-
 // How far an indexed draw reads into a vertex buffer, which is known only with its indices.
 struct IndexedReach {
   Id indices = noId;

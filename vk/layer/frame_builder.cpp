@@ -5,6 +5,7 @@
 #include "refrast/base/fail.h"
 #include "refrast/format/format.h"
 #include "refrast/state/scene_queries.h"
+#include "vk/layer/transfers.h"
 
 namespace refrast::capture {
 namespace {
@@ -47,14 +48,24 @@ size_t FrameBuilder::beginBatch() {
 }
 
 void FrameBuilder::run(const Recording& recording) {
-  for (const auto& step : recording.steps) step(*this);
+  for (const Recording::Step& step : recording.steps) {
+    try {
+      std::visit([this](const auto& operation) { add(operation); }, step.operation);
+    } catch (const Error& error) {
+      notes_.omit(fmt::format("{}, because {}", step.command, error.cause()));
+    }
+  }
 }
 
-void FrameBuilder::attempt(const char* command, const std::function<void(FrameBuilder&)>& step) {
-  try {
-    step(*this);
-  } catch (const Error& error) {
-    notes_.omit(fmt::format("{}, because {}", command, error.cause()));
+void FrameBuilder::add(op::Unhandled) { failUnsupported("scenes have no such command"); }
+
+void FrameBuilder::add(const Transfer& transfer) {
+  addOutside(sceneCommand(transfer, images_, buffers_));
+}
+
+void FrameBuilder::add(const LayoutChange& change) {
+  if (change.from == VK_IMAGE_LAYOUT_UNDEFINED && change.to != change.from) {
+    images_.discard(change.image, change.range);
   }
 }
 
@@ -106,17 +117,17 @@ void FrameBuilder::beginPass(const PassUse& use) {
   passWasOmitted_ = false;
 }
 
-void FrameBuilder::beginPasses(const std::vector<PassUse>& subpasses) {
-  subpasses_ = subpasses;
+void FrameBuilder::add(const op::BeginPass& begin) {
+  subpasses_ = begin.subpasses;
   subpass_ = 0;
   beginPass(subpasses_.at(0));
 }
 
-void FrameBuilder::nextSubpass() {
+void FrameBuilder::add(op::NextSubpass) {
   if (++subpass_ < subpasses_.size()) beginPass(subpasses_[subpass_]);
 }
 
-void FrameBuilder::endPass() { place_ = Place::outside; }
+void FrameBuilder::add(op::EndPass) { place_ = Place::outside; }
 
 void FrameBuilder::addInPass(const Command& command) {
   if (place_ == Place::inPass) scene_.passes.back().commands.push_back(command);
@@ -139,13 +150,13 @@ void FrameBuilder::prepareDraw(const VertexDemand& demand) {
   binder_.bindVertexBuffers(state_, demand);
 }
 
-void FrameBuilder::draw(const cmd::Draw& draw) {
+void FrameBuilder::add(const cmd::Draw& draw) {
   if (place_ != Place::inPass || draw.vertexCount == 0 || draw.instanceCount == 0) return;
   prepareDraw({draw});
   addInPass(draw);
 }
 
-void FrameBuilder::draw(cmd::DrawIndexed draw) {
+void FrameBuilder::add(cmd::DrawIndexed draw) {
   if (place_ != Place::inPass || draw.indexCount == 0 || draw.instanceCount == 0) return;
   // The scene gets only this draw's indices, so they start at 0.
   const uint32_t size = bytesPerIndex(state_.indexType);
@@ -160,7 +171,7 @@ void FrameBuilder::draw(cmd::DrawIndexed draw) {
   addInPass(draw);
 }
 
-void FrameBuilder::draw(const IndirectDraw& draw) {
+void FrameBuilder::add(const op::DrawIndirect& draw) {
   if (place_ != Place::inPass || draw.drawCount == 0) return;
   prepareDraw({});
   if (draw.indexed)
@@ -179,21 +190,35 @@ void FrameBuilder::draw(const IndirectDraw& draw) {
   addInPass(command);
 }
 
-void FrameBuilder::requireNoDrawIndex() {
+// The draws of one multi-draw command differ from single ones in their DrawIndex alone.
+template <class Draw>
+void FrameBuilder::add(const op::MultiDraw<Draw>& multi) {
+  if (place_ != Place::inPass) return;
   for (const auto& shader : binder_.interfaceOf(state_.pipelines[graphics]).shaders) {
-    if (shader->findInput(SpvBuiltInDrawIndex))
+    if (multi.draws.size() > 1 && shader->findInput(SpvBuiltInDrawIndex))
       failUnsupported("its draws read DrawIndex, which is 0 for all in the scene");
   }
+  for (const Draw& draw : multi.draws) add(draw);
 }
 
-void FrameBuilder::dispatch(const Command& command) {
+void FrameBuilder::add(const op::Dispatch& dispatch) {
+  if (dispatch.base != std::array<uint32_t, 3>{}) failUnsupported("its first workgroup is not 0");
+  addDispatch(dispatch.counts);
+}
+
+void FrameBuilder::add(const op::DispatchIndirect& dispatch) {
+  addDispatch(cmd::DispatchIndirect{buffers_.use(dispatch.counts, Access::read, "indirect")});
+}
+
+void FrameBuilder::addDispatch(const Command& command) {
   openOutsidePass();
   binder_.bindPipeline(state_, VK_PIPELINE_BIND_POINT_COMPUTE);
   addOutside(command);
 }
 
 // A scene's queries are used once, and lie within one pass.
-void FrameBuilder::beginQuery(Query query, VkQueryControlFlags flags) {
+void FrameBuilder::add(const op::BeginQuery& begin) {
+  const auto& [query, flags] = begin;
   queries_.erase(query);
   if (place_ != Place::inPass) return;
   if (scene_.queryPools.empty()) scene_.queryPools.push_back({"queries", 0});
@@ -201,11 +226,12 @@ void FrameBuilder::beginQuery(Query query, VkQueryControlFlags flags) {
   addInPass(cmd::BeginQuery{0, queries_[query], flags});
 }
 
-void FrameBuilder::endQuery(Query query) {
-  if (queries_.contains(query)) addInPass(cmd::EndQuery{0, queries_[query]});
+void FrameBuilder::add(const op::EndQuery& end) {
+  if (queries_.contains(end.query)) addInPass(cmd::EndQuery{0, queries_[end.query]});
 }
 
-void FrameBuilder::copyQueryResult(Query query, BoundBuffer target, VkQueryResultFlags flags) {
+void FrameBuilder::add(const op::CopyQueryResult& copy) {
+  auto [query, target, flags] = copy;
   if (!queries_.contains(query))
     failUnsupported("it is not an occlusion query within one pass of this frame");
   const VkDeviceSize word = flags & VK_QUERY_RESULT_64_BIT ? 8 : 4;

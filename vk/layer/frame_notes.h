@@ -4,8 +4,8 @@
 #include <map>
 #include <set>
 
-#include "vk/front/objects.h"
 #include "vk/layer/handover.h"
+#include "vk/layer/layer.h"
 
 namespace refrast::capture {
 

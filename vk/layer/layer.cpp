@@ -4,7 +4,6 @@
 #include <vulkan/vk_layer.h>
 
 #include <algorithm>
-#include <cstring>
 #include <shared_mutex>
 
 #include "refrast/state/chain.h"
@@ -44,26 +43,17 @@ constexpr const char* instanceCommands[] = {
 struct Dispatchables {
   std::shared_mutex mutex;
   std::map<const void*, LayerInstance> instances;
-  std::map<const void*, LayerDevice> devices;
-  Hooks hooks;
+  HookTable hooks;
 };
 
 Dispatchables& dispatchables() {
   static Dispatchables* const all = [] {
     auto* made = new Dispatchables;
-    for (auto add :
-         {addResourceHooks, addDescriptorHooks, addPipelineHooks, addRenderPassHooks, addStateHooks,
-          addDrawHooks, addTransferHooks, addQueueHooks, addOmissionHooks}) {
-      add(made->hooks);
-    }
+    LayerHooks hooks(made->hooks);
+    for (auto add : {addUsageHooks, addQueueHooks, addOmissionHooks}) add(hooks);
     return made;
   }();
   return *all;
-}
-
-// An object starts with the loader's table, which it shares with its instance or device.
-const void* keyOf(const void* dispatchable) {
-  return *static_cast<const void* const*>(dispatchable);
 }
 
 LayerInstance instanceOf(const void* dispatchable) {
@@ -155,18 +145,15 @@ VKAPI_ATTR VkResult VKAPI_CALL createDevice(VkPhysicalDevice physicalDevice,
   const VkResult result = create(physicalDevice, info, allocator, handle);
   if (result != VK_SUCCESS) return result;
 
-  std::unique_lock lock(dispatchables().mutex);
-  LayerDevice& device = dispatchables().devices[keyOf(*handle)];
-  lock.unlock();
-
+  auto made = std::make_unique<LayerDevice>();
+  LayerDevice& device = *made;
   device.physicalDevice = physicalDevice;
   device.handle = *handle;
   device.instanceCommands = instance.commands;
-  device.getDeviceProcAddr = next.pfnNextGetDeviceProcAddr;
+  device.getNext = next.pfnNextGetDeviceProcAddr;
   device.setLoaderData = callback->u.pfnSetDeviceLoaderData;
-  for (const Hooks::Entry& hook : dispatchables().hooks.entries()) {
-    device.hooked.push_back(device.findNext(hook.name));
-  }
+  dispatchables().hooks.connect(device);
+  addDevice(std::move(made));
   track(device, [&] {
     describe(device, instance, *info);
     session().noteDevice();
@@ -175,13 +162,10 @@ VKAPI_ATTR VkResult VKAPI_CALL createDevice(VkPhysicalDevice physicalDevice,
 }
 
 VKAPI_ATTR void VKAPI_CALL destroyDevice(VkDevice handle, const VkAllocationCallbacks* allocator) {
-  LayerDevice& device = deviceOf(handle);
+  auto& device = static_cast<LayerDevice&>(deviceOf(handle));
   const PFN_vkDestroyDevice destroy = device.next(REFRAST_CALL(vkDestroyDevice));
   track(device, [&] { session().deliverIfReady(device); });
-  {
-    const std::unique_lock lock(dispatchables().mutex);
-    dispatchables().devices.erase(keyOf(handle));
-  }
+  takeDevice(handle).reset();
   destroy(handle, allocator);
 }
 
@@ -194,8 +178,8 @@ VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL getDeviceProcAddr(VkDevice handle, cons
   const std::string_view name = text;
   if (name == "vkGetDeviceProcAddr") return erased(getDeviceProcAddr);
   if (name == "vkDestroyDevice") return erased(destroyDevice);
-  LayerDevice& device = deviceOf(handle);
-  const PFN_vkVoidFunction next = device.getDeviceProcAddr(handle, text);
+  TrackedDevice& device = deviceOf(handle);
+  const PFN_vkVoidFunction next = device.getNext(handle, text);
   if (!next) return nullptr;
   if (const PFN_vkVoidFunction hook = dispatchables().hooks.find(name)) return hook;
   // Only an extension that the program has enabled gives a command with a vendor's suffix.
@@ -220,66 +204,10 @@ VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL getInstanceProcAddr(VkInstance instance
   return instance ? instanceOf(instance).getProcAddr(instance, text) : nullptr;
 }
 
-constexpr const char* aliasSuffixes[] = {"KHR", "EXT", "AMD", ""};
-
 }  // namespace
 
 LayerDevice::LayerDevice() = default;
 LayerDevice::~LayerDevice() = default;
-
-PFN_vkVoidFunction LayerDevice::findNext(const std::string& name) const {
-  for (const char* suffix : aliasSuffixes) {
-    if (const auto found = getDeviceProcAddr(handle, (name + suffix).c_str())) return found;
-  }
-  return nullptr;
-}
-
-PFN_vkVoidFunction Hooks::find(std::string_view name) const {
-  for (const Entry& entry : entries_) {
-    if (!name.starts_with(entry.name)) continue;
-    const std::string_view suffix = name.substr(std::strlen(entry.name));
-    if (std::count(std::begin(aliasSuffixes), std::end(aliasSuffixes), suffix) != 0)
-      return entry.function;
-  }
-  return nullptr;
-}
-
-LayerDevice& deviceOf(const void* dispatchable) {
-  const std::shared_lock lock(dispatchables().mutex);
-  return dispatchables().devices.at(keyOf(dispatchable));
-}
-
-void track(LayerDevice& device, const std::function<void()>& work) {
-  if (!tracking) return;
-  const std::lock_guard lock(trackingMutex);
-  try {
-    if (tracking) work();
-  } catch (const std::exception& error) {
-    device.blindSpots.insert(std::string("a call that the layer failed to follow: ") +
-                             error.what());
-  }
-}
-
-void CommandRecorder::add(std::function<void(FrameBuilder&)> step) const {
-  recording.steps.emplace_back(
-      [name = command, step = std::move(step)](FrameBuilder& frame) { frame.attempt(name, step); });
-}
-
-void CommandRecorder::changeLayout(const LayoutChange& change) const {
-  if (!change.image) return;
-  recording.layoutChanges.push_back(change);
-  if (change.from != VK_IMAGE_LAYOUT_UNDEFINED || change.to == change.from) return;
-  add([change](FrameBuilder& frame) { frame.images().discard(change.image, change.range); });
-}
-
-std::string unknownInChain(const void* next, std::initializer_list<VkStructureType> known) {
-  for (auto* each = static_cast<const VkBaseInStructure*>(next); each; each = each->pNext) {
-    if (std::count(known.begin(), known.end(), each->sType) != 0) continue;
-    const registry::StructInfo* info = registry::findStruct(each->sType);
-    return info ? info->name : "a struct of sType " + std::to_string(each->sType);
-  }
-  return {};
-}
 
 }  // namespace refrast::capture
 

@@ -1,7 +1,6 @@
 // Names every other command that draws, computes or writes among the frame's omissions.
 #include <algorithm>
 
-#include "refrast/base/fail.h"
 #include "vk/layer/layer.h"
 
 namespace refrast::capture {
@@ -16,20 +15,17 @@ bool isHarmless(std::string_view name) {
   });
 }
 
-void omit(const CommandRecorder& recorder) {
-  recorder.add([](FrameBuilder&) { failUnsupported("scenes have no such command"); });
-}
-
 // The number keeps commands of one type apart.
 template <int number, class Function>
-void addOmission(Hooks& hooks, Call<Function> call) {
-  if (hooks.find(call.name) || isHarmless(call.name)) return;
-  hooks.record(call, [](const CommandRecorder& recorder, auto...) { omit(recorder); });
+void addOmission(LayerHooks& hooks, Call<Function> call) {
+  if (hooks.table().find(call.name) || isHarmless(call.name)) return;
+  hooks.record(call,
+               [](const CommandRecorder& recorder, auto...) { recorder.add(op::Unhandled{}); });
 }
 
 }  // namespace
 
-void addOmissionHooks(Hooks& hooks) {
+void addOmissionHooks(LayerHooks& hooks) {
 #include "vk/layer/action_commands.inc"
 }
 

@@ -97,7 +97,7 @@ VkResult submit(LayerDevice& device, Next next, VkQueue queue, std::span<const I
 
 }  // namespace
 
-void addQueueHooks(Hooks& hooks) {
+void addQueueHooks(LayerHooks& hooks) {
   hooks.after(REFRAST_CALL(vkGetDeviceQueue),
               [](LayerDevice& device, uint32_t family, uint32_t, VkQueue* queue) {
                 device.queueFamilyOf[*queue] = family;

@@ -5,7 +5,6 @@
 #include "refrast/format/format.h"
 #include "vk/common/image_copies.h"
 #include "vk/common/memory_type.h"
-#include "vk/layer/layer.h"
 
 namespace refrast::capture {
 namespace {
@@ -22,7 +21,8 @@ bool Snapshots::canCopy(const TrackedImage& image) const {
   const bool onGraphicsQueue =
       device_.queueFamilies.at(queueFamily_).queueFlags & VK_QUEUE_GRAPHICS_BIT;
   // Nothing leads back to PREINITIALIZED, and leaving UNDEFINED may write over an alias.
-  return image.copyable && image.description.samples == VK_SAMPLE_COUNT_1_BIT && !image.released &&
+  return (image.usage & image.stencilUsage & VK_IMAGE_USAGE_TRANSFER_SRC_BIT) &&
+         image.description.samples == VK_SAMPLE_COUNT_1_BIT && !image.released &&
          !has(VK_IMAGE_LAYOUT_PREINITIALIZED) &&
          !(has(VK_IMAGE_LAYOUT_UNDEFINED) && !image.aliases().empty()) &&
          (onGraphicsQueue || formatInfo(image.description.format).isColor());

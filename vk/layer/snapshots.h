@@ -4,11 +4,10 @@
 #include <vector>
 
 #include "vk/common/handles.h"
-#include "vk/front/objects.h"
+#include "vk/layer/layer.h"
 
 namespace refrast::capture {
 
-struct LayerDevice;
 class Snapshots;
 
 // Its bytes are there once the device has run the copies.

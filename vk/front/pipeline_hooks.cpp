@@ -6,15 +6,15 @@
 #include "refrast/pipeline.h"
 #include "refrast/state/chain.h"
 #include "refrast/state/pipeline_library.h"
-#include "vk/layer/layer.h"
+#include "vk/front/hooks.h"
 
-namespace refrast::capture {
+namespace refrast::front {
 namespace {
 
 // Lets addPipeline make the deep copy, in a scene whose shaders stand for `pipeline.modules`.
 class PipelineCopier {
  public:
-  PipelineCopier(const LayerDevice& device, TrackedPipeline& pipeline)
+  PipelineCopier(const TrackedDevice& device, TrackedPipeline& pipeline)
       : device_(device), pipeline_(pipeline) {}
 
   void copy(const VkComputePipelineCreateInfo& info) {
@@ -73,7 +73,7 @@ class PipelineCopier {
       pipeline_.problem = "descriptor buffers";
   }
 
-  const LayerDevice& device_;
+  const TrackedDevice& device_;
   TrackedPipeline& pipeline_;
   Scene scene_;
   Handles handles_;
@@ -82,11 +82,11 @@ class PipelineCopier {
 }  // namespace
 
 void addPipelineHooks(Hooks& hooks) {
-  hooks.after(
-      REFRAST_CALL(vkCreateShaderModule), [](LayerDevice& device, auto* info, auto*, auto* handle) {
-        device.modules.add(*handle).spirv = copyOf(info->pCode, info->codeSize / sizeof(uint32_t));
-      });
-  const auto addPipelines = [](LayerDevice& device, VkPipelineCache, uint32_t count, auto* infos,
+  hooks.after(REFRAST_CALL(vkCreateShaderModule), [](TrackedDevice& device, auto* info, auto*,
+                                                     auto* handle) {
+    device.modules.add(*handle).spirv = copyOf(info->pCode, info->codeSize / sizeof(uint32_t));
+  });
+  const auto addPipelines = [](TrackedDevice& device, VkPipelineCache, uint32_t count, auto* infos,
                                auto*, VkPipeline* handles) {
     for (uint32_t i = 0; i < count; ++i) {
       if (!handles[i]) continue;
@@ -100,8 +100,8 @@ void addPipelineHooks(Hooks& hooks) {
   };
   hooks.after(REFRAST_CALL(vkCreateGraphicsPipelines), addPipelines);
   hooks.after(REFRAST_CALL(vkCreateComputePipelines), addPipelines);
-  hooks.destroys<&LayerDevice::modules>(REFRAST_CALL(vkDestroyShaderModule));
-  hooks.destroys<&LayerDevice::pipelines>(REFRAST_CALL(vkDestroyPipeline));
+  hooks.destroys<&TrackedDevice::modules>(REFRAST_CALL(vkDestroyShaderModule));
+  hooks.destroys<&TrackedDevice::pipelines>(REFRAST_CALL(vkDestroyPipeline));
 }
 
-}  // namespace refrast::capture
+}  // namespace refrast::front

@@ -3,10 +3,10 @@
 #include <utility>
 
 #include "refrast/state/chain.h"
-#include "vk/layer/frame_builder.h"
-#include "vk/layer/layer.h"
+#include "vk/common/pipeline_interface.h"
+#include "vk/front/hooks.h"
 
-namespace refrast::capture {
+namespace refrast::front {
 
 std::vector<TrackedSet::Slot> TrackedSet::consecutive(Slot first, uint32_t count) const {
   std::vector<Slot> slots;
@@ -30,7 +30,7 @@ T readAs(const uint8_t* data) {
   return value;
 }
 
-TrackedDescriptor readDescriptor(const LayerDevice& device, VkDescriptorType type,
+TrackedDescriptor readDescriptor(const TrackedDevice& device, VkDescriptorType type,
                                  const uint8_t* data) {
   if (type == VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK) return {.inlineByte = *data};
   if (isTexelBuffer(type)) {
@@ -51,7 +51,7 @@ TrackedDescriptor readDescriptor(const LayerDevice& device, VkDescriptorType typ
   return descriptor;
 }
 
-void update(const LayerDevice& device, TrackedSet& set,
+void update(const TrackedDevice& device, TrackedSet& set,
             const VkDescriptorUpdateTemplateEntry& entry, const void* data) {
   const size_t stride =
       entry.descriptorType == VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK ? 1 : entry.stride;
@@ -64,7 +64,7 @@ void update(const LayerDevice& device, TrackedSet& set,
   }
 }
 
-void update(const LayerDevice& device, TrackedSet& set, const VkWriteDescriptorSet& write) {
+void update(const TrackedDevice& device, TrackedSet& set, const VkWriteDescriptorSet& write) {
   const VkDescriptorType type = write.descriptorType;
   const auto from = [&](const void* data, size_t stride) {
     update(device, set,
@@ -80,7 +80,7 @@ void update(const LayerDevice& device, TrackedSet& set, const VkWriteDescriptorS
   }
 }
 
-void copy(const LayerDevice& device, const VkCopyDescriptorSet& info) {
+void copy(const TrackedDevice& device, const VkCopyDescriptorSet& info) {
   const SetPtr from = device.sets[info.srcSet], to = device.sets[info.dstSet];
   if (!from || !to) return;
   const auto sources =
@@ -97,7 +97,7 @@ void copy(const LayerDevice& device, const VkCopyDescriptorSet& info) {
   }
 }
 
-void addSetLayout(LayerDevice& device, const VkDescriptorSetLayoutCreateInfo& info,
+void addSetLayout(TrackedDevice& device, const VkDescriptorSetLayoutCreateInfo& info,
                   VkDescriptorSetLayout handle) {
   TrackedSetLayout& layout = device.setLayouts.add(handle);
   for (const VkDescriptorSetLayoutBinding& given : std::span(info.pBindings, info.bindingCount)) {
@@ -114,7 +114,7 @@ void addSetLayout(LayerDevice& device, const VkDescriptorSetLayoutCreateInfo& in
   }
 }
 
-void freeSets(LayerDevice& device, VkDescriptorPool handle) {
+void freeSets(TrackedDevice& device, VkDescriptorPool handle) {
   const auto pool = device.descriptorPools[handle];
   if (!pool) return;
   for (VkDescriptorSet set : std::exchange(pool->sets, {})) device.sets.remove(set);
@@ -122,27 +122,28 @@ void freeSets(LayerDevice& device, VkDescriptorPool handle) {
 
 void addObjectHooks(Hooks& hooks) {
   hooks.after(REFRAST_CALL(vkCreateDescriptorSetLayout),
-              [](LayerDevice& device, auto* info, auto*, auto* handle) {
+              [](TrackedDevice& device, auto* info, auto*, auto* handle) {
                 addSetLayout(device, *info, *handle);
               });
   hooks.after(REFRAST_CALL(vkCreatePipelineLayout),
-              [](LayerDevice& device, auto* info, auto*, auto* handle) {
+              [](TrackedDevice& device, auto* info, auto*, auto* handle) {
                 TrackedPipelineLayout& layout = device.pipelineLayouts.add(*handle);
                 for (auto set : copyOf(info->pSetLayouts, info->setLayoutCount))
                   layout.sets.push_back(device.setLayouts[set]);
               });
   hooks.after(REFRAST_CALL(vkCreateDescriptorUpdateTemplate),
-              [](LayerDevice& device, auto* info, auto*, auto* handle) {
+              [](TrackedDevice& device, auto* info, auto*, auto* handle) {
                 device.templates.add(*handle) = {
                     {},
                     copyOf(info->pDescriptorUpdateEntries, info->descriptorUpdateEntryCount),
                     info->pipelineBindPoint};
               });
-  hooks.after(
-      REFRAST_CALL(vkCreateDescriptorPool),
-      [](LayerDevice& device, auto*, auto*, auto* handle) { device.descriptorPools.add(*handle); });
+  hooks.after(REFRAST_CALL(vkCreateDescriptorPool),
+              [](TrackedDevice& device, auto*, auto*, auto* handle) {
+                device.descriptorPools.add(*handle);
+              });
   hooks.after(REFRAST_CALL(vkAllocateDescriptorSets),
-              [](LayerDevice& device, auto* info, auto* handles) {
+              [](TrackedDevice& device, auto* info, auto* handles) {
                 const auto pool = device.descriptorPools[info->descriptorPool];
                 for (uint32_t i = 0; i < info->descriptorSetCount; ++i) {
                   const SetLayoutPtr layout = device.setLayouts[info->pSetLayouts[i]];
@@ -152,7 +153,7 @@ void addObjectHooks(Hooks& hooks) {
                 }
               });
   hooks.before(REFRAST_CALL(vkFreeDescriptorSets),
-               [](LayerDevice& device, auto handle, uint32_t count, auto* sets) {
+               [](TrackedDevice& device, auto handle, uint32_t count, auto* sets) {
                  const auto pool = device.descriptorPools[handle];
                  for (VkDescriptorSet set : std::span(sets, count)) {
                    if (pool) pool->sets.erase(set);
@@ -160,27 +161,28 @@ void addObjectHooks(Hooks& hooks) {
                  }
                });
   hooks.before(REFRAST_CALL(vkResetDescriptorPool),
-               [](LayerDevice& device, auto pool, auto) { freeSets(device, pool); });
-  hooks.before(REFRAST_CALL(vkDestroyDescriptorPool), [](LayerDevice& device, auto pool, auto*) {
+               [](TrackedDevice& device, auto pool, auto) { freeSets(device, pool); });
+  hooks.before(REFRAST_CALL(vkDestroyDescriptorPool), [](TrackedDevice& device, auto pool, auto*) {
     freeSets(device, pool);
     device.descriptorPools.remove(pool);
   });
-  hooks.destroys<&LayerDevice::setLayouts>(REFRAST_CALL(vkDestroyDescriptorSetLayout));
-  hooks.destroys<&LayerDevice::pipelineLayouts>(REFRAST_CALL(vkDestroyPipelineLayout));
-  hooks.destroys<&LayerDevice::templates>(REFRAST_CALL(vkDestroyDescriptorUpdateTemplate));
+  hooks.destroys<&TrackedDevice::setLayouts>(REFRAST_CALL(vkDestroyDescriptorSetLayout));
+  hooks.destroys<&TrackedDevice::pipelineLayouts>(REFRAST_CALL(vkDestroyPipelineLayout));
+  hooks.destroys<&TrackedDevice::templates>(REFRAST_CALL(vkDestroyDescriptorUpdateTemplate));
 }
 
 void addUpdateHooks(Hooks& hooks) {
-  hooks.after(
-      REFRAST_CALL(vkUpdateDescriptorSets),
-      [](LayerDevice& device, uint32_t writeCount, auto* writes, uint32_t copyCount, auto* copies) {
-        for (const VkWriteDescriptorSet& write : std::span(writes, writeCount)) {
-          if (const SetPtr set = device.sets[write.dstSet]) update(device, *set, write);
-        }
-        for (const VkCopyDescriptorSet& each : std::span(copies, copyCount)) copy(device, each);
-      });
+  hooks.after(REFRAST_CALL(vkUpdateDescriptorSets),
+              [](TrackedDevice& device, uint32_t writeCount, auto* writes, uint32_t copyCount,
+                 auto* copies) {
+                for (const VkWriteDescriptorSet& write : std::span(writes, writeCount)) {
+                  if (const SetPtr set = device.sets[write.dstSet]) update(device, *set, write);
+                }
+                for (const VkCopyDescriptorSet& each : std::span(copies, copyCount))
+                  copy(device, each);
+              });
   hooks.after(REFRAST_CALL(vkUpdateDescriptorSetWithTemplate),
-              [](LayerDevice& device, auto handle, auto templateHandle, const void* data) {
+              [](TrackedDevice& device, auto handle, auto templateHandle, const void* data) {
                 const SetPtr set = device.sets[handle];
                 const auto steps = device.templates[templateHandle];
                 if (!set || !steps) return;
@@ -193,9 +195,9 @@ void push(const CommandRecorder& recorder, VkPipelineBindPoint point, VkPipeline
           uint32_t index, const std::function<void(TrackedSet&)>& write) {
   const auto layout = recorder.device.pipelineLayouts[handle];
   if (!layout || !layout->sets.at(index)) return;
-  TrackedSet pushed = {.layout = layout->sets[index]};
-  write(pushed);
-  recorder.add([=](FrameBuilder& frame) { frame.state().pushDescriptors(point, index, pushed); });
+  const auto pushed = std::make_shared<TrackedSet>(TrackedSet{.layout = layout->sets[index]});
+  write(*pushed);
+  recorder.add(op::PushSet{point, index, pushed});
 }
 
 void addCommandHooks(Hooks& hooks) {
@@ -208,9 +210,7 @@ void addCommandHooks(Hooks& hooks) {
                    if (!set) continue;
                    const BoundSet bound = {set, copyOf(offsets, set->layout->dynamicOffsets)};
                    offsets += bound.dynamicOffsets.size();
-                   recorder.add([=](FrameBuilder& frame) {
-                     frame.state().sets[{point, first + i}] = bound;
-                   });
+                   recorder.add(op::BindSet{point, first + i, bound});
                  }
                });
   hooks.record(REFRAST_CALL(vkCmdPushDescriptorSetKHR),
@@ -241,4 +241,4 @@ void addDescriptorHooks(Hooks& hooks) {
   addCommandHooks(hooks);
 }
 
-}  // namespace refrast::capture
+}  // namespace refrast::front

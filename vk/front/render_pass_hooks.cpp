@@ -2,10 +2,9 @@
 #include "refrast/format/format.h"
 #include "refrast/state/chain.h"
 #include "vk/common/image_copies.h"
-#include "vk/layer/frame_builder.h"
-#include "vk/layer/layer.h"
+#include "vk/front/hooks.h"
 
-namespace refrast::capture {
+namespace refrast::front {
 namespace {
 
 constexpr const char* multiview = "multiview";
@@ -19,7 +18,7 @@ std::vector<uint32_t> indicesOf(const Reference* references, uint32_t count) {
 
 // What the two versions of the create-info struct have in common.
 template <class Info>
-TrackedRenderPass& addRenderPass(LayerDevice& device, const Info& info, VkRenderPass handle) {
+TrackedRenderPass& addRenderPass(TrackedDevice& device, const Info& info, VkRenderPass handle) {
   TrackedRenderPass& renderPass = device.renderPasses.add(handle);
   for (const auto& each : std::span(info.pAttachments, info.attachmentCount)) {
     renderPass.slots.push_back({each.loadOp, each.stencilLoadOp, each.storeOp, each.stencilStoreOp,
@@ -72,7 +71,7 @@ void addExtras(const VkRenderPassCreateInfo2& info, TrackedRenderPass& renderPas
   }
 }
 
-std::vector<ViewPtr> viewsOf(const LayerDevice& device, const VkImageView* handles,
+std::vector<ViewPtr> viewsOf(const TrackedDevice& device, const VkImageView* handles,
                              uint32_t count) {
   std::vector<ViewPtr> views;
   for (VkImageView handle : copyOf(handles, count)) views.push_back(device.views[handle]);
@@ -107,11 +106,10 @@ void beginRenderPass(const CommandRecorder& recorder, const VkRenderPassBeginInf
   for (size_t i = 0; i < views.size(); ++i) {
     if (views[i]) changeLayouts(recorder, renderPass->slots.at(i), *views[i]);
   }
-  recorder.add([passes = subpassUses(*renderPass, views, begin, framebuffer->layers)](
-                   FrameBuilder& frame) { frame.beginPasses(passes); });
+  recorder.add(op::BeginPass{subpassUses(*renderPass, views, begin, framebuffer->layers)});
 }
 
-AttachmentUse attachmentUse(const LayerDevice& device, const VkRenderingAttachmentInfo* info) {
+AttachmentUse attachmentUse(const TrackedDevice& device, const VkRenderingAttachmentInfo* info) {
   if (!info || !info->imageView) return {};
   AttachmentUse use = {device.views[info->imageView]};
   use.ops.loadOp = info->loadOp;
@@ -133,27 +131,27 @@ void beginRendering(const CommandRecorder& recorder, const VkRenderingInfo& info
   pass.stencil = attachmentUse(recorder.device, info.pStencilAttachment);
   pass.resumes = info.flags & VK_RENDERING_RESUMING_BIT;
   pass.problem = info.viewMask ? multiview : unknownInChain(info.pNext, {});
-  recorder.add([pass](FrameBuilder& frame) { frame.beginPasses({pass}); });
+  recorder.add(op::BeginPass{{pass}});
 }
 
 }  // namespace
 
 void addRenderPassHooks(Hooks& hooks) {
-  const auto created = [](LayerDevice& device, auto* info, auto*, VkRenderPass* handle) {
+  const auto created = [](TrackedDevice& device, auto* info, auto*, VkRenderPass* handle) {
     addExtras(*info, addRenderPass(device, *info, *handle));
   };
   hooks.after(REFRAST_CALL(vkCreateRenderPass), created);
   hooks.after(REFRAST_CALL(vkCreateRenderPass2), created);
   hooks.after(REFRAST_CALL(vkCreateFramebuffer),
-              [](LayerDevice& device, auto* info, auto*, auto* handle) {
+              [](TrackedDevice& device, auto* info, auto*, auto* handle) {
                 const bool imageless = info->flags & VK_FRAMEBUFFER_CREATE_IMAGELESS_BIT;
                 device.framebuffers.add(*handle) = {
                     {},
                     viewsOf(device, info->pAttachments, imageless ? 0 : info->attachmentCount),
                     info->layers};
               });
-  hooks.destroys<&LayerDevice::renderPasses>(REFRAST_CALL(vkDestroyRenderPass));
-  hooks.destroys<&LayerDevice::framebuffers>(REFRAST_CALL(vkDestroyFramebuffer));
+  hooks.destroys<&TrackedDevice::renderPasses>(REFRAST_CALL(vkDestroyRenderPass));
+  hooks.destroys<&TrackedDevice::framebuffers>(REFRAST_CALL(vkDestroyFramebuffer));
 
   const auto begun = [](const CommandRecorder& recorder, auto* begin, auto) {
     beginRenderPass(recorder, *begin);
@@ -164,13 +162,11 @@ void addRenderPassHooks(Hooks& hooks) {
     beginRendering(recorder, *info);
   });
   const auto next = [](const CommandRecorder& recorder, auto...) {
-    recorder.add([](FrameBuilder& frame) { frame.nextSubpass(); });
+    recorder.add(op::NextSubpass{});
   };
   hooks.record(REFRAST_CALL(vkCmdNextSubpass), next);
   hooks.record(REFRAST_CALL(vkCmdNextSubpass2), next);
-  const auto end = [](const CommandRecorder& recorder, auto...) {
-    recorder.add([](FrameBuilder& frame) { frame.endPass(); });
-  };
+  const auto end = [](const CommandRecorder& recorder, auto...) { recorder.add(op::EndPass{}); };
   hooks.record(REFRAST_CALL(vkCmdEndRenderPass), end);
   hooks.record(REFRAST_CALL(vkCmdEndRenderPass2), end);
   // It has the type of vkCmdEndRenderPass, so it needs a lambda of its own.
@@ -178,4 +174,4 @@ void addRenderPassHooks(Hooks& hooks) {
                [](const CommandRecorder& recorder) { decltype(end){}(recorder); });
 }
 
-}  // namespace refrast::capture
+}  // namespace refrast::front

@@ -2,15 +2,10 @@
 #include <bit>
 
 #include "refrast/state/dynamic_state.h"
-#include "vk/layer/frame_builder.h"
-#include "vk/layer/layer.h"
+#include "vk/front/hooks.h"
 
-namespace refrast::capture {
+namespace refrast::front {
 namespace {
-
-void addState(const CommandRecorder& recorder, cmd::SetState command) {
-  recorder.add([command = std::move(command)](FrameBuilder& frame) { frame.state().set(command); });
-}
 
 // A command whose parameters are its values; where the state has faces, the first is their mask.
 template <VkDynamicState state, class Function>
@@ -21,7 +16,7 @@ void values(Hooks& hooks, Call<Function> call) {
       command.first = command.words.front();
       command.words.erase(command.words.begin());
     }
-    addState(recorder, std::move(command));
+    recorder.add(std::move(command));
   });
 }
 
@@ -30,7 +25,7 @@ template <VkDynamicState state, class Function>
 void range(Hooks& hooks, Call<Function> call) {
   hooks.record(call,
                [](const CommandRecorder& recorder, uint32_t first, uint32_t count, auto* items) {
-                 addState(recorder, cmd::setStates(state, first, copyOf(items, count)));
+                 recorder.add(cmd::setStates(state, first, copyOf(items, count)));
                });
 }
 
@@ -38,7 +33,7 @@ void range(Hooks& hooks, Call<Function> call) {
 template <VkDynamicState state, class Function>
 void list(Hooks& hooks, Call<Function> call) {
   hooks.record(call, [](const CommandRecorder& recorder, uint32_t count, auto* items) {
-    addState(recorder, cmd::setStates(state, 0, copyOf(items, count)));
+    recorder.add(cmd::setStates(state, 0, copyOf(items, count)));
   });
 }
 
@@ -70,7 +65,7 @@ void addCoreStateHooks(Hooks& hooks) {
                                                     REFRAST_CALL(vkCmdSetPrimitiveRestartEnable));
   hooks.record(REFRAST_CALL(vkCmdSetBlendConstants), [](const CommandRecorder& recorder,
                                                         const float* constants) {
-    addState(recorder, cmd::setStates(VK_DYNAMIC_STATE_BLEND_CONSTANTS, 0, copyOf(constants, 4)));
+    recorder.add(cmd::setStates(VK_DYNAMIC_STATE_BLEND_CONSTANTS, 0, copyOf(constants, 4)));
   });
 }
 
@@ -103,13 +98,13 @@ void addExtensionStateHooks(Hooks& hooks) {
                                                    REFRAST_CALL(vkCmdSetLineStippleEnableEXT));
   values<VK_DYNAMIC_STATE_DEPTH_CLIP_NEGATIVE_ONE_TO_ONE_EXT>(
       hooks, REFRAST_CALL(vkCmdSetDepthClipNegativeOneToOneEXT));
-  hooks.record(REFRAST_CALL(vkCmdSetLineStippleEXT),
-               [](const CommandRecorder& recorder, uint32_t factor, uint32_t pattern) {
-                 addState(recorder, {VK_DYNAMIC_STATE_LINE_STIPPLE_EXT, 0, {factor, pattern}});
-               });
+  hooks.record(REFRAST_CALL(vkCmdSetLineStippleEXT), [](const CommandRecorder& recorder,
+                                                        uint32_t factor, uint32_t pattern) {
+    recorder.add(cmd::SetState{VK_DYNAMIC_STATE_LINE_STIPPLE_EXT, 0, {factor, pattern}});
+  });
   hooks.record(REFRAST_CALL(vkCmdSetSampleMaskEXT),
                [](const CommandRecorder& recorder, uint32_t samples, const VkSampleMask* mask) {
-                 addState(recorder, {VK_DYNAMIC_STATE_SAMPLE_MASK_EXT, 0, {samples, *mask}});
+                 recorder.add(cmd::SetState{VK_DYNAMIC_STATE_SAMPLE_MASK_EXT, 0, {samples, *mask}});
                });
 }
 
@@ -120,10 +115,7 @@ void bindVertexBuffers(const CommandRecorder& recorder, uint32_t first, uint32_t
     const BoundBuffer bound = {recorder.device.buffers[buffers[i]], offsets[i],
                                sizes ? sizes[i] : VK_WHOLE_SIZE};
     const std::optional<VkDeviceSize> stride = strides ? std::optional(strides[i]) : std::nullopt;
-    recorder.add([=](FrameBuilder& frame) {
-      frame.state().vertexBuffers[first + i] = bound;
-      if (stride) frame.state().strides[first + i] = static_cast<uint32_t>(*stride);
-    });
+    recorder.add(op::BindVertexBuffer{first + i, bound, stride});
   }
 }
 
@@ -139,20 +131,14 @@ void setVertexInput(const CommandRecorder& recorder, uint32_t bindingCount,
     input.vertexAttributeDescriptions.push_back(
         {each.location, each.binding, each.format, each.offset});
   }
-  recorder.add([input](FrameBuilder& frame) {
-    frame.state().vertexInput = input;
-    for (const VertexBinding& each : input.vertexBindingDescriptions)
-      frame.state().strides[each.binding] = each.stride;
-  });
+  recorder.add(std::move(input));
 }
 
 void addBindingHooks(Hooks& hooks) {
-  hooks.record(REFRAST_CALL(vkCmdBindPipeline), [](const CommandRecorder& recorder, auto point,
-                                                   VkPipeline handle) {
-    recorder.add([point, pipeline = recorder.device.pipelines[handle]](FrameBuilder& frame) {
-      frame.state().pipelines[point] = pipeline;
-    });
-  });
+  hooks.record(REFRAST_CALL(vkCmdBindPipeline),
+               [](const CommandRecorder& recorder, auto point, VkPipeline handle) {
+                 recorder.add(op::BindPipeline{point, recorder.device.pipelines[handle]});
+               });
   const auto bindVertices = [](const auto&... args) { bindVertexBuffers(args...); };
   hooks.record(REFRAST_CALL(vkCmdBindVertexBuffers), bindVertices);
   hooks.record(REFRAST_CALL(vkCmdBindVertexBuffers2), bindVertices);
@@ -161,20 +147,14 @@ void addBindingHooks(Hooks& hooks) {
   hooks.record(
       REFRAST_CALL(vkCmdBindIndexBuffer),
       [](const CommandRecorder& recorder, VkBuffer handle, VkDeviceSize offset, VkIndexType type) {
-        recorder.add([type, bound = BoundBuffer{recorder.device.buffers[handle], offset}](
-                         FrameBuilder& frame) {
-          frame.state().indexBuffer = bound;
-          frame.state().indexType = type;
-        });
+        recorder.add(op::BindIndexBuffer{{recorder.device.buffers[handle], offset}, type});
       });
-  hooks.record(REFRAST_CALL(vkCmdPushConstants), [](const CommandRecorder& recorder,
-                                                    VkPipelineLayout, VkShaderStageFlags stages,
-                                                    uint32_t offset, uint32_t size,
-                                                    const void* data) {
-    recorder.add([=, bytes = copyOf(static_cast<const uint8_t*>(data), size)](FrameBuilder& frame) {
-      frame.state().pushConstants(stages, offset, bytes);
-    });
-  });
+  hooks.record(REFRAST_CALL(vkCmdPushConstants),
+               [](const CommandRecorder& recorder, VkPipelineLayout, VkShaderStageFlags stages,
+                  uint32_t offset, uint32_t size, const void* data) {
+                 recorder.add(op::PushConstants{stages, offset,
+                                                copyOf(static_cast<const uint8_t*>(data), size)});
+               });
 }
 
 }  // namespace
@@ -185,4 +165,4 @@ void addStateHooks(Hooks& hooks) {
   addBindingHooks(hooks);
 }
 
-}  // namespace refrast::capture
+}  // namespace refrast::front

@@ -1,24 +1,12 @@
 // Draws, dispatches, queries and secondary command buffers.
-#include "refrast/base/fail.h"
-#include "vk/layer/frame_builder.h"
-#include "vk/layer/layer.h"
+#include "vk/front/hooks.h"
 
-namespace refrast::capture {
+namespace refrast::front {
 namespace {
-
-template <class Draw>
-void addDraw(const CommandRecorder& recorder, const Draw& draw) {
-  recorder.add([draw](FrameBuilder& frame) { frame.draw(draw); });
-}
 
 template <class T>
 const T& strided(const T* first, uint32_t index, uint32_t stride) {
   return *reinterpret_cast<const T*>(reinterpret_cast<const char*>(first) + size_t{index} * stride);
-}
-
-// The draws of one multi-draw command differ from single ones in their DrawIndex alone.
-void noteDrawIndex(const CommandRecorder& recorder, uint32_t count) {
-  if (count > 1) recorder.add([](FrameBuilder& frame) { frame.requireNoDrawIndex(); });
 }
 
 template <bool indexed>
@@ -26,83 +14,77 @@ void addIndirectHooks(Hooks& hooks, Call<PFN_vkCmdDrawIndirect> plain,
                       Call<PFN_vkCmdDrawIndirectCount> counted) {
   hooks.record(plain, [](const CommandRecorder& recorder, VkBuffer buffer, VkDeviceSize offset,
                          uint32_t count, uint32_t stride) {
-    addDraw(recorder,
-            IndirectDraw{indexed, {recorder.device.buffers[buffer], offset}, {}, count, stride});
+    recorder.add(
+        op::DrawIndirect{indexed, {recorder.device.buffers[buffer], offset}, {}, count, stride});
   });
   hooks.record(counted,
                [](const CommandRecorder& recorder, VkBuffer buffer, VkDeviceSize offset,
                   VkBuffer countBuffer, VkDeviceSize countOffset, uint32_t count, uint32_t stride) {
-                 const LayerDevice& device = recorder.device;
-                 addDraw(recorder, IndirectDraw{indexed,
-                                                {device.buffers[buffer], offset},
-                                                {device.buffers[countBuffer], countOffset},
-                                                count,
-                                                stride});
+                 const TrackedDevice& device = recorder.device;
+                 recorder.add(op::DrawIndirect{indexed,
+                                               {device.buffers[buffer], offset},
+                                               {device.buffers[countBuffer], countOffset},
+                                               count,
+                                               stride});
                });
 }
 
 void addDirectHooks(Hooks& hooks) {
   hooks.record(REFRAST_CALL(vkCmdDraw), [](const CommandRecorder& recorder, auto... parameters) {
-    addDraw(recorder, cmd::Draw{parameters...});
+    recorder.add(cmd::Draw{parameters...});
   });
   hooks.record(REFRAST_CALL(vkCmdDrawIndexed),
                [](const CommandRecorder& recorder, auto... parameters) {
-                 addDraw(recorder, cmd::DrawIndexed{parameters...});
+                 recorder.add(cmd::DrawIndexed{parameters...});
                });
   hooks.record(REFRAST_CALL(vkCmdDrawMultiEXT), [](const CommandRecorder& recorder, uint32_t count,
                                                    auto* draws, uint32_t instances,
                                                    uint32_t firstInstance, uint32_t stride) {
-    noteDrawIndex(recorder, count);
+    op::MultiDraw<cmd::Draw> multi;
     for (uint32_t i = 0; i < count; ++i) {
       const VkMultiDrawInfoEXT& each = strided(draws, i, stride);
-      addDraw(recorder, cmd::Draw{each.vertexCount, instances, each.firstVertex, firstInstance});
+      multi.draws.push_back({each.vertexCount, instances, each.firstVertex, firstInstance});
     }
+    recorder.add(std::move(multi));
   });
-  hooks.record(REFRAST_CALL(vkCmdDrawMultiIndexedEXT),
-               [](const CommandRecorder& recorder, uint32_t count, auto* draws, uint32_t instances,
-                  uint32_t firstInstance, uint32_t stride, const int32_t* vertexOffset) {
-                 noteDrawIndex(recorder, count);
-                 for (uint32_t i = 0; i < count; ++i) {
-                   const VkMultiDrawIndexedInfoEXT& each = strided(draws, i, stride);
-                   addDraw(recorder,
-                           cmd::DrawIndexed{each.indexCount, instances, each.firstIndex,
-                                            vertexOffset ? *vertexOffset : each.vertexOffset,
-                                            firstInstance});
-                 }
-               });
+  hooks.record(
+      REFRAST_CALL(vkCmdDrawMultiIndexedEXT),
+      [](const CommandRecorder& recorder, uint32_t count, auto* draws, uint32_t instances,
+         uint32_t firstInstance, uint32_t stride, const int32_t* vertexOffset) {
+        op::MultiDraw<cmd::DrawIndexed> multi;
+        for (uint32_t i = 0; i < count; ++i) {
+          const VkMultiDrawIndexedInfoEXT& each = strided(draws, i, stride);
+          multi.draws.push_back({each.indexCount, instances, each.firstIndex,
+                                 vertexOffset ? *vertexOffset : each.vertexOffset, firstInstance});
+        }
+        recorder.add(std::move(multi));
+      });
   hooks.record(
       REFRAST_CALL(vkCmdClearAttachments), [](const CommandRecorder& recorder, uint32_t count,
                                               auto* attachments, uint32_t rectCount, auto* rects) {
-        const cmd::ClearAttachments clear = {copyOf(attachments, count), copyOf(rects, rectCount)};
-        recorder.add([clear](FrameBuilder& frame) { frame.addInPass(clear); });
+        recorder.add(cmd::ClearAttachments{copyOf(attachments, count), copyOf(rects, rectCount)});
       });
 }
 
 void addDispatchHooks(Hooks& hooks) {
   hooks.record(REFRAST_CALL(vkCmdDispatch), [](const CommandRecorder& recorder, auto... counts) {
-    recorder.add(
-        [dispatch = cmd::Dispatch{counts...}](FrameBuilder& frame) { frame.dispatch(dispatch); });
+    recorder.add(op::Dispatch{{counts...}});
   });
   hooks.record(REFRAST_CALL(vkCmdDispatchBase), [](const CommandRecorder& recorder, uint32_t x,
                                                    uint32_t y, uint32_t z, auto... counts) {
-    recorder.add([base = x | y | z, dispatch = cmd::Dispatch{counts...}](FrameBuilder& frame) {
-      if (base != 0) failUnsupported("its first workgroup is not 0");
-      frame.dispatch(dispatch);
-    });
+    recorder.add(op::Dispatch{{counts...}, {x, y, z}});
   });
-  hooks.record(REFRAST_CALL(vkCmdDispatchIndirect), [](const CommandRecorder& recorder,
-                                                       VkBuffer handle, VkDeviceSize offset) {
-    recorder.add([offset, buffer = recorder.device.buffers[handle]](FrameBuilder& frame) {
-      const BoundBuffer counts = {buffer, offset, sizeof(VkDispatchIndirectCommand)};
-      frame.dispatch(cmd::DispatchIndirect{frame.buffers().use(counts, Access::read, "indirect")});
-    });
-  });
+  hooks.record(REFRAST_CALL(vkCmdDispatchIndirect),
+               [](const CommandRecorder& recorder, VkBuffer handle, VkDeviceSize offset) {
+                 recorder.add(op::DispatchIndirect{
+                     {recorder.device.buffers[handle], offset, sizeof(VkDispatchIndirectCommand)}});
+               });
 }
 
 // Only occlusion queries are kept. The others change nothing until their results are copied.
 void addQueryHooks(Hooks& hooks) {
   hooks.after(REFRAST_CALL(vkCreateQueryPool),
-              [](LayerDevice& device, auto* info, auto*, VkQueryPool* handle) {
+              [](TrackedDevice& device, auto* info, auto*, VkQueryPool* handle) {
                 device.occlusionPools.erase(*handle);
                 if (info->queryType == VK_QUERY_TYPE_OCCLUSION)
                   device.occlusionPools.insert(*handle);
@@ -110,10 +92,10 @@ void addQueryHooks(Hooks& hooks) {
   const auto begin = [](const CommandRecorder& recorder, VkQueryPool pool, uint32_t query,
                         VkQueryControlFlags flags, auto...) {
     if (!recorder.device.occlusionPools.contains(pool)) return;
-    recorder.add([=](FrameBuilder& frame) { frame.beginQuery({pool, query}, flags); });
+    recorder.add(op::BeginQuery{{pool, query}, flags});
   };
   const auto end = [](const CommandRecorder& recorder, VkQueryPool pool, uint32_t query, auto...) {
-    recorder.add([=](FrameBuilder& frame) { frame.endQuery({pool, query}); });
+    recorder.add(op::EndQuery{{pool, query}});
   };
   hooks.record(REFRAST_CALL(vkCmdBeginQuery), begin);
   hooks.record(REFRAST_CALL(vkCmdBeginQueryIndexedEXT), begin);
@@ -124,21 +106,20 @@ void addQueryHooks(Hooks& hooks) {
       [](const CommandRecorder& recorder, VkQueryPool pool, uint32_t first, uint32_t count,
          VkBuffer handle, VkDeviceSize offset, VkDeviceSize stride, VkQueryResultFlags flags) {
         for (uint32_t i = 0; i < count; ++i) {
-          recorder.add([=, buffer = recorder.device.buffers[handle]](FrameBuilder& frame) {
-            frame.copyQueryResult({pool, first + i}, {buffer, offset + i * stride}, flags);
-          });
+          recorder.add(op::CopyQueryResult{
+              {pool, first + i}, {recorder.device.buffers[handle], offset + i * stride}, flags});
         }
       });
 }
 
 void addCommandBufferHooks(Hooks& hooks) {
   hooks.around(REFRAST_CALL(vkBeginCommandBuffer),
-               [](LayerDevice& device, auto next, VkCommandBuffer handle, auto* info) {
+               [](TrackedDevice& device, auto next, VkCommandBuffer handle, auto* info) {
                  track(device, [&] { device.recordings.add(handle); });
                  return next(handle, info);
                });
   hooks.before(REFRAST_CALL(vkFreeCommandBuffers),
-               [](LayerDevice& device, VkCommandPool, uint32_t count, auto* handles) {
+               [](TrackedDevice& device, VkCommandPool, uint32_t count, auto* handles) {
                  for (VkCommandBuffer handle : std::span(handles, count))
                    device.recordings.remove(handle);
                });
@@ -149,7 +130,7 @@ void addCommandBufferHooks(Hooks& hooks) {
                    if (!secondary) continue;
                    for (const LayoutChange& change : secondary->layoutChanges)
                      recorder.recording.layoutChanges.push_back(change);
-                   recorder.add([secondary](FrameBuilder& frame) { frame.run(*secondary); });
+                   recorder.add(op::Execute{secondary});
                  }
                });
 }
@@ -167,4 +148,4 @@ void addDrawHooks(Hooks& hooks) {
   addCommandBufferHooks(hooks);
 }
 
-}  // namespace refrast::capture
+}  // namespace refrast::front

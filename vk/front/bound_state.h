@@ -3,15 +3,12 @@
 
 #include <map>
 
-#include "vk/front/descriptor_set.h"
-#include "vk/layer/buffer_uses.h"
+#include "vk/front/recording.h"
 
-namespace refrast::capture {
+namespace refrast::front {
 
-struct BoundSet {
-  SetPtr set;
-  std::vector<uint32_t> dynamicOffsets;
-};
+// Those of graphics and compute that the stages belong to.
+std::vector<VkPipelineBindPoint> bindPointsOf(VkShaderStageFlags stages);
 
 struct BoundState {
   std::map<VkPipelineBindPoint, PipelinePtr> pipelines;
@@ -26,9 +23,7 @@ struct BoundState {
   // Graphics stages whose ranges overlap are always updated together, so they share one block.
   std::map<VkPipelineBindPoint, Bytes> constants;
 
-  void set(const cmd::SetState& command);
-  void pushDescriptors(VkPipelineBindPoint point, uint32_t index, const TrackedSet& pushed);
-  void pushConstants(VkShaderStageFlags stages, uint32_t offset, const Bytes& bytes);
+  void apply(const StateChange& change);
 };
 
-}  // namespace refrast::capture
+}  // namespace refrast::front

@@ -1,0 +1,12 @@
+// A program's copies and clears as a scene's.
+#pragma once
+
+#include "vk/layer/buffer_uses.h"
+#include "vk/layer/image_uses.h"
+
+namespace refrast::capture {
+
+// Notes what the command uses. Throws Error when a scene cannot hold that.
+Command sceneCommand(const Transfer& transfer, ImageUses& images, BufferUses& buffers);
+
+}  // namespace refrast::capture
