@@ -49,7 +49,7 @@ class Compare : public Subcommand {
           "--profile weakest assumes the loosest limits that Vulkan permits");
     }
     return {.kind = Target::Kind::saved,
-            .profile = {.name = plan.profile ? plan.profile->name : plan.against},
+            .profile = plan.profile.value_or(DeviceProfile{.name = plan.against}),
             .folder = "saved"};
   }
 

@@ -9,7 +9,7 @@ if(NOT REFRAST_SANITIZE)
 endif()
 
 # Listed here so that clang-tidy knows how they are compiled.
-foreach(name cpu_only judge)
+foreach(name cpu_only judge released plugin plugin_host)
   add_library(outside_${name} OBJECT EXCLUDE_FROM_ALL package/outside/${name}.cpp)
   refrast_configure(outside_${name})
 endforeach()

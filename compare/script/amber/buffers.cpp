@@ -64,7 +64,8 @@ bool AmberParser::readShape(Resource& resource, std::optional<uint32_t>& size) {
     size = tokens_.uint32("a size");
   } else if (tokens_.accept("MIP_LEVELS")) {
     resource.mipLevels = tokens_.uint32("a number of levels");
-    if (resource.mipLevels == 0 || resource.mipLevels > std::bit_width(limits::imageDimension)) {
+    constexpr uint32_t mostLevels = std::bit_width(limits::imageDimension);
+    if (resource.mipLevels == 0 || resource.mipLevels > mostLevels) {
       failInvalid("no image has {} MIP_LEVELS", resource.mipLevels);
     }
   } else if (tokens_.accept("SAMPLES")) {

@@ -26,6 +26,31 @@ TEST_F(Tool, AcceptsKnownFailuresAndReportsUnexpectedPasses) {
   EXPECT_THAT(output, HasSubstr("s/known.toml:2: failures[0].devise: unknown key"));
 }
 
+TEST_F(Tool, LimitsAKnownFailureToARangeOfDriverVersions) {
+  writeScene("a.toml");
+  writeFile(path("saved/color.bin"), savedPixels(5));
+  const auto runWith = [&](const std::string& properties, const std::string& range) {
+    writeFile(path("p.json"), "{" + properties + R"( "limits": {"subPixelPrecisionBits": 8,
+        "subTexelPrecisionBits": 8, "mipmapPrecisionBits": 8}})");
+    writeFile(path("known.txt"), "version = 1\nfailures = [{ scene = 'a', " + range + " }]");
+    return run("compare a.toml --against saved --profile p.json --known-failures known.txt");
+  };
+  const std::string mesa = R"x("driverVersion": 1, "driverInfo": "Mesa 25.0.7-2 (LLVM 19.1.7)",)x";
+  EXPECT_EQ(runWith(mesa, "since = '25', before = '25.0.10'"), 0) << output;
+  EXPECT_EQ(runWith(mesa, "since = '25.0.7.0'"), 0);
+  EXPECT_EQ(runWith(mesa, "since = '25.1'"), 1);
+  EXPECT_EQ(runWith(mesa, "before = '25.0.7'"), 1);
+  EXPECT_EQ(runWith(mesa, "before = '3'"), 1) << "numbers are not compared as text";
+  const std::string packed = "\"driverVersion\": " + std::to_string(5 << 22 | 2 << 12 | 1) + ",";
+  EXPECT_EQ(runWith(packed, "since = '5.2.1', before = '5.2.2'"), 0);
+  EXPECT_EQ(runWith("", "before = '99'"), 1) << "an unknown version is in no range";
+  for (const std::string bad : {"before = 25.10", "since = '25.x'", "since = '25.'", "since = ''",
+                                "since = '2', before = '2.0'"}) {
+    EXPECT_EQ(runWith(mesa, bad), 2) << bad;
+    EXPECT_THAT(output, HasSubstr("known.txt:2: failures[0]"));
+  }
+}
+
 TEST_F(Tool, MergesShardsIntoWhatOneRunGives) {
   for (const std::string name : {"a", "b", "d", "e"}) writeScene("s/" + name + ".toml");
   writeScene("s/c.toml", "0.5");

@@ -138,6 +138,23 @@ TEST_F(Tool, AlwaysShowsOmissions) {
   EXPECT_THAT(output, HasSubstr("left out: a mesh draw"));
 }
 
+TEST_F(Tool, AccusesNothingThatAnOmissionInTextCouldExplain) {
+  writeScene("a.toml");
+  writeFile(path("saved/color.bin"), savedPixels(100));
+  const std::string against = " --against saved --profile weakest";
+  ASSERT_EQ(run("compare a.toml" + against), 1);
+  writeFile(path("a.toml"), "omissions = ['a mesh draw']\n" + readText(path("a.toml")));
+  EXPECT_EQ(run("compare a.toml" + against), 0);
+  EXPECT_THAT(output, HasSubstr("1 undefined, 0 in violation"));
+  EXPECT_EQ(run("explain a.toml 2 1" + against), 0);
+  EXPECT_THAT(output, HasSubstr("the capture left out"));
+  ASSERT_EQ(run("convert a.toml -o b.toml"), 0);
+  EXPECT_EQ(run("compare b.toml" + against), 0);
+  // A device that runs the scene lacks the draw too, so all of its result is judged.
+  EXPECT_EQ(run("compare b.toml --all-pixels"), 0);
+  EXPECT_THAT(output, HasSubstr("0 undefined"));
+}
+
 TEST_F(Tool, ReadsTheProfilesOfVulkaninfoAndItsOwn) {
   EXPECT_EQ(run("devices"), 0);
   EXPECT_THAT(output, HasSubstr("SwiftShader"));

@@ -61,8 +61,13 @@ VkPipeline Pipelines::buildParts(const PipelineState& state,
                                  const PipelineTarget& target) {
   std::deque<VkSpecializationInfo> specializations;
   std::vector<VkPipelineShaderStageCreateInfo> stages;
+  // A pipeline that always discards has no fragment shader state, and so may not have that stage
+  // (VUID-VkGraphicsPipelineCreateInfo-pStages-06894).
+  const bool alwaysDiscards = state.graphics.rasterizerDiscardEnable &&
+                              !state.isDynamic(VK_DYNAMIC_STATE_RASTERIZER_DISCARD_ENABLE);
   for (const ShaderStage& stage : state.stages) {
     const bool isFragment = stage.stage == VK_SHADER_STAGE_FRAGMENT_BIT;
+    if (isFragment && alwaysDiscards && (parts & preRasterizationPart)) continue;
     if (!(parts & (isFragment ? fragmentShaderPart : preRasterizationPart))) continue;
     stages.push_back(stageInfo(stage, specializations.emplace_back()));
   }
