@@ -10,7 +10,7 @@ FEATURES, PROPERTIES = "VkPhysicalDeviceFeatures2", "VkPhysicalDeviceProperties2
 
 
 def version_constant(name: str) -> str:
-    match = re.fullmatch(r"VK_(?:API_)?VERSION_(\d)_(\d)", name)
+    match = re.fullmatch(r"VK_(?:[A-Z]+_)?VERSION_(\d)_(\d)", name)
     return f"VK_API_VERSION_{match[1]}_{match[2]}" if match else NEVER
 
 
@@ -52,7 +52,7 @@ def extension_rows(root: ET.Element) -> list[str]:
     rows = []
     for extension in device_extensions(root):
         needs = extension.get("requires", "") + extension.get("depends", "")
-        names = ", ".join(f'"{name}"' for name in re.findall(r"VK_(?!VERSION)\w+", needs))
+        names = ", ".join(f'"{name}"' for name in re.findall(r"VK_(?!(?:[A-Z]+_)?VERSION)\w+", needs))
         rows.append(f'{{"{extension.get("name")}", '
                     f'{version_constant(extension.get("promotedto", ""))}, {{{names}}}}}')
     return rows

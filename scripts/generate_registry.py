@@ -151,7 +151,11 @@ class Registry:
             s_type = members[0].get("values", "VK_STRUCTURE_TYPE_MAX_ENUM")
             infos.append(f'{{"{name}", sizeof({name}), {s_type}, '
                          f'"{element.get("structextends", "")}", membersOf{name}}},')
-        return lines + ["const StructInfo structTable[] = {", *infos, "};"]
+        aliases = [f'{{"{name}", structTable + {self.struct_index[self.resolve(name)]}}},'
+                   for name, element in self.types.items()
+                   if element.get("alias") and self.resolve(name) in self.structs]
+        return lines + ["const StructInfo structTable[] = {", *infos, "};",
+                        "constexpr StructAlias aliasTable[] = {", *aliases, "};"]
 
     def command_tables(self) -> list[str]:
         lines, infos = [], []
@@ -181,6 +185,7 @@ class Registry:
             "}",
             "std::span<const EnumInfo> enums() { return enumTable; }",
             "std::span<const StructInfo> structs() { return structTable; }",
+            "std::span<const StructAlias> structAliases() { return aliasTable; }",
             "std::span<const StructInfo> commands() { return commandTable; }",
             "std::span<const char* const> vendorTags() { return tagTable; }",
             *(f"template <> const EnumInfo& enumInfo<{name}>() "

@@ -26,7 +26,13 @@ bool StructInfo::canExtend(std::string_view base) const {
   return list.find("," + std::string(base) + ",") != list.npos;
 }
 
-const StructInfo* findStruct(std::string_view name) { return findByName(structs(), name); }
+const StructInfo* findStruct(std::string_view name) {
+  if (const StructInfo* found = findByName(structs(), name)) return found;
+  for (const StructAlias& each : structAliases()) {
+    if (name == each.name) return each.type;
+  }
+  return nullptr;
+}
 
 const StructInfo* findStruct(VkStructureType sType) {
   if (sType == VK_STRUCTURE_TYPE_MAX_ENUM) return nullptr;

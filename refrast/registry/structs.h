@@ -51,6 +51,13 @@ struct StructInfo {
 
 // The structs of vulkan_core.h, less those of video and those with bit fields.
 std::span<const StructInfo> structs();
+
+// A struct that is promoted takes a new name, and keeps the old one as an alias.
+struct StructAlias {
+  const char* name;
+  const StructInfo* type;
+};
+std::span<const StructAlias> structAliases();
 // Null when there is none.
 const StructInfo* findStruct(std::string_view name);
 const StructInfo* findStruct(VkStructureType sType);

@@ -33,6 +33,10 @@ const Names exempt = {
     // These are unsupported.
     "VkSamplerYcbcrConversionInfo", "VkPipelineShaderStageRequiredSubgroupSizeCreateInfo",
     "VkPipelineShaderStageCreateFlagBits", "VK_SAMPLE_COUNT_32_BIT", "VK_SAMPLE_COUNT_64_BIT",
+    // So are these, which are core in the headers of Vulkan 1.4.
+    "VkPipelineRobustnessCreateInfo", "VkPipelineCreateFlags2CreateInfo",
+    "VkRenderingAttachmentLocationInfo", "VkRenderingInputAttachmentIndexInfo",
+    "VK_PIPELINE_CREATE_NO_PROTECTED_ACCESS_BIT", "VK_PIPELINE_CREATE_PROTECTED_ACCESS_ONLY_BIT",
     // A shader has one stage.
     "VK_SHADER_STAGE_ALL_GRAPHICS", "VK_SHADER_STAGE_ALL"};
 

@@ -57,6 +57,11 @@ TEST(Registry, DescribesStructsAndCommands) {
   EXPECT_STREQ(info.member("attachments")->length, "attachmentCount");
   EXPECT_TRUE(registry::structInfo<VkPipelineColorWriteCreateInfoEXT>().canExtend(info.name));
   EXPECT_FALSE(registry::structInfo<VkViewport>().canExtend(info.name));
+  // Old names stay, whichever one the headers make the struct's own.
+  EXPECT_EQ(registry::findStruct("VkPipelineRenderingCreateInfoKHR"),
+            &registry::structInfo<VkPipelineRenderingCreateInfo>());
+  EXPECT_EQ(registry::findStruct("VkPipelineRasterizationLineStateCreateInfoEXT"),
+            &registry::structInfo<VkPipelineRasterizationLineStateCreateInfoEXT>());
   EXPECT_EQ(registry::findCommand("vkCmdSetLineStippleEXT")->member("lineStipplePattern")->size,
             2u);
 }
