@@ -14,8 +14,12 @@ endif()
 foreach(scene IN LISTS scenes)
   cmake_path(GET scene PARENT_PATH driver)
   cmake_path(GET scene STEM name)
+  set(launcher "")
+  if(name STREQUAL tessellation_wireframe_facing)
+    set(launcher ${CMAKE_CURRENT_SOURCE_DIR}/findings/on_some_heap)
+  endif()
   add_test(NAME findings/${driver}/${name}
-    COMMAND refrast::tool compare ${findings}/${scene} --device ${driver} --validate
+    COMMAND ${launcher} $<TARGET_FILE:refrast::tool> compare ${findings}/${scene} --device ${driver} --validate
       --known-failures ${CMAKE_CURRENT_SOURCE_DIR}/known_failures/${driver}.toml)
   set_tests_properties(findings/${driver}/${name} PROPERTIES ENVIRONMENT ${driverEnvironment})
 endforeach()

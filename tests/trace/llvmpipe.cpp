@@ -149,6 +149,13 @@ bool keepMadePointsInView(Draw& draw) {
          draw.replace("gl_PointSize = ", guard + " gl_PointSize = ");
 }
 
+bool keepMadeLinesInView(Draw& draw) {
+  const std::string guard =
+      "gl_Position.xy = clamp(gl_Position.xy, -abs(gl_Position.w), abs(gl_Position.w)); ";
+  return draw.hasLines() && !draw.says(guard) &&
+         draw.replace("EmitVertex();", "{ " + guard + "EmitVertex(); }");
+}
+
 bool hasNarrowComponents(const Draw& draw) {
   return std::any_of(draw.pass.colorAttachments.begin(), draw.pass.colorAttachments.end(),
                      [&](const Attachment& each) {
@@ -284,6 +291,17 @@ std::vector<Workaround> llvmpipeWorkarounds() {
          return draw.isMultisampled() && draw.rasterizesLines() && draw.state.stippledLineEnable &&
                 change(draw.state.lineStipplePattern, 0xFFFF);
        })},
+  };
+}
+
+std::vector<Workaround> llvmpipe25Workarounds() {
+  return {
+      {"findings/llvmpipe/anisotropy_zero_footprint", eachDraw([](Draw& draw) {
+         return draw.sampler() && change(draw.sampler()->info.anisotropyEnable, false);
+       })},
+      {"findings/llvmpipe/line_through_eye_plane",
+       eachDraw([](Draw& draw) { return draw.rasterizesLines() && bringInFront(draw); })},
+      {"findings/llvmpipe/geometry_line_outside", eachDraw(keepMadeLinesInView)},
   };
 }
 

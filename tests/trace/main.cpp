@@ -6,6 +6,7 @@
 #include "compare/files/output.h"
 #include "compare/fuzz/generator.h"
 #include "compare/reduce/reducer.h"
+#include "compare/results/driver_version.h"
 #include "refrast/error.h"
 #include "tests/trace/workarounds.h"
 #include "vk/device/worker/child_device.h"
@@ -23,12 +24,16 @@ class Tracer {
         target_{device_.profile(), [this](VkFormat each) { return device_.formatSupport(each); }},
         subject_{device_.profile(),
                  [this](const Scene& scene) { return render(scene); },
-                 {.threads = 1}} {}
+                 {.threads = 1}} {
+    if (driver != "llvmpipe" || parseVersion(driverVersion(device_.profile())) < Version{25})
+      return;
+    for (Workaround& each : llvmpipe25Workarounds()) workarounds_.push_back(std::move(each));
+  }
 
   void run(uint64_t seed) {
     const Scene scene = fuzz::generateScene(seed, target_);
     reduce::Subject strict = subject_;
-    strict.render = [this](const Scene& each) { return validated_.render(each); };
+    strict.render = [&](const Scene& each) { return renderValidated(each, seed); };
     const std::optional<reduce::Fault> fault = findFault(scene, strict, &pixels_);
     ++scenes_;
     if (!fault) return;
@@ -62,6 +67,18 @@ class Tracer {
     } catch (const Error& error) {
       if (error.kind() != Error::Kind::device) throw;
       return device_.render(scene);
+    }
+  }
+
+  // The validation layer has crashes of its own, which say nothing about the driver.
+  Frame renderValidated(const Scene& scene, uint64_t seed) {
+    try {
+      return validated_.render(scene);
+    } catch (const Error& error) {
+      if (error.kind() != Error::Kind::device) throw;
+      Frame frame = device_.render(scene);
+      fmt::print("seed {}: not validated, as it fails only under the validation layer\n", seed);
+      return frame;
     }
   }
 

@@ -17,6 +17,8 @@ struct Workaround {
 
 // Erratic ones come first. Those that move vertices change the most, and so come last.
 std::vector<Workaround> llvmpipeWorkarounds();
+// For the faults that came with Mesa 25.
+std::vector<Workaround> llvmpipe25Workarounds();
 std::vector<Workaround> swiftShaderWorkarounds();
 
 // Steps that both lists use. Each says whether it has changed anything.

@@ -1,4 +1,5 @@
 #include "vk/device.h"
+#include "compare/results/driver_version.h"
 #include "vk/device/context/device_choice.h"
 
 #include <gmock/gmock.h>
@@ -104,6 +105,8 @@ TEST_P(OnDriver, GivesTheBytesThatAnotherProgramGot) {
   const std::string folder = test::sharedPath("verdicts");
   if (folder.empty()) GTEST_SKIP() << "there is no folder of further cases";
   Device device(GetParam(), validating);
+  const std::string then = driverVersion(readProfile(folder + "/profiles/" + GetParam() + ".json"));
+  if (driverVersion(device.profile()) != then) GTEST_SKIP() << "the bytes are those of " << then;
   for (const std::string& path : scenesBelow(folder + "/scenes")) {
     const Scene scene = readSceneFile(path).scene;
     const std::string stored = folder + "/" + GetParam() + "/" + pathStem(path);

@@ -2,6 +2,7 @@
 // there.
 #include "compare/files/input.h"
 #include "compare/files/text.h"
+#include "compare/results/driver_version.h"
 #include "compare/script/toml_form.h"
 #include "refrast/oracle.h"
 #include "tests/compare/script/run_script.h"
@@ -64,8 +65,9 @@ TEST_F(PublicScripts, GiveTheirResultsOnTheReferenceAndTheSameBytesAsToml) {
 }
 
 // Its 8-bit rasterizer misses an interpolated colour by more than a step: docs/driver-findings.md.
-TEST_F(PublicScripts, ShowOneKnownViolationOnLavapipe) {
-  EXPECT_GE(checkOn("llvmpipe", "texture_lod"), 0.95);
+TEST_F(PublicScripts, ShowOnlyAKnownViolationOnLavapipe) {
+  const bool mended = parseVersion(driverVersion(Device("llvmpipe").profile())) >= Version{25};
+  EXPECT_GE(checkOn("llvmpipe", mended ? "" : "texture_lod"), 0.95);
 }
 
 // A fifth of the scripts need tessellation, geometry shaders or formats that it lacks.

@@ -83,6 +83,10 @@ VkBool32 Instance::onMessage(VkDebugUtilsMessageSeverityFlagBitsEXT severity,
   // A warning with no VUID is advice on valid use, such as a shader output that nothing reads.
   const bool isAdvice = severity == VK_DEBUG_UTILS_MESSAGE_SEVERITY_WARNING_BIT_EXT &&
                         !std::strstr(data->pMessage, "VUID-");
+  // Layer 1.4.309 compares a dynamic sample count with every attachment of the render pass, not
+  // with those of the subpass. Our own validation has checked the real rule.
+  const std::string_view rule = data->pMessageIdName ? data->pMessageIdName : "";
+  if (rule.ends_with("-rasterizationSamples-07474")) return VK_FALSE;
   auto& self = *static_cast<Instance*>(instance);
   const std::lock_guard lock(self.mutex_);
   if (!isAdvice && self.message_.empty()) self.message_ = data->pMessage;

@@ -95,9 +95,19 @@ std::unique_ptr<WorkerProcess> startWorker(const ChildOptions& options) {
                                          options.environment);
 }
 
+Bytes exchange(WorkerProcess& worker, const ChildOptions& options, const Bytes& request) {
+  try {
+    return worker.exchange(request, options.timeoutSeconds);
+  } catch (const Error& error) {
+    if (!options.device.validation) throw;
+    throw Error(error.kind(),
+                error.cause() + "; the validation layer was on, and may be the cause");
+  }
+}
+
 template <class Result, class... Args>
 Result ask(WorkerProcess& worker, const ChildOptions& options, const Args&... request) {
-  Wire reply(worker.exchange(Wire().put(request...).bytes(), options.timeoutSeconds));
+  Wire reply(exchange(worker, options, Wire().put(request...).bytes()));
   if (reply.get<bool>()) return reply.get<Result>();
   const auto kind = reply.get<Error::Kind>();
   const auto cause = reply.get<std::string>();
