@@ -11,7 +11,7 @@ ORDER = {
     "refrast": """. base registry format memory state sampling transfer
         shader/spirv shader/ir shader/passes shader/lower shader/machine command
         assembly validation compute stages raster attachment fragment draw geometry renderer
-        interval oracle/base oracle/draw oracle/geometry oracle/raster oracle/stages
+        model interval oracle/base oracle/draw oracle/geometry oracle/raster oracle/stages
         oracle/attachment oracle/fragment oracle/renderer oracle/verdict""",
     "vk": ". common front layer device/context device/plan device/run device/worker",
     "compare": """. files toml glsl scene script script/amber script/vkscript read

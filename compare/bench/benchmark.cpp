@@ -30,6 +30,7 @@ struct Series {
   Result result;
   double firstMs = 0;
   std::vector<double> frameMs, deviceMs;
+  Frame modelFrame = {};  // The last one, if the series is a model's.
 
   bool running() const { return result.verdict < Outcome::skipped && !result.failed(); }
 
@@ -105,8 +106,16 @@ class Benchmark {
   void onEachDevice(Work work) {
     for (size_t i = 0; i < devices_.size(); ++i) {
       if (!devices_[i].running()) continue;
-      attempt(devices_[i].result, [&] { work(pool_.open(targets_[i]), targets_[i], devices_[i]); });
+      attempt(devices_[i].result, [&] { work(targets_[i], devices_[i]); });
     }
+  }
+
+  // A model's time includes compiling its shaders.
+  double timeModel(const Target& target, Series& series) const {
+    const Stopwatch clock;
+    series.modelFrame = target.model->render(
+        file_.scene, {options_.threads.back(), options_.judge.oracle.stepBudget});
+    return clock.elapsedMs();
   }
 
   // The main thread count goes first, so that its first frame finds nothing compiled.
@@ -119,9 +128,10 @@ class Benchmark {
       run.renderer->renderFrame();
       run.series.firstMs = clock.elapsedMs();
     }
-    onEachDevice([&](ChildDevice& device, const Target& target, Series& series) {
+    onEachDevice([&](const Target& target, Series& series) {
       waitUntilThreadsSleep();
-      series.firstMs = device.prepare(file_.scene, target.build).wallMs;
+      series.firstMs = target.model ? timeModel(target, series)
+                                    : pool_.open(target).prepare(file_.scene, target.build).wallMs;
     });
   }
 
@@ -130,9 +140,10 @@ class Benchmark {
       waitUntilThreadsSleep();
       run.timeFrame();
     }
-    onEachDevice([](ChildDevice& device, const Target&, Series& series) {
+    onEachDevice([&](const Target& target, Series& series) {
       waitUntilThreadsSleep();
-      const FrameTime time = device.timeFrame();
+      if (target.model) return series.frameMs.push_back(timeModel(target, series));
+      const FrameTime time = pool_.open(target).timeFrame();
       series.frameMs.push_back(time.wallMs);
       if (time.deviceMs) series.deviceMs.push_back(*time.deviceMs);
     });
@@ -158,8 +169,9 @@ class Benchmark {
       throw Error(Error::Kind::invalid, "internal error: the picture depends on the thread count");
     }
     if (!reference_.failed()) reference_.timing = referenceTiming();
-    onEachDevice([&](ChildDevice& device, const Target& target, Series& series) {
-      const Frame shown = device.readFrame();
+    onEachDevice([&](const Target& target, Series& series) {
+      const Frame shown =
+          target.model ? std::move(series.modelFrame) : pool_.open(target).readFrame();
       Comparison(file_, frame, shown, target.profile, options_.judge).describe(series.result);
       if (series.result.failed()) return;
       Timing& timing = series.result.timing.emplace(series.timing(runs_[0].frames[0]));

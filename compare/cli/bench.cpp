@@ -36,7 +36,7 @@ class Bench : public Subcommand {
     declareScenes(arguments, scenes_);
     arguments.option(
         "--device", "NAME", devices_,
-        "An index, part of a device's name, all (default), or reference for no device");
+        "An index, part of a device's name, all (default), a model, or reference for no device");
     arguments.option("--frames", "N", options_.frames, "Timed frames after the first (default 10)")
         .range(1, 1e6);
     arguments.option("--threads", "N,...", threads_,

@@ -3,6 +3,7 @@
 #include "compare/cli/subcommand.h"
 #include "compare/files/text.h"
 #include "compare/results/summary.h"
+#include "refrast/model/model.h"
 #include "refrast/registry/enums.h"
 #include "vk/common/profile_members.h"
 #include "vk/device/context/device_choice.h"
@@ -26,10 +27,14 @@ std::vector<std::string> describe(size_t index, const DeviceProfile& device) {
 class Devices : public Subcommand {
   void declare(Arguments& arguments) override {
     arguments.option("--profile", "NAME", profileOf_,
-                     "Print this device's profile instead, for compare --profile");
+                     "Print this device's or model's profile instead, for compare --profile");
   }
 
   int run() override {
+    if (model::isModelName(profileOf_)) {
+      fmt::print("{}", profileJson(model::Model(profileOf_).profile()));
+      return exitFine;
+    }
     const std::vector<DeviceProfile> devices = listDevicesInChild();
     // This throws when there is no device at all.
     const size_t chosen = chooseDevice(devices, profileOf_);

@@ -48,6 +48,10 @@ class Explain : public Subcommand {
       frame = readSaved(scene, reference);
     } else if (device_ == referenceName) {
       frame = reference;
+    } else if (model::isModelName(device_)) {
+      const model::Model device(device_);
+      frame = device.render(scene, {.stepBudget = judge_.oracle.stepBudget});
+      profile = device.profile();
     } else if (!device_.empty()) {
       ChildDevice device(device_, child_);
       frame = device.render(scene);

@@ -44,9 +44,7 @@ class Fuzz : public Subcommand {
     preparePublication(publication_);
     makeFolder(output_);
     run_.start();
-    const fuzz::Target target = {run_.subject().profile, [this](VkFormat format) {
-                                   return run_.device().formatSupport(format);
-                                 }};
+    const fuzz::Target target = run_.abilities();
     fuzz::Campaign campaign(target, run_.subject(),
                             {topics, !unreduced_, [] { return !LongRun::interrupted(); }});
 

@@ -27,8 +27,9 @@ void onSignal(int signal) {
 }  // namespace
 
 void LongRun::declare(Arguments& arguments) {
-  arguments.option("--device", "NAME", name_,
-                   "An index, or part of a device's name (default: the first)");
+  arguments.option(
+      "--device", "NAME", name_,
+      "An index, part of a device's name, model:NAME or model:SEED (default: the first)");
   arguments
       .option("--build", "KIND", build_,
               "How the device builds pipelines: monolithic (default), library or dynamic")
@@ -48,14 +49,25 @@ void LongRun::start() {
   const std::vector<Target> targets = findTargets({name_}, build_, child_);
   target_ = targets.at(0);
   if (target_.kind == Target::Kind::missing) throw Error(Error::Kind::device, target_.problem);
-  if (target_.kind != Target::Kind::device || lowerCase(name_) == "all")
-    failInvalid("--device must name one real device");
-  device_ = std::make_unique<ChildDevice>(std::to_string(target_.index), child_);
-  subject_ = {device_->profile(),
-              [this](const Scene& scene) { return device_->render(scene, target_.build); },
-              judge_.oracle};
+  if (target_.kind == Target::Kind::reference || lowerCase(name_) == "all")
+    failInvalid("--device must name one real device, or a model");
+  if (target_.model) {
+    if (build_ != buildNames[0] || child_.device.validation)
+      failInvalid("--build and --validate are for real devices");
+    subject_ = reduce::modelSubject(*target_.model, judge_.oracle);
+  } else {
+    device_ = std::make_unique<ChildDevice>(std::to_string(target_.index), child_);
+    subject_ = {device_->profile(),
+                [this](const Scene& scene) { return device_->render(scene, target_.build); },
+                judge_.oracle};
+  }
   std::signal(SIGINT, onSignal);
   std::signal(SIGTERM, onSignal);
+}
+
+fuzz::Target LongRun::abilities() {
+  if (target_.model) return fuzz::modelTarget(subject_.profile);
+  return {subject_.profile, [this](VkFormat format) { return device_->formatSupport(format); }};
 }
 
 bool LongRun::interrupted() { return firstSignalTime != 0; }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "compare/cli/run_arguments.h"
+#include "compare/fuzz/generator.h"
 #include "compare/reduce/fault.h"
 
 namespace refrast::cli {
@@ -13,7 +14,8 @@ class LongRun {
   void start();
   static bool interrupted();
 
-  ChildDevice& device() { return *device_; }
+  // What the device can do.
+  fuzz::Target abilities();
   const reduce::Subject& subject() const { return subject_; }
   // With the names filled in.
   Result startResult(const std::string& scene) const { return target_.startResult(scene); }

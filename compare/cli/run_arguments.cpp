@@ -48,10 +48,11 @@ void JudgeArguments::apply(JudgeOptions& options) const {
 }
 
 Argument RunArguments::declare(Arguments& arguments, const std::string& defaultDevice) {
-  const Argument device = arguments.option(
-      "--device", "NAME", devices_,
-      fmt::format("An index, part of a device's name, or all; may be repeated (default: {})",
-                  defaultDevice));
+  const Argument device =
+      arguments.option("--device", "NAME", devices_,
+                       fmt::format("An index, part of a device's name, all, model:NAME or "
+                                   "model:SEED; may be repeated (default: {})",
+                                   defaultDevice));
   const Argument output =
       arguments.option("-o,--output", "DIR", plan.output, "Write pictures to DIR/<scene stem>/");
   arguments.flag("--raw", plan.raw, "With -o, write the raw bytes too").needs(output);
@@ -101,7 +102,7 @@ std::vector<Result> RunArguments::run(const std::vector<std::string>& scenes,
   const bool hasDevice = plan.targets.size() > 1 || plan.targets[0].kind == Target::Kind::device ||
                          plan.targets[0].kind == Target::Kind::missing;
   if (!hasDevice && (build_ != buildNames[0] || plan.child.device.validation)) {
-    failInvalid("--build and --validate are for devices: give --device");
+    failInvalid("--build and --validate are for devices: give --device with a real one");
   }
   std::string lastBadInput;
   return runScenes(plan, [&](Result& result) {

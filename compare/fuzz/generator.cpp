@@ -271,7 +271,9 @@ FormatSupport referenceFormatSupport(VkFormat format) {
 
 }  // namespace
 
-Target referenceTarget() { return {referenceProfile(), referenceFormatSupport, true}; }
+Target referenceTarget() { return modelTarget(referenceProfile()); }
+
+Target modelTarget(const DeviceProfile& profile) { return {profile, referenceFormatSupport, true}; }
 
 Scene generateScene(uint64_t seed, const Target& target, std::span<const Topic> only) {
   return Generator(seed, target, only).generate();

@@ -49,6 +49,8 @@ struct Target {
 
 // Everything that the reference renderer can do.
 Target referenceTarget();
+// The same, within the limits of a model device.
+Target modelTarget(const DeviceProfile& profile);
 
 // The same seed, topics and target give the same scene on every machine. With no topics given,
 // the seed picks a few.

@@ -100,7 +100,7 @@ void varyLines(Dice& dice, const Framebuffer& framebuffer, GraphicsState& state)
     state.lineRasterizationMode = VK_LINE_RASTERIZATION_MODE_RECTANGULAR_EXT;
     stipple = "stippledRectangularLines";
   }
-  if (!dice.sometimesWith(stipple, 25)) return;
+  if (*stipple == 0 || !dice.sometimesWith(stipple, 25)) return;
   state.stippledLineEnable = true;
   state.lineStippleFactor = dice.between(1, 3);
   state.lineStipplePattern = dice.pick({0x00FFu, 0x0F0Fu, 0xF0F3u, 0x5555u});

@@ -20,6 +20,12 @@ void addPlaces(Fault& fault, const std::string& name, const std::vector<Verdict>
 
 }  // namespace
 
+Subject modelSubject(const model::Model& model, const OracleOptions& oracle) {
+  const RenderOptions options = {oracle.threads, oracle.stepBudget};
+  return {model.profile(), [=](const Scene& scene) { return model.render(scene, options); },
+          oracle};
+}
+
 uint64_t Fault::count() const {
   uint64_t total = 0;
   for (const auto& each : places) total += each.second.size();

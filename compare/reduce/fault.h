@@ -6,6 +6,7 @@
 #include <optional>
 #include <set>
 
+#include "refrast/model/model.h"
 #include "refrast/oracle.h"
 
 namespace refrast::reduce {
@@ -17,6 +18,8 @@ struct Subject {
   std::function<Frame(const Scene&)> render;
   OracleOptions oracle;
 };
+
+Subject modelSubject(const model::Model& model, const OracleOptions& oracle);
 
 struct Fault {
   std::optional<Finding> finding;  // The commonest violation. None for a crash.

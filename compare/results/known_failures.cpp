@@ -7,6 +7,7 @@
 #include "compare/files/input.h"
 #include "compare/files/text.h"
 #include "compare/scene/vulkan_values.h"
+#include "refrast/model/model.h"
 #include "vk/device/context/device_choice.h"
 
 namespace refrast {
@@ -23,6 +24,8 @@ bool matchesScene(const std::string& pattern, const std::string& scene) {
 }
 
 bool matchesDevice(const std::string& name, const std::string& device) {
+  // The whole name, since model:1 is another device than model:12.
+  if (model::isModelName(device)) return name.empty() || lowerCase(name) == device;
   if (name.empty()) return device != referenceName;
   try {
     chooseDevice({{.name = device}}, name);

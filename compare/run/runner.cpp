@@ -49,9 +49,10 @@ class SceneJob {
     if (plan_.compare) reference_ = renderReference();
   }
 
-  Frame renderReference() const {
-    return render(file_.scene, {plan_.judge.oracle.threads, plan_.judge.oracle.stepBudget});
+  RenderOptions renderOptions() const {
+    return {plan_.judge.oracle.threads, plan_.judge.oracle.stepBudget};
   }
+  Frame renderReference() const { return render(file_.scene, renderOptions()); }
 
   // A driver that damages its own memory may fail only in a later, innocent scene.
   Frame renderOnDevice(const Target& target, Result& result) {
@@ -71,6 +72,7 @@ class SceneJob {
 
   Frame frameOf(const Target& target, Result& result) {
     if (target.kind == Target::Kind::reference) return renderReference();
+    if (target.model) return target.model->render(file_.scene, renderOptions());
     if (target.kind == Target::Kind::missing) validate(file_.scene);
     if (target.kind != Target::Kind::saved) return renderOnDevice(target, result);
     std::string folder = plan_.against + "/" + entry_.folder;

@@ -17,6 +17,10 @@ class TargetFinder {
 
   void add(const std::string& name) {
     if (lowerCase(name) == referenceName) return append({});
+    if (model::isModelName(name)) {
+      const model::Model found(name);
+      return append({.kind = Target::Kind::model, .profile = found.profile(), .model = found});
+    }
     try {
       if (!devices_) devices_ = listDevicesInChild(options_);
       if (lowerCase(name) != "all") return addDevice(chooseDevice(*devices_, name));
@@ -47,7 +51,8 @@ class TargetFinder {
     const Result names = target.startResult("");
     std::string folder = lowerCase(shortDeviceName(names.device));
     if (!names.build.empty()) folder += "-" + names.build;
-    std::replace(folder.begin(), folder.end(), ' ', '-');
+    std::ranges::replace_if(
+        folder, [](char c) { return c == ' ' || c == ':'; }, '-');
     target.folder = folders_.add(safeFileName(folder));
     targets.push_back(std::move(target));
   }

@@ -3,19 +3,22 @@
 
 #include <map>
 #include <memory>
+#include <optional>
 
 #include "compare/results/result.h"
+#include "refrast/model/model.h"
 #include "vk/device/worker/child_device.h"
 
 namespace refrast {
 
 struct Target {
-  enum class Kind { reference, device, saved, missing };
+  enum class Kind { reference, device, model, saved, missing };
 
   Kind kind = Kind::reference;
   DeviceProfile profile = {.name = referenceName};
   size_t index = 0;  // Of a device, in the loader's order.
   PipelineBuild build = PipelineBuild::monolithic;
+  std::optional<model::Model> model;
   std::string problem;  // Why it is missing.
   std::string folder;   // A name for its files that no other target of the run has.
 
@@ -23,8 +26,9 @@ struct Target {
   Result startResult(const std::string& scene) const;
 };
 
-// Each name is "all", "reference", or a device's as for chooseDevice. `build` is "all" or one of
-// buildNames. A device that is not there gives a target of the kind `missing`.
+// Each name is "all", "reference", a model's, or a device's as for chooseDevice. `build` is "all"
+// or one of buildNames. A device that is not there gives a target of the kind `missing`. Throws
+// Error for a model that does not exist.
 std::vector<Target> findTargets(const std::vector<std::string>& names, const std::string& build,
                                 const ChildOptions& options);
 

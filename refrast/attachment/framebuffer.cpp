@@ -1,6 +1,5 @@
 #include "refrast/attachment/framebuffer.h"
 
-#include "refrast/format/codec.h"
 #include "refrast/state/scene_queries.h"
 
 namespace refrast {
@@ -13,14 +12,6 @@ Surface surfaceOf(const ImageView& view, VkImageAspectFlagBits aspect, const Mem
                   levelLayout(*image.image, range.baseMipLevel, aspect)};
   surface.layout.offset += range.baseArrayLayer * surface.layout.layerBytes;
   return surface;
-}
-
-Texel clearValue(const VkClearValue& value, VkImageAspectFlagBits aspect) {
-  switch (aspect) {
-    case VK_IMAGE_ASPECT_DEPTH_BIT: return {asWord(value.depthStencil.depth)};
-    case VK_IMAGE_ASPECT_STENCIL_BIT: return {value.depthStencil.stencil & 0xFF};
-    default: return asTexel(value.color);
-  }
 }
 
 // DONT_CARE and NONE load and store like LOAD and STORE.
@@ -44,6 +35,14 @@ RenderTarget targetOf(const Scene& scene, const Attachment& attachment,
 }
 
 }  // namespace
+
+Texel clearValue(const VkClearValue& value, VkImageAspectFlagBits aspect) {
+  switch (aspect) {
+    case VK_IMAGE_ASPECT_DEPTH_BIT: return {asWord(value.depthStencil.depth)};
+    case VK_IMAGE_ASPECT_STENCIL_BIT: return {value.depthStencil.stencil & 0xFF};
+    default: return asTexel(value.color);
+  }
+}
 
 Framebuffer::Framebuffer(const Scene& scene, const Pass& pass, const MemoryTable& memory)
     : area(toRect(renderArea(scene, pass))),

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "refrast/base/limits.h"
+#include "refrast/format/codec.h"
 #include "refrast/format/image_layout.h"
 #include "refrast/memory/memory_table.h"
 #include "refrast/raster/grid.h"
@@ -29,10 +30,18 @@ struct RenderTarget {
   std::array<uint8_t, maxTexelBytes> clearTexel = {};
 };
 
+// The part of a clear value that the aspect takes, as encodeTexel wants it.
+Texel clearValue(const VkClearValue& value, VkImageAspectFlagBits aspect);
+
 struct Framebuffer {
   // Indices into `targets`, after the colour attachments.
   static constexpr uint32_t depth = limits::colorAttachments, stencil = depth + 1;
   static constexpr uint32_t targetCount = stencil + 1;
+
+  static VkImageAspectFlagBits aspectOf(uint32_t target) {
+    if (target < depth) return VK_IMAGE_ASPECT_COLOR_BIT;
+    return target == depth ? VK_IMAGE_ASPECT_DEPTH_BIT : VK_IMAGE_ASPECT_STENCIL_BIT;
+  }
 
   // Throws Error when an attachment has no writable memory.
   Framebuffer(const Scene& scene, const Pass& pass, const MemoryTable& memory);

@@ -52,17 +52,18 @@ std::vector<Interpolation> modesOf(const VertexLayout& layout, std::span<const i
 
 }  // namespace
 
-LinkedPipeline::LinkedPipeline(const Scene& scene, const PipelineState& pipeline) {
+LinkedPipeline::LinkedPipeline(const Scene& scene, const PipelineState& pipeline,
+                               const ShaderCompiler& compiler) {
   const DefaultFloatMode floats;
   if (pipeline.bindPoint == VK_PIPELINE_BIND_POINT_COMPUTE) {
-    compute = compile(scene, pipeline.stages.at(0));
+    compute = compiler(scene, pipeline.stages.at(0));
     return;
   }
   const ir::Program* last = nullptr;
   for (int stage = 0; stage < stageCount; ++stage) {
     const ShaderStage* shader = pipeline.find(stageBits[stage]);
     if (!shader) continue;
-    executables[stage] = compile(scene, *shader);
+    executables[stage] = compiler(scene, *shader);
     const ir::Program& program = programOf(*executables[stage]);
     hasSideEffects |= program.sideEffects;
     readsInputAttachments |= program.readsInputAttachments;
@@ -88,7 +89,7 @@ LinkedPipeline::LinkedPipeline(const Scene& scene, const PipelineState& pipeline
   }
 }
 
-LinkedPipelines linkPipelines(const Scene& scene) {
+LinkedPipelines linkPipelines(const Scene& scene, const ShaderCompiler& compiler) {
   LinkedPipelines linked(scene.pipelines.size());
   for (const Pass& pass : scene.passes) {
     for (const Command& command : pass.commands) {
@@ -96,7 +97,8 @@ LinkedPipelines linkPipelines(const Scene& scene) {
       if (!bind || linked[bind->pipeline]) continue;
       const Pipeline& pipeline = scene.pipelines[bind->pipeline];
       try {
-        linked[bind->pipeline] = std::make_shared<const LinkedPipeline>(scene, *pipeline.state);
+        linked[bind->pipeline] =
+            std::make_shared<const LinkedPipeline>(scene, *pipeline.state, compiler);
       } catch (const Error& error) {
         throw error.at(scene.path, pipeline.line);
       }

@@ -10,9 +10,13 @@ namespace refrast {
 
 enum Stage { vertexStage, controlStage, evaluationStage, geometryStage, fragmentStage, stageCount };
 
+using ShaderCompiler =
+    std::function<std::shared_ptr<const Executable>(const Scene&, const ShaderStage&)>;
+
 struct LinkedPipeline {
   // Throws Error.
-  LinkedPipeline(const Scene& scene, const PipelineState& pipeline);
+  LinkedPipeline(const Scene& scene, const PipelineState& pipeline,
+                 const ShaderCompiler& compiler = compile);
 
   std::array<std::shared_ptr<const Executable>, stageCount> executables;  // Null where absent.
   std::shared_ptr<const Executable> compute;  // With it, no other member is set.
@@ -38,6 +42,6 @@ struct LinkedPipeline {
 using LinkedPipelines = std::vector<std::shared_ptr<const LinkedPipeline>>;
 
 // Links the pipelines that the scene binds. Throws Error.
-LinkedPipelines linkPipelines(const Scene& scene);
+LinkedPipelines linkPipelines(const Scene& scene, const ShaderCompiler& compiler = compile);
 
 }  // namespace refrast

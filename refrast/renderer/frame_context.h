@@ -2,7 +2,7 @@
 
 #include "refrast/base/fail.h"
 #include "refrast/command/command_state.h"
-#include "refrast/renderer/draw_queue.h"
+#include "refrast/renderer/hardware.h"
 #include "refrast/renderer/occlusion_queries.h"
 
 namespace refrast {
@@ -13,7 +13,7 @@ struct FrameContext {
   const LinkedPipelines& pipelines;
   const MemoryTable& memory;
   uint64_t stepBudget;
-  DrawQueue& queue;
+  Hardware& hardware;
   CommandState state;
   OcclusionQueries queries;
 

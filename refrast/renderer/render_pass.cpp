@@ -1,7 +1,5 @@
 #include "refrast/renderer/render_pass.h"
 
-#include "refrast/transfer/transfer.h"
-
 namespace refrast {
 namespace {
 
@@ -15,7 +13,7 @@ class RenderPass {
 
   void run() {
     state_.beginPass(pass_);
-    context_.queue.beginPass(framebuffer_);
+    context_.hardware.beginPass(pass_, framebuffer_);
     for (const Command& command : pass_.commands) {
       try {
         execute(command);
@@ -23,7 +21,7 @@ class RenderPass {
         throw error.at(context_.scene.path, command.line());
       }
     }
-    context_.queue.flush(DrawQueue::Flush::resolves);
+    context_.hardware.endPass();
   }
 
  private:
@@ -60,7 +58,7 @@ class RenderPass {
     const cmd::BindIndexBuffer& indices = state_.indexBuffer();
     const VertexSequence sequence(parameters, bufferBytes(indices.buffer, indices.offset),
                                   indices.indexType, fixed_->graphics->primitiveRestartEnable);
-    context_.queue.add({drawState_, pushConstants_, parameters, sequence});
+    context_.hardware.draw({drawState_, pushConstants_, parameters, sequence});
   }
 
   // Remakes the parts of the state that commands have changed.
@@ -103,19 +101,18 @@ class RenderPass {
 
   // Vulkan spec, clears-inside.
   void clear(const cmd::ClearAttachments& command) {
-    context_.queue.flush(DrawQueue::Flush::loads);
     for (const VkClearAttachment& each : command.attachments) {
-      const auto clearAspect = [&](const Attachment& attachment, VkImageAspectFlagBits aspect) {
-        if (!attachment.used() || (each.aspectMask & aspect) == 0) return;
+      const auto clearAspect = [&](const Attachment& attachment, uint32_t target) {
+        if (!attachment.used() || (each.aspectMask & Framebuffer::aspectOf(target)) == 0) return;
         for (const VkClearRect& rect : command.rects) {
-          clearAttachment(attachment.view, aspect, each.clearValue, rect, context_.memory);
+          context_.hardware.clear(target, attachment, each.clearValue, rect, context_.memory);
         }
       };
       if (each.colorAttachment < pass_.colorAttachments.size()) {
-        clearAspect(pass_.colorAttachments[each.colorAttachment], VK_IMAGE_ASPECT_COLOR_BIT);
+        clearAspect(pass_.colorAttachments[each.colorAttachment], each.colorAttachment);
       }
-      clearAspect(pass_.depthAttachment, VK_IMAGE_ASPECT_DEPTH_BIT);
-      clearAspect(pass_.stencilAttachment, VK_IMAGE_ASPECT_STENCIL_BIT);
+      clearAspect(pass_.depthAttachment, Framebuffer::depth);
+      clearAspect(pass_.stencilAttachment, Framebuffer::stencil);
     }
   }
 

@@ -5,19 +5,11 @@
 #include "refrast/base/fail.h"
 #include "refrast/base/float_mode.h"
 #include "refrast/compute/dispatch.h"
+#include "refrast/renderer/reference_hardware.h"
 #include "refrast/renderer/render_pass.h"
-#include "refrast/transfer/transfer.h"
 
 namespace refrast {
 namespace {
-
-int threadCount(const RenderOptions& options) {
-  constexpr int most = 1024;
-  if (options.threads < 0 || options.threads > most) {
-    failInvalid("threads is {}, but must be from 0 to {}", options.threads, most);
-  }
-  return options.threads == 0 ? omp_get_max_threads() : options.threads;
-}
 
 void dispatch(FrameContext& context, const Command& command) {
   const Id pipeline = context.state.computePipeline();
@@ -34,7 +26,7 @@ void runOutsidePass(FrameContext& context, const Pass& pass, StageClock& clock) 
       clock.lap(StageClock::commands);
       if (const auto* copy = command.as<cmd::CopyQueryPoolResults>()) {
         context.queries.copyResults(*copy, context.memory);
-      } else if (!runTransfer(command, context.memory)) {
+      } else if (!context.hardware.transfer(command, context.memory)) {
         dispatch(context, command);
         clock.lap(StageClock::compute);
       }
@@ -47,19 +39,37 @@ void runOutsidePass(FrameContext& context, const Pass& pass, StageClock& clock) 
 
 }  // namespace
 
-struct Renderer::State {
-  explicit State(const RenderOptions& options)
-      : stepBudget(options.stepBudget), queue(threadCount(options), statistics, clock) {}
+int threadCount(const RenderOptions& options) {
+  constexpr int most = 1024;
+  if (options.threads < 0 || options.threads > most) {
+    failInvalid("threads is {}, but must be from 0 to {}", options.threads, most);
+  }
+  return options.threads == 0 ? omp_get_max_threads() : options.threads;
+}
 
-  uint64_t stepBudget;
+struct Renderer::State {
+  uint64_t stepBudget = 0;
   FrameStatistics statistics;
   StageClock clock;
-  DrawQueue queue;
+  std::unique_ptr<Hardware> hardware;
 };
 
-Renderer::Renderer(const RenderOptions& options) : state_(std::make_unique<State>(options)) {}
+Renderer::Renderer(const RenderOptions& options, std::unique_ptr<Hardware> model)
+    : state_(std::make_unique<State>()) {
+  State& state = *state_;
+  state.stepBudget = options.stepBudget;
+  state.hardware = model ? std::move(model)
+                         : std::make_unique<ReferenceHardware>(threadCount(options),
+                                                               state.statistics, state.clock);
+}
 
 Renderer::~Renderer() = default;
+
+LinkedPipelines Renderer::link(const Scene& scene) const {
+  return linkPipelines(scene, [this](const Scene& owner, const ShaderStage& stage) {
+    return state_->hardware->compile(owner, stage);
+  });
+}
 
 FrameStatistics Renderer::run(const Scene& scene, const LinkedPipelines& pipelines,
                               const MemoryTable& memory) {
@@ -72,7 +82,7 @@ FrameStatistics Renderer::run(const Scene& scene, const LinkedPipelines& pipelin
                        pipelines,
                        memory,
                        state.stepBudget,
-                       state.queue,
+                       *state.hardware,
                        CommandState(scene, sizeOf),
                        OcclusionQueries(scene)};
   for (const Pass& pass : scene.passes) {

@@ -7,15 +7,22 @@
 #include "refrast/memory/memory_table.h"
 #include "refrast/render.h"
 #include "refrast/renderer/frame_statistics.h"
+#include "refrast/renderer/hardware.h"
 
 namespace refrast {
+
+// With the default filled in. Throws Error when it is out of range.
+int threadCount(const RenderOptions& options);
 
 // Holds only its threads' scratch memory, so one renderer serves any number of scenes in turn.
 class Renderer {
  public:
-  // Throws Error for bad options.
-  explicit Renderer(const RenderOptions& options = {});
+  // Without `model` it is the reference. Throws Error for bad options.
+  explicit Renderer(const RenderOptions& options = {}, std::unique_ptr<Hardware> model = nullptr);
   ~Renderer();
+
+  // linkPipelines, with this renderer's shaders. Throws Error.
+  LinkedPipelines link(const Scene& scene) const;
 
   // Runs every pass of a valid scene. Bytes come from `memory` alone, never from the scene's
   // `contents`, and code from `pipelines` alone. Throws Error.

@@ -12,11 +12,12 @@ const Scene& validated(const Scene& scene) {
 
 }  // namespace
 
-SceneRenderer::SceneRenderer(const Scene& scene, const RenderOptions& options)
+SceneRenderer::SceneRenderer(const Scene& scene, const RenderOptions& options,
+                             std::unique_ptr<Hardware> model)
     : scene_(validated(scene)),
-      pipelines_(linkPipelines(scene)),
-      memory_(scene),
-      renderer_(options) {}
+      renderer_(options, std::move(model)),
+      pipelines_(renderer_.link(scene)),
+      memory_(scene) {}
 
 FrameStatistics SceneRenderer::renderFrame() {
   if (std::exchange(hasRendered_, true)) memory_.restore();

@@ -9,8 +9,9 @@ namespace refrast {
 class SceneRenderer {
  public:
   // Validates the scene, links its pipelines and loads its resources. The scene must outlive the
-  // renderer. Throws Error.
-  explicit SceneRenderer(const Scene& scene, const RenderOptions& options = {});
+  // renderer. `model` is as for Renderer. Throws Error.
+  explicit SceneRenderer(const Scene& scene, const RenderOptions& options = {},
+                         std::unique_ptr<Hardware> model = nullptr);
 
   // Runs every pass. Nothing of an earlier frame's result is read: whatever the scene both reads
   // and writes is first put back as the scene has it, outside the stages' times. Throws Error.
@@ -23,9 +24,9 @@ class SceneRenderer {
 
  private:
   const Scene& scene_;
+  Renderer renderer_;
   LinkedPipelines pipelines_;
   FrameMemory memory_;
-  Renderer renderer_;
   bool hasRendered_ = false;
 };
 

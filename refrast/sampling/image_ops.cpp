@@ -4,7 +4,7 @@
 #include <cstring>
 
 #include "refrast/sampling/lookups.h"
-#include "refrast/sampling/texel_input.h"
+#include "refrast/sampling/texture_unit.h"
 
 namespace refrast {
 namespace {
@@ -65,18 +65,6 @@ bool isActive(const ImageOperands& operands, size_t lane) {
   return !operands.mask || operands.mask[lane] != 0;
 }
 
-// Vulkan spec, textures-integer-coordinate-operations.
-TexelAddress addressOf(const Texture& texture, const ImageOperands& operands, size_t lane) {
-  const auto read = [&](const uint32_t* row) { return row ? row[lane] : 0; };
-  const auto axis = [&](size_t a) {
-    return static_cast<int32_t>(read(operands.coordinate[a]) + read(operands.offset[a]));
-  };
-  const bool isFlat = texture.dimensions() == 1;
-  const bool hasLayer = texture.isArray() || texture.isCube() || texture.dimensions() == 3;
-  return {axis(0), isFlat ? 0 : axis(1), hasLayer ? axis(isFlat ? 1 : 2) : 0,
-          static_cast<int32_t>(read(operands.lod)), static_cast<int32_t>(read(operands.sample))};
-}
-
 void fetchRun(const Texture& texture, const ImageOperands& operands, size_t first, size_t count,
               const Channels& out) {
   const FormatInfo& format = *texture.format;
@@ -85,7 +73,7 @@ void fetchRun(const Texture& texture, const ImageOperands& operands, size_t firs
   std::optional<uint32_t> anyOffset;
   for (size_t i = 0; i < count && !format.isCompressed(); ++i) {
     if (!isActive(operands, first + i)) continue;
-    if (const auto offset = texelOffset(texture, addressOf(texture, operands, first + i))) {
+    if (const auto offset = texelOffset(texture, fetchAddress(texture, operands, first + i))) {
       anyOffset = offsets[i] = static_cast<uint32_t>(*offset);
       gathered[i] = true;
     }
@@ -99,18 +87,30 @@ void fetchRun(const Texture& texture, const ImageOperands& operands, size_t firs
     if (gathered[i]) continue;
     Texel texel = outside;
     if (isActive(operands, first + i)) {
-      texel = readTexel(texture, addressOf(texture, operands, first + i)).value_or(outside);
+      texel = readTexel(texture, fetchAddress(texture, operands, first + i)).value_or(outside);
     }
     for (size_t c = 0; c < 4; ++c) out[c][i] = texel[c];
   }
 }
 
 uint8_t* writableTexel(const Texture& texture, const ImageOperands& operands, size_t lane) {
-  const std::optional<size_t> offset = texelOffset(texture, addressOf(texture, operands, lane));
+  const std::optional<size_t> offset = texelOffset(texture, fetchAddress(texture, operands, lane));
   return offset && texture.writableBytes ? texture.writableBytes + *offset : nullptr;
 }
 
 }  // namespace
+
+// Vulkan spec, textures-integer-coordinate-operations.
+TexelAddress fetchAddress(const Texture& texture, const ImageOperands& operands, size_t lane) {
+  const auto read = [&](const uint32_t* row) { return row ? row[lane] : 0; };
+  const auto axis = [&](size_t a) {
+    return static_cast<int32_t>(read(operands.coordinate[a]) + read(operands.offset[a]));
+  };
+  const bool isFlat = texture.dimensions() == 1;
+  const bool hasLayer = texture.isArray() || texture.isCube() || texture.dimensions() == 3;
+  return {axis(0), isFlat ? 0 : axis(1), hasLayer ? axis(isFlat ? 1 : 2) : 0,
+          static_cast<int32_t>(read(operands.lod)), static_cast<int32_t>(read(operands.sample))};
+}
 
 void sampleImage(const Texture& texture, const Sampler& sampler, const ImageOperands& operands,
                  Channels out) {

@@ -117,7 +117,7 @@ const TessellatedPatch& TessellationShading::tessellatePatch(const uint32_t* con
   const TessellationLevels levels = {{level(0), level(1), level(2), level(3)},
                                      {level(4), level(5)}};
   if (lastLevels_ != levels) {
-    lastPatch_ = tessellate(mode_, levels);
+    lastPatch_ = tessellate_(mode_, levels);
     lastLevels_ = levels;
   }
   return lastPatch_;

@@ -15,6 +15,12 @@ TessellationMode tessellationMode(const Reflection& control, const Reflection& e
 // One thread's scratch memory.
 class TessellationShading {
  public:
+  using Tessellate =
+      std::function<TessellatedPatch(const TessellationMode&, const TessellationLevels&)>;
+
+  explicit TessellationShading(Tessellate tessellator = tessellate)
+      : tessellate_(std::move(tessellator)) {}
+
   void bind(const Bindings& control, const Bindings& evaluation,
             const PushConstantBlock& pushConstants, VkTessellationDomainOrigin origin);
 
@@ -29,6 +35,7 @@ class TessellationShading {
   void evaluateQueued();
   void flush(const PrimitiveSink& sink);
 
+  Tessellate tessellate_;
   const Bindings *controlBindings_ = nullptr, *evaluationBindings_ = nullptr;
   Executor control_, evaluation_;
   TessellationMode mode_;

@@ -24,14 +24,17 @@ float clampLevel(float level, TessellationSpacing spacing) {
   return level > lowest ? std::min(level, highest) : lowest;
 }
 
-// Which of the first half of n segments is the short one. The spec leaves that open; this is
-// Direct3D 11's choice, which spreads new vertices evenly as the level grows.
-int32_t shortSegment(int32_t n) {
-  const uint32_t others = n / 2 - 1;
+// Which of the first half of n segments is the short one. `spread` is Direct3D 11's choice, which
+// spreads new vertices evenly as the level grows.
+int32_t shortSegment(int32_t n, ShortSegments place) {
+  const int32_t last = n / 2 - 1;
+  if (place != ShortSegments::spread) return place == ShortSegments::atEnds ? 0 : last;
+  const uint32_t others = last;
   return others == 0 ? 0 : 2 * (others - std::bit_floor(others)) + 1;
 }
 
-Subdivision subdivide(float level, TessellationSpacing spacing) {
+Subdivision subdivide(float level, const TessellationMode& mode) {
+  const TessellationSpacing spacing = mode.spacing;
   const double f = clampLevel(level, spacing);
   int32_t n = static_cast<int32_t>(std::ceil(f));
   if (spacing == TessellationSpacing::fractionalEven) n += n % 2;
@@ -42,7 +45,8 @@ Subdivision subdivide(float level, TessellationSpacing spacing) {
   for (int32_t i = 0; 2 * i <= n; ++i) {
     double position = static_cast<double>(i) / n;
     if (progress < 1) {
-      const double before = static_cast<double>(i - (i > shortSegment(n))) / (n - 2);
+      const double before =
+          static_cast<double>(i - (i > shortSegment(n, mode.shortSegments))) / (n - 2);
       position = before + progress * (position - before);
     }
     positions[i] = static_cast<int32_t>(std::rint(position * one));
@@ -52,8 +56,8 @@ Subdivision subdivide(float level, TessellationSpacing spacing) {
 }
 
 // An inner level of 1 counts as 1 + epsilon.
-Subdivision subdivideInner(float level, TessellationSpacing spacing) {
-  return subdivide(level > 1 ? level : 1 + epsilon, spacing);
+Subdivision subdivideInner(float level, const TessellationMode& mode) {
+  return subdivide(level > 1 ? level : 1 + epsilon, mode);
 }
 
 // The vertices along one side of a ring, with their positions along that side.
@@ -139,7 +143,7 @@ class Tessellator {
 
   std::vector<Subdivision> outerSides(std::initializer_list<size_t> levels) const {
     std::vector<Subdivision> sides;
-    for (size_t level : levels) sides.push_back(subdivide(levels_.outer[level], mode_.spacing));
+    for (size_t level : levels) sides.push_back(subdivide(levels_.outer[level], mode_));
     return sides;
   }
 
@@ -165,7 +169,7 @@ class Tessellator {
   void tessellateTriangle() {
     Ring ring = triangleRing(outerSides({2, 0, 1}), 0);
     if (!areAllOne({levels_.outer.data(), 3}) || !areAllOne({levels_.inner.data(), 1})) {
-      const Subdivision all = subdivideInner(levels_.inner[0], mode_.spacing);
+      const Subdivision all = subdivideInner(levels_.inner[0], mode_);
       for (size_t k = 1; 2 * k + 1 < all.size(); ++k) {
         const Subdivision side(all.begin() + k, all.end() - k);
         Ring inner = triangleRing({side, side, side}, all[k]);
@@ -198,8 +202,8 @@ class Tessellator {
   // The first inner level divides u, as in the spec's figures and in drivers; its text has the
   // two swapped. Returns the rectangle's boundary.
   Ring fillInnerRectangle() {
-    const Subdivision us = subdivideInner(levels_.inner[0], mode_.spacing);
-    const Subdivision vs = subdivideInner(levels_.inner[1], mode_.spacing);
+    const Subdivision us = subdivideInner(levels_.inner[0], mode_);
+    const Subdivision vs = subdivideInner(levels_.inner[1], mode_);
     const size_t columns = us.size() - 2, rows = vs.size() - 2, first = patch_.coordinates.size();
     const auto at = [&](size_t x, size_t y) {
       return static_cast<uint32_t>(first + y * columns + x);
@@ -226,8 +230,8 @@ class Tessellator {
 
   // Vulkan spec, tessellation-isoline-tessellation.
   void tessellateIsolines() {
-    const Subdivision vs = subdivide(levels_.outer[0], TessellationSpacing::equal);
-    const Subdivision us = subdivide(levels_.outer[1], mode_.spacing);
+    const Subdivision vs = subdivide(levels_.outer[0], {.spacing = TessellationSpacing::equal});
+    const Subdivision us = subdivide(levels_.outer[1], mode_);
     for (size_t line = 0; line + 1 < vs.size(); ++line) {
       for (size_t i = 0; i < us.size(); ++i) {
         const uint32_t vertex = addVertex(us[i], vs[line]);

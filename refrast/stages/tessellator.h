@@ -12,12 +12,16 @@ namespace refrast {
 enum class TessellationDomain { triangles, quads, isolines };
 enum class TessellationSpacing { equal, fractionalEven, fractionalOdd };
 
+// Where fractional spacing puts its two short segments. The spec leaves that open.
+enum class ShortSegments { spread, atEnds, atMiddle };
+
 struct TessellationMode {
   TessellationDomain domain = TessellationDomain::triangles;
   TessellationSpacing spacing = TessellationSpacing::equal;
   bool clockwise = false;  // VertexOrderCw.
   bool pointMode = false;
   VkTessellationDomainOrigin origin = VK_TESSELLATION_DOMAIN_ORIGIN_UPPER_LEFT;
+  ShortSegments shortSegments = ShortSegments::spread;
 
   uint32_t primitiveVertices() const {
     if (pointMode) return 1;

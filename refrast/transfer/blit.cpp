@@ -2,7 +2,6 @@
 #include <algorithm>
 
 #include "refrast/base/fail.h"
-#include "refrast/sampling/image_ops.h"
 #include "refrast/transfer/commands.h"
 #include "refrast/transfer/image_region.h"
 
@@ -50,8 +49,8 @@ Sampler blitSampler(VkFilter filter) {
   return sampler;
 }
 
-void blitRegion(const Texture& source, const Sampler& sampler, const VkImageBlit& blit,
-                const ImageRegion& destination) {
+void blitRegion(const TextureUnit& unit, const Texture& source, const Sampler& sampler,
+                const VkImageBlit& blit, const ImageRegion& destination) {
   using Row = std::vector<uint32_t>;
   const Row zeros((destination.width + 15) / 16 * 16);
   Row u = zeros, v = zeros, layer = zeros, r = zeros, g = zeros, b = zeros, a = zeros;
@@ -65,22 +64,24 @@ void blitRegion(const Texture& source, const Sampler& sampler, const VkImageBlit
     std::fill(layer.begin(), layer.end(),
               source.isArray() ? asWord(static_cast<float>(z))
                                : sourceCoordinate(blit, &VkOffset3D::z, z));
-    sampleImage(source, sampler, operands, {r.data(), g.data(), b.data(), a.data()});
-    encodeTexels(*destination.format, {r.data(), g.data(), b.data(), a.data()}, destination.width,
-                 destination.row(y, z));
+    unit.sample(source, sampler, operands, {r.data(), g.data(), b.data(), a.data()});
+    unit.encode(*destination.format, {r.data(), g.data(), b.data(), a.data()}, destination.width,
+                destination.row(y, z));
   });
 }
 
 }  // namespace
 
-void transfer::run(const cmd::BlitImage& command, const MemoryTable& memory) {
+void transfer::run(const cmd::BlitImage& command, const MemoryTable& memory,
+                   const TextureUnit& unit) {
   const Image& destination = *memory.images[command.dstImage].image;
   if (formatInfo(destination.format).isCompressed()) {
     failUnsupported("blitting to the compressed image '{}'", destination.name);
   }
   for (const VkImageBlit& blit : command.regions) {
     forEachAspect(blit.srcSubresource.aspectMask, [&](VkImageAspectFlags aspect) {
-      blitRegion(sourceTexture(memory, command.srcImage, withAspect(blit.srcSubresource, aspect)),
+      blitRegion(unit,
+                 sourceTexture(memory, command.srcImage, withAspect(blit.srcSubresource, aspect)),
                  blitSampler(command.filter), blit,
                  regionBetween(memory.images[command.dstImage], Access::write,
                                withAspect(blit.dstSubresource, aspect), blit.dstOffsets));

@@ -77,10 +77,12 @@ uint32_t chooseStepBudget(const ir::Program& program, uint32_t lanes) {
 }  // namespace
 
 std::shared_ptr<const Executable> makeExecutable(std::shared_ptr<const ir::Program> program,
-                                                 Backend backend) {
+                                                 Backend backend,
+                                                 std::shared_ptr<const TextureUnit> textureUnit) {
   auto executable = std::make_shared<Executable>();
   ir::Program batch = *program;
   executable->program = std::move(program);
+  executable->textureUnit = std::move(textureUnit);
   chooseGroups(*executable);
   simplify(batch, ir::Builder::Folding::reference);
   expand(batch);

@@ -4,6 +4,7 @@
 
 #include <set>
 
+#include "refrast/sampling/texture_unit.h"
 #include "refrast/shader/machine/executor.h"
 #include "refrast/shader/machine/kernels.h"
 #include "refrast/shader/machine/native.h"
@@ -28,6 +29,7 @@ struct Executable {
   static constexpr uint32_t scratchRows = 6;  // They come first.
 
   std::shared_ptr<const ir::Program> program;
+  std::shared_ptr<const TextureUnit> textureUnit;
   uint32_t invocationsPerGroup = 1, groupLanes = 1, capacity = batchLanes;
 
   uint32_t stepBudget = 0;  // When the user sets none.
@@ -55,7 +57,8 @@ enum class Backend {
 };
 
 // Throws Error::unsupported past a limit.
-std::shared_ptr<const Executable> makeExecutable(std::shared_ptr<const ir::Program> program,
-                                                 Backend backend);
+std::shared_ptr<const Executable> makeExecutable(
+    std::shared_ptr<const ir::Program> program, Backend backend,
+    std::shared_ptr<const TextureUnit> textureUnit = std::make_shared<TextureUnit>());
 
 }  // namespace refrast

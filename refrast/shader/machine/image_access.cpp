@@ -63,15 +63,16 @@ void Machine::accessImage(const MachineStep& step, uint32_t lane, const uint32_t
                                   .gradientY = three(ir::gradientYArg),
                                   .offset = three(ir::offsetArg),
                                   .sample = arg(ir::sampleArg)};
+  const TextureUnit& unit = *executable_->textureUnit;
   switch (in.op) {
-    case Op::imageSample: return sampleImage(*texture, *sampler, operands, out);
+    case Op::imageSample: return unit.sample(*texture, *sampler, operands, out);
     case Op::imageGather:
-      return gatherImage(*texture, *sampler, operands, access.gatherComponent,
+      return unit.gather(*texture, *sampler, operands, access.gatherComponent,
                          access.gatherOffsets.size() == 8 ? access.gatherOffsets.data() : nullptr,
                          out);
-    case Op::imageQueryLod: return queryImageLod(*texture, *sampler, operands, out);
-    case Op::imageFetch: return fetchImage(*texture, operands, out);
-    case Op::imageWrite: return writeImage(*texture, operands, four(ir::texelArg));
+    case Op::imageQueryLod: return unit.queryLod(*texture, *sampler, operands, out);
+    case Op::imageFetch: return unit.fetch(*texture, operands, out);
+    case Op::imageWrite: return unit.write(*texture, operands, four(ir::texelArg));
     case Op::imageAtomic:
       return runAtomics(in.atomicOp, *texture, operands, four(ir::texelArg), out[0]);
     default: return runQuery(in.op, *texture, operands, out);

@@ -1,0 +1,44 @@
+// Runs a frame's commands with a model's choices. It draws each primitive at once, in plain scalar
+// code, so that no choice costs the reference anything.
+#pragma once
+
+#include <map>
+
+#include "refrast/model/fragment_stage.h"
+#include "refrast/model/model_texture_unit.h"
+#include "refrast/model/primitive_source.h"
+#include "refrast/renderer/hardware.h"
+
+namespace refrast::model {
+
+class ModelHardware : public Hardware {
+ public:
+  // `threads` is at least 1, and has no effect on the result.
+  ModelHardware(const Choices& choices, int threads);
+
+  std::shared_ptr<const Executable> compile(const Scene& scene,
+                                            const ShaderStage& stage) const override;
+  void beginPass(const Pass& pass, const Framebuffer& framebuffer) override;
+  void draw(DrawPiece draw) override;
+  void clear(uint32_t target, const Attachment& attachment, const VkClearValue& value,
+             const VkClearRect& rect, const MemoryTable& memory) override;
+  void endPass() override;
+  bool transfer(const Command& command, const MemoryTable& memory) override;
+
+ private:
+  void drawFigures(const DrawState& state, std::span<const Figure> figures);
+  const Attachment& attachmentOf(uint32_t target) const;
+  void scramble(uint32_t target) const;
+
+  const Choices choices_;
+  const std::shared_ptr<const ModelTextureUnit> textureUnit_;
+  PrimitiveSource primitives_;
+  std::vector<Executor> executors_;  // One for each thread's fragment shader.
+  const Pass* pass_ = nullptr;
+  const Framebuffer* framebuffer_ = nullptr;
+  Targets targets_;
+  // The finer values of this render pass's attachments, by their bytes.
+  std::map<const uint8_t*, std::vector<float>> finer_;
+};
+
+}  // namespace refrast::model
