@@ -17,6 +17,12 @@ function(refrast_configure target)
   # Kernels are built for AVX-512, AVX2 (or NEON) and a portable fallback.
   target_compile_definitions(${target} PRIVATE
     "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SSE4|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)")
+  # Every arm64 CPU has NEON, so there is nothing to choose at run time. Highway's attributes for
+  # that choice ask for AES too, which some CPUs lack.
+  if(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64")
+    target_compile_definitions(${target} PRIVATE HWY_COMPILE_ONLY_STATIC HWY_DISABLE_ATTR)
+    target_compile_options(${target} PRIVATE -fsigned-char)
+  endif()
   if(REFRAST_UNITY)
     cmake_language(EVAL CODE "cmake_language(DEFER CALL refrast_group_by_folder ${target})")
   endif()
