@@ -80,21 +80,30 @@ void setStride(DataType& type, uint32_t stride) {
   type.stride = stride ? checkedSize(stride) : roundUp(type.size, type.alignment);
 }
 
+// Amber drops the low bits of the mantissa, and flushes what is too small to be normal.
+uint32_t amberHalf(float value) {
+  constexpr uint32_t lowBits = 0x1FFF;
+  if (std::isnan(value)) return floatToHalf(value);
+  return floatToHalf(std::abs(value) < 0x1p-14f ? std::copysign(0.0f, value)
+                                                : asFloat(asWord(value) & ~lowBits));
+}
+
 }  // namespace
 
 uint32_t scalarSize(Scalar scalar) { return infoOf(scalar).bits / 8; }
 
 bool isFloat(Scalar scalar) { return infoOf(scalar).kind == NumericKind::sfloat; }
 
-uint64_t encodeReal(Scalar scalar, double value) {
+uint64_t encodeReal(Scalar scalar, double value, Tool tool) {
   if (scalar == Scalar::f64) return std::bit_cast<uint64_t>(value);
-  return scalar == Scalar::f32 ? asWord(float(value)) : floatToHalf(float(value));
+  if (scalar == Scalar::f32) return asWord(float(value));
+  return tool == Tool::amber ? amberHalf(float(value)) : floatToHalf(float(value));
 }
 
 uint64_t encodeNumber(Scalar scalar, std::string_view word, Tool tool) {
   const bool givesBits = tool == Tool::vkRunner && isHexadecimal(word) &&
                          word.find_first_of(".pP") == std::string_view::npos;
-  if (isFloat(scalar) && !givesBits) return encodeReal(scalar, parseReal(word));
+  if (isFloat(scalar) && !givesBits) return encodeReal(scalar, parseReal(word), tool);
   const uint32_t bits = infoOf(scalar).bits;
   const uint64_t mask = ~uint64_t{0} >> (64 - bits);
   const Integer value = parseInteger(word);
@@ -207,11 +216,15 @@ DataType texelType(VkFormat format) {
 }
 
 std::vector<BufferExpectation::Value> readValues(Tokens& tokens, const DataType& type,
-                                                 uint64_t offset, Tool tool) {
+                                                 uint64_t offset, Tool tool, bool expected) {
   std::vector<BufferExpectation::Value> values;
   do {
     const Scalar scalar = type.field(values.size()).scalar;
-    const uint64_t bits = encodeNumber(scalar, tokens.word("a value"), tool);
+    const std::string_view word = tokens.word("a value");
+    // Amber compares a stored half with the number as it is written, so the nearest one stands in.
+    const bool nearest = expected && scalar == Scalar::f16 && tool == Tool::amber;
+    const uint64_t bits =
+        nearest ? floatToHalf(float(parseReal(word))) : encodeNumber(scalar, word, tool);
     values.push_back({offset + type.offset(values.size()), scalar, bits});
   } while (tokens.more());
   return values;

@@ -21,7 +21,7 @@ bool isFloat(Scalar scalar);
 // The stored bits of a number. Amber wraps an integer that does not fit; VkRunner refuses it, and
 // takes a hexadecimal float as its bits.
 uint64_t encodeNumber(Scalar scalar, std::string_view word, Tool tool);
-uint64_t encodeReal(Scalar scalar, double value);
+uint64_t encodeReal(Scalar scalar, double value, Tool tool);
 void storeBits(Scalar scalar, uint64_t bits, uint8_t* bytes);
 void appendBits(Scalar scalar, uint64_t bits, Bytes& bytes);
 
@@ -72,6 +72,6 @@ DataType texelType(VkFormat format);
 
 // Numbers to the end of the line, as a run of values that starts at `offset`.
 std::vector<BufferExpectation::Value> readValues(Tokens& tokens, const DataType& type,
-                                                 uint64_t offset, Tool tool);
+                                                 uint64_t offset, Tool tool, bool expected = false);
 
 }  // namespace refrast::script

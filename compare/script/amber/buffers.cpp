@@ -32,7 +32,7 @@ void fillSeries(Resource& resource, std::string_view start, std::string_view inc
   };
   if (isFloat(scalar)) {
     generate(parseReal(start), parseReal(increment),
-             [&](double value) { return encodeReal(scalar, value); });
+             [&](double value) { return encodeReal(scalar, value, Tool::amber); });
   } else {
     generate(parseInteger(start).bits, parseInteger(increment).bits,
              [](uint64_t value) { return value; });

@@ -36,7 +36,7 @@ BufferExpectation readNumbers(Tokens& tokens, const DataType& type, uint32_t off
   if (!tolerances.empty() && expectation.compareOp != VK_COMPARE_OP_EQUAL) {
     failInvalid("only EQ takes a TOLERANCE");
   }
-  expectation.values = readValues(tokens, type, offset, Tool::amber);
+  expectation.values = readValues(tokens, type, offset, Tool::amber, true);
   setTolerances(expectation, type, tolerances, Tool::amber);
   return expectation;
 }

@@ -42,6 +42,9 @@ std::string dataBlock(const DataType& type, const uint8_t* bytes, size_t size) {
     text += i % perLine == 0 ? "\n  " : " ";
     const std::string number = numberText(type.field(i).scalar, bytes + type.offset(i));
     refuseIf(number.ends_with("inf") || number.ends_with("nan"), "infinite or NaN texels");
+    const double size = std::abs(parseReal(number));
+    refuseIf(type.field(i).scalar == Scalar::f16 && size > 0 && size < 0x1p-14,
+             "denormal 16-bit texels");
     text += number;
   }
   return text + "\nEND";

@@ -26,6 +26,16 @@ std::vector<uint32_t> wordsOf(const std::string& declarations) {
   return words;
 }
 
+TEST(AmberData, TruncatesHalvesAsAmberDoes) {
+  // 0.7 is 1.4 * 2^-1, and 0.4 * 1024 is 409.6: 0x199 when cut, and 0x19A when rounded.
+  EXPECT_THAT(wordsOf("#!amber\nBUFFER b DATA_TYPE float16 DATA 0.7 -0.7 0.00005 65535 END"),
+              ElementsAre(0xB9993999, 0x7BFF0000));
+  EXPECT_THAT(wordsOf("#!amber\nBUFFER b DATA_TYPE float16 SIZE 2 FILL 0.7"),
+              ElementsAre(0x39993999));
+  EXPECT_THAT(wordsOf("#!amber\nBUFFER b DATA_TYPE float16 SIZE 2 SERIES_FROM 0.7 INC_BY 0.7"),
+              ElementsAre(0x3D993999));
+}
+
 // Draws the colour in the push constants, at the depth after it.
 const std::string painter = R"(#!amber
 SHADER vertex vs GLSL
