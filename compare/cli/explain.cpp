@@ -10,6 +10,7 @@
 #include "compare/results/profile_file.h"
 #include "refrast/base/fail.h"
 #include "refrast/render.h"
+#include "vk/device/plan/scene_plan.h"
 
 namespace refrast::cli {
 namespace {
@@ -58,6 +59,7 @@ class Explain : public Subcommand {
       profile = device.profile();
     }
     if (!profile_.empty()) profile = readProfile(profile_);
+    if (!profile_.empty() && device_.empty()) requireSupport(profile, scene);
 
     const Explanation explanation = Oracle(scene, profile, judge_.oracle, reference)
                                         .explain(x_, y_, frame ? &*frame : nullptr, plane);

@@ -82,6 +82,11 @@ class ProfileReader {
                     name);
       }
     }
+    // What is left out gets the widest reading, which for these is not that of 0.
+    VkPhysicalDeviceLimits& limits = profile_.limits;
+    if (!limits_.contains("pointSizeGranularity")) limits.pointSizeGranularity = 1;
+    if (!limits_.contains("lineWidthGranularity")) limits.lineWidthGranularity = 1;
+    if (limits_.contains("strictLines")) profile_.values["strictLines"] = limits.strictLines;
     return std::move(profile_);
   }
 

@@ -12,6 +12,7 @@
 #include "compare/read/omissions.h"
 #include "compare/report/report.h"
 #include "refrast/render.h"
+#include "vk/device/plan/scene_plan.h"
 
 namespace refrast {
 namespace {
@@ -75,6 +76,7 @@ class SceneJob {
     if (target.model) return target.model->render(file_.scene, renderOptions());
     if (target.kind == Target::Kind::missing) validate(file_.scene);
     if (target.kind != Target::Kind::saved) return renderOnDevice(target, result);
+    if (plan_.profile) requireSupport(*plan_.profile, file_.scene);
     std::string folder = plan_.against + "/" + entry_.folder;
     if (plan_.flatAgainst && !isFolder(folder)) folder = plan_.against;
     SavedFrame saved = readSavedFrame(file_.scene, reference_, folder, plan_.only,

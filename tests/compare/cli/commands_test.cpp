@@ -155,6 +155,31 @@ TEST_F(Tool, AccusesNothingThatAnOmissionInTextCouldExplain) {
   EXPECT_THAT(output, HasSubstr("0 undefined"));
 }
 
+TEST_F(Tool, SkipsASceneThatNeedsWhatAProfileDenies) {
+  writeScene("a.toml");
+  std::string scene = readText(path("a.toml"));
+  scene.insert(scene.find("[[passes]]"),
+               "pipelines.p.rasterizationState.depthClampEnable = true\n");
+  writeFile(path("a.toml"), scene);
+  writeFile(path("saved/color.bin"), savedPixels());
+  const auto runWith = [&](const std::string& command, const std::string& features,
+                           const std::string& limits) {
+    writeFile(
+        path("p.json"),
+        R"({"features": {)" + features + R"(}, "limits": {)" + limits +
+            R"("subPixelPrecisionBits": 8, "subTexelPrecisionBits": 8, "mipmapPrecisionBits": 8}})");
+    return run(command + " --against saved --profile p.json");
+  };
+  EXPECT_EQ(runWith("compare a.toml", "", ""), 0) << output;
+  EXPECT_EQ(runWith("compare a.toml", R"("depthClamp": true, "wideLines": false)", ""), 0)
+      << output;
+  EXPECT_EQ(runWith("compare a.toml", R"("depthClamp": false)", ""), 77);
+  EXPECT_THAT(output, HasSubstr("lacks depthClamp"));
+  EXPECT_EQ(runWith("explain a.toml 0 0", R"("depthClamp": false)", ""), 77);
+  EXPECT_EQ(runWith("compare a.toml", "", R"("maxFramebufferWidth": 4,)"), 77);
+  EXPECT_THAT(output, HasSubstr("maxFramebufferWidth"));
+}
+
 TEST_F(Tool, ReadsTheProfilesOfVulkaninfoAndItsOwn) {
   EXPECT_EQ(run("devices"), 0);
   EXPECT_THAT(output, HasSubstr("SwiftShader"));

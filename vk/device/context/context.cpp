@@ -1,27 +1,11 @@
 #include "vk/device/context/context.h"
 
-#include <algorithm>
-
 #include "refrast/base/fail.h"
 #include "refrast/format/format.h"
-#include "vk/common/availability.h"
 #include "vk/common/physical_device.h"
 #include "vk/device/context/device_choice.h"
 
 namespace refrast {
-namespace {
-
-// Extensions that a version took over only as an option, with a feature to say so.
-bool staysOptional(const std::string& extension) {
-  return extension == VK_KHR_DRAW_INDIRECT_COUNT_EXTENSION_NAME ||
-         extension == VK_KHR_SAMPLER_MIRROR_CLAMP_TO_EDGE_EXTENSION_NAME ||
-         extension == VK_EXT_SAMPLER_FILTER_MINMAX_EXTENSION_NAME ||
-         extension == VK_EXT_SHADER_VIEWPORT_INDEX_LAYER_EXTENSION_NAME ||
-         extension == VK_EXT_DESCRIPTOR_INDEXING_EXTENSION_NAME;
-}
-
-}  // namespace
-
 DeviceContext::DeviceContext(const std::string& name, const DeviceOptions& options,
                              uint32_t maxVersion)
     : instance_(options, maxVersion) {
@@ -33,21 +17,18 @@ DeviceContext::DeviceContext(const std::string& name, const DeviceOptions& optio
   if (version_ < VK_API_VERSION_1_1) failUnsupported("{} lacks Vulkan 1.1", profile_.name);
 }
 
-bool DeviceContext::has(const std::string& name) const {
-  if (profile_.value(name)) return true;
-  if (name == "extendedDynamicState" || name == "extendedDynamicState2") {
-    return version_ >= VK_API_VERSION_1_3;
-  }
-  if (name == VK_KHR_GET_PHYSICAL_DEVICE_PROPERTIES_2_EXTENSION_NAME) return true;
-  const auto extensions = deviceExtensions();
-  return std::any_of(extensions.begin(), extensions.end(), [&](const DeviceExtension& each) {
-    return each.coreVersion <= version_ && each.name == name && !staysOptional(name);
-  });
-}
-
 const FormatSupport& DeviceContext::formatSupport(VkFormat format) const {
   if (!formats_.contains(format)) formats_.emplace(format, queryFormat(format));
   return formats_[format];
+}
+
+std::optional<VkImageFormatProperties> DeviceContext::imageSupport(const Image& image,
+                                                                   VkImageUsageFlags usage,
+                                                                   VkImageCreateFlags flags) const {
+  VkImageFormatProperties most;
+  const VkResult result = vkGetPhysicalDeviceImageFormatProperties(
+      physicalDevice_, image.format, image.imageType, VK_IMAGE_TILING_OPTIMAL, usage, flags, &most);
+  return result == VK_SUCCESS ? std::optional(most) : std::nullopt;
 }
 
 FormatSupport DeviceContext::queryFormat(VkFormat format) const {

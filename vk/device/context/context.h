@@ -3,25 +3,24 @@
 #include <map>
 #include <memory>
 
+#include "vk/device/context/capabilities.h"
 #include "vk/device/context/instance.h"
 #include "vk/device/context/logical_device.h"
 
 namespace refrast {
 
 // One physical device: what it can do, and the VkDevice that is open on it.
-class DeviceContext {
+class DeviceContext final : public Capabilities {
  public:
   DeviceContext(const std::string& name, const DeviceOptions& options,
                 uint32_t maxVersion = VK_API_VERSION_1_3);
 
   Instance& instance() { return instance_; }
   VkPhysicalDevice physicalDevice() const { return physicalDevice_; }
-  const DeviceProfile& profile() const { return profile_; }
-  uint32_t version() const { return version_; }
 
-  // A feature, boolean property or extension. What the device's version took over counts too.
-  bool has(const std::string& name) const;
-  const FormatSupport& formatSupport(VkFormat format) const;
+  const FormatSupport& formatSupport(VkFormat format) const override;
+  std::optional<VkImageFormatProperties> imageSupport(const Image& image, VkImageUsageFlags usage,
+                                                      VkImageCreateFlags flags) const override;
 
   // Opens a VkDevice with these features and extensions, unless the open one is just that. The
   // objects of an earlier one must be gone.
@@ -32,8 +31,6 @@ class DeviceContext {
 
   Instance instance_;
   VkPhysicalDevice physicalDevice_ = VK_NULL_HANDLE;
-  DeviceProfile profile_;
-  uint32_t version_ = 0;
   mutable std::map<VkFormat, FormatSupport> formats_;
   std::unique_ptr<LogicalDevice> device_;
 };

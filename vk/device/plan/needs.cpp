@@ -30,7 +30,7 @@ void Needs::feature(const char* name) {
 }
 
 void Needs::featureOrExtension(const char* name, const char* extension) {
-  feature(context_.has(extension) ? extension : name);
+  feature(context_.profile().value(extension) != 0 ? extension : name);
 }
 
 void Needs::atMost(double wanted, double limit, const char* name) const {

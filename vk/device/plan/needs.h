@@ -6,15 +6,15 @@
 #include <string>
 
 #include "refrast/shader/spirv/reflection.h"
-#include "vk/device/context/context.h"
+#include "vk/device/context/capabilities.h"
 
 namespace refrast {
 
 class Needs {
  public:
-  explicit Needs(const DeviceContext& context) : context_(context) {}
+  explicit Needs(const Capabilities& context) : context_(context) {}
 
-  const DeviceContext& context() const { return context_; }
+  const Capabilities& context() const { return context_; }
   const VkPhysicalDeviceLimits& limits() const { return context_.profile().limits; }
   // The features and extensions that were asked for.
   const std::set<std::string>& names() const { return names_; }
@@ -34,7 +34,7 @@ class Needs {
   void bufferFormat(VkFormat format, VkFormatFeatureFlags2 features) const;
 
  private:
-  const DeviceContext& context_;
+  const Capabilities& context_;
   std::set<std::string> names_;
 };
 

@@ -61,7 +61,7 @@ void needDescriptorCounts(const Needs& needs, const std::vector<BoundBinding>& b
 // Walks the scene's commands in order.
 class Planner {
  public:
-  Planner(const DeviceContext& context, const Scene& scene, PipelineBuild build)
+  Planner(const Capabilities& context, const Scene& scene, PipelineBuild build)
       : scene_(scene), build_(build), needs_(context), uses_(scene, plan_, needs_), state_(scene) {}
 
   ScenePlan plan() && {
@@ -252,11 +252,15 @@ class Planner {
 
 }  // namespace
 
-ScenePlan planScene(const DeviceContext& context, const Scene& scene, PipelineBuild build) {
+ScenePlan planScene(const Capabilities& context, const Scene& scene, PipelineBuild build) {
   return Planner(context, scene, build).plan();
 }
 
-bool usesRenderPass(const DeviceContext& context, const Pass& pass) {
+void requireSupport(const DeviceProfile& profile, const Scene& scene) {
+  planScene(StatedCapabilities(profile), scene, PipelineBuild::monolithic);
+}
+
+bool usesRenderPass(const Capabilities& context, const Pass& pass) {
   return pass.kind != PassKind::rendering || !context.has("dynamicRendering");
 }
 

@@ -35,10 +35,13 @@ struct ScenePlan {
 };
 
 // The scene must be valid. Throws Error (unsupported) for what the device lacks.
-ScenePlan planScene(const DeviceContext& context, const Scene& scene, PipelineBuild build);
+ScenePlan planScene(const Capabilities& context, const Scene& scene, PipelineBuild build);
+
+// Throws the same for what a profile says that its device lacks.
+void requireSupport(const DeviceProfile& profile, const Scene& scene);
 
 // Whether the pass runs in a VkRenderPass: a subpass, or on a device without dynamic rendering.
-bool usesRenderPass(const DeviceContext& context, const Pass& pass);
+bool usesRenderPass(const Capabilities& context, const Pass& pass);
 
 // Notes each use of an object in the plan, and checks it against the device.
 class UsePlanner {

@@ -19,20 +19,20 @@ void needVersion(Needs& needs, uint32_t spirv) {
 // Vulkan spec, spirvenv-capabilities and spirvenv-extensions: any one enabler is enough.
 template <class Matches>
 void needAnyEnabler(Needs& needs, std::string name, Matches matches) {
-  const DeviceContext& context = needs.context();
+  const Capabilities& context = needs.context();
   std::string ways;
   bool found = false;
   for (const SpirvEnabler& way : spirvEnablers()) {
     if (!matches(way)) continue;
     if (way.version <= context.version()) return;
-    if ((context.profile().value(way.key) & way.bits) == way.bits) {
+    if (*way.key != 0 && (context.value(way.key) & way.bits) == way.bits) {
       needs.feature(way.key);
       found = true;
     }
     name = way.name;
     if (ways.empty()) ways = way.key;
   }
-  if (found) return;
+  if (found || (ways.empty() && context.has(name))) return;
   if (ways.empty()) failUnsupported("the device lacks SPIR-V's {}", name);
   failUnsupported("the device lacks {}, for SPIR-V's {}", ways, name);
 }

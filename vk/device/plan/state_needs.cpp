@@ -16,8 +16,7 @@ void needVertexInput(Needs& needs, const GraphicsState& state) {
     if (each.divisor == 1) continue;
     needs.feature("vertexAttributeInstanceRateDivisor");
     needs.featureIf(each.divisor == 0, "vertexAttributeInstanceRateZeroDivisor");
-    needs.atMost(each.divisor,
-                 static_cast<double>(needs.context().profile().value("maxVertexAttribDivisor")),
+    needs.atMost(each.divisor, static_cast<double>(needs.context().value("maxVertexAttribDivisor")),
                  "maxVertexAttribDivisor");
   }
   for (const VkVertexInputAttributeDescription& each : state.vertexAttributes) {

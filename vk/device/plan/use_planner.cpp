@@ -41,7 +41,7 @@ void needDepthStencilResolve(Needs& needs, const Scene& scene, const Pass& pass)
   const Attachment &depth = pass.depthAttachment, &stencil = pass.stencilAttachment;
   if (!depth.resolveMode && !stencil.resolveMode) return;
   const auto needMode = [&](VkResolveModeFlagBits mode, const char* property) {
-    if (!(mode & ~needs.context().profile().value(property))) return;
+    if (!(mode & ~needs.context().value(property))) return;
     failUnsupported("the device's {} lacks {}", property, shortEnumName(mode));
   };
   needs.feature(VK_KHR_DEPTH_STENCIL_RESOLVE_EXTENSION_NAME);
@@ -184,14 +184,14 @@ void UsePlanner::needImage(const Image& image, const ScenePlan::ImageUse& use) c
   if (use.usage & VK_IMAGE_USAGE_TRANSFER_SRC_BIT) {
     needs_.imageFormat(image.format, VK_FORMAT_FEATURE_TRANSFER_SRC_BIT);
   }
-  VkImageFormatProperties most;
-  if (vkGetPhysicalDeviceImageFormatProperties(needs_.context().physicalDevice(), image.format,
-                                               image.imageType, VK_IMAGE_TILING_OPTIMAL, use.usage,
-                                               use.flags, &most) != VK_SUCCESS) {
+  const std::optional<VkImageFormatProperties> offered =
+      needs_.context().imageSupport(image, use.usage, use.flags);
+  if (!offered) {
     failUnsupported("the device lacks {} images of {} with usage {}",
                     shortEnumName(image.imageType), formatName(image.format),
                     flagNames<VkImageUsageFlagBits>(use.usage));
   }
+  const VkImageFormatProperties& most = *offered;
   if (!(most.sampleCounts & image.samples)) {
     failUnsupported("the device lacks {} for {}", enumName(image.samples),
                     formatName(image.format));
