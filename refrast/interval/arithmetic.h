@@ -6,9 +6,22 @@
 
 #include "refrast/interval/bounds.h"
 #include "refrast/interval/value_set.h"
-#include "refrast/shader/ir/ir.h"
+#include "refrast/shader/ir/marks.h"
 
 namespace refrast {
+
+// A bit of `flags` below, beside those of ir::Flag: the assumptions are lifted.
+inline constexpr uint8_t liftedFlag = 128;
+inline constexpr double largestHalf = 65504, leastNormalHalf = 0x1p-14;
+
+inline bool isNarrow(uint8_t flags) { return flags & (ir::relaxedPrecision | ir::halfPrecision); }
+inline Assumptions assumptionsOf(uint8_t flags) {
+  return flags & liftedFlag ? Assumptions::lifted : Assumptions::made;
+}
+// The relative error of one rounding.
+inline double unitOf(uint8_t flags) {
+  return isNarrow(flags) ? bounds::halfRounding.value : bounds::floatRounding.value;
+}
 
 inline ValueSet booleanSet(Truth truth) {
   if (truth == Truth::maybe) return ValueSet::integers(-1, 0);
@@ -26,7 +39,7 @@ ValueSet evaluateSet(ir::Op op, uint8_t flags, const ValueSet& a, const ValueSet
 ValueSet dotSet(uint8_t flags, std::span<const ValueSet* const> operands);
 // Op::wide. Operands and result are the low word, then the high one.
 using WideSet = std::array<ValueSet, 2>;
-WideSet evaluateWideSet(ir::WideOp op, const WideSet& a, const WideSet& b);
+WideSet evaluateWideSet(ir::WideOp op, const WideSet& a, const WideSet& b, uint8_t flags = 0);
 // What an atomic operation leaves in memory.
 ValueSet evaluateAtomicSet(ir::AtomicOp op, const ValueSet& stored, const ValueSet& value,
                            const ValueSet& comparator);
@@ -35,7 +48,7 @@ ValueSet relax(const ValueSet& value);
 
 // The parts of evaluateSet.
 ValueSet evaluateIntegerSet(ir::Op op, const ValueSet& a, const ValueSet& b);
-ValueSet evaluateFunctionSet(ir::Op op, double unit, const ValueSet& a, const ValueSet& b);
+ValueSet evaluateFunctionSet(ir::Op op, uint8_t flags, const ValueSet& a, const ValueSet& b);
 
 // The hot operations follow. Their operands are ordinary (see ValueSet::isOrdinary), and `unit` is
 // the relative error of one rounding.
@@ -89,13 +102,18 @@ inline ValueSet multiplySets(const ValueSet& a, const ValueSet& b, double unit) 
 }
 
 inline ValueSet divideSets(const ValueSet& a, const ValueSet& b, double unit) {
+  const bool narrow = unit >= bounds::halfRounding.value;
   const double smallest = abs(b.floats()).lo;
-  if (smallest == 0 || b.floats().magnitude() > 0x1p126) [[unlikely]] {
+  if (smallest == 0 || b.floats().magnitude() > (narrow ? 0x1p14 : 0x1p126)) [[unlikely]] {
     return ValueSet::anything(causes::outsideDomain);
   }
   const double terms = a.terms() / smallest;
-  const Interval reciprocal = {1.0 / b.highFloat(), 1.0 / b.lowFloat()};
-  return roundedSet(a.floats() * reciprocal, bounds::division.value * unit * terms, terms);
+  Interval range = a.floats() * Interval(1.0 / b.highFloat(), 1.0 / b.lowFloat());
+  // An error in ULPs does not vanish at 0.
+  if (range == Interval(0)) [[unlikely]]
+    range = hull(0, std::copysign(FLT_TRUE_MIN, b.lowFloat()));
+  const double size = std::max<double>(terms, narrow ? leastNormalHalf : FLT_MIN);
+  return roundedSet(range, bounds::division.value * unit * size, terms);
 }
 
 }  // namespace refrast

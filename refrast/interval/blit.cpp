@@ -24,12 +24,9 @@ TexelSet storeClamped(const FormatInfo& format, TexelSet texel) {
 
 }  // namespace
 
-Blit::Blit(const Scene& scene, const VkPhysicalDeviceLimits& limits, const cmd::BlitImage& command,
+Blit::Blit(const Scene& scene, const SamplingLatitude& latitude, const cmd::BlitImage& command,
            const VkImageBlit& region, const std::shared_ptr<const ImageContents>& source)
-    : limits_(limits),
-      region_(region),
-      filter_(command.filter),
-      format_(scene.images[command.dstImage].format) {
+    : region_(region), filter_(command.filter), format_(scene.images[command.dstImage].format) {
   VkSamplerCreateInfo& info = sampler_.info;
   info.addressModeU = info.addressModeV = info.addressModeW = VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE;
   constexpr std::array viewTypes = {VK_IMAGE_VIEW_TYPE_1D_ARRAY, VK_IMAGE_VIEW_TYPE_2D_ARRAY,
@@ -39,7 +36,8 @@ Blit::Blit(const Scene& scene, const VkPhysicalDeviceLimits& limits, const cmd::
     const ImageView view = {.image = command.srcImage,
                             .subresourceRange = {aspect, region.srcSubresource.mipLevel, 1, 0,
                                                  VK_REMAINING_ARRAY_LAYERS}};
-    aspects_.emplace_back(scene, view, viewTypes[scene.images[command.srcImage].imageType], source);
+    aspects_.emplace_back(scene, view, viewTypes[scene.images[command.srcImage].imageType], source,
+                          latitude);
   }
 }
 
@@ -63,7 +61,7 @@ TexelSet Blit::texel(const TexelPlace& place) const {
     const double scale =
         1.0 * (source[1][axis] - source[0][axis]) / (target[1][axis] - target[0][axis]);
     const double centre = (position[axis] + 0.5 - target[0][axis]) * scale + source[0][axis];
-    const Interval at = snapTexelCoordinate(centre, sizes[axis], limits_);
+    const Interval at = snapTexelCoordinate(centre, sizes[axis], texture.latitude());
     // A device may also clamp to the edge of the source region.
     const Interval edges = hull(source[0][axis], source[1][axis]);
     footprint.axes[axis] = hull(at, clamp(at, edges.lo + 0.5, edges.hi - 0.5));

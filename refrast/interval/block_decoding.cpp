@@ -58,7 +58,10 @@ TexelSet decodeBlockTexelSet(const FormatInfo& format, const uint8_t* block, uin
   for (uint32_t i = 0; i < inexact; ++i) {
     const bool srgb = format.components[i].kind == NumericKind::srgb;
     const double codes = (isSigned ? 2 : 1) + (srgb ? bounds::srgbDecoding.value : 0);
-    const double error = codes / 255 + bounds::blockDecoding.value * spreads[i];
+    // R5G6B5 endpoints may be widened to 8 bits before they are mixed.
+    const double widening =
+        i < 3 && format.compression <= Compression::bc3 ? bounds::narrowDecoding.value : 0;
+    const double error = codes / 255 + widening + bounds::blockDecoding.value * spreads[i];
     const double encoded = srgb ? linearToSrgb(color[i]) : color[i];
     const Interval range = clamp(widen(encoded, error), isSigned ? -1 : 0, 1);
     texel[i] =

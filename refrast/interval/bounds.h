@@ -8,12 +8,16 @@
 namespace refrast::bounds {
 
 constexpr Bound fromSpec(const char* subject, double value, const char* rule, const char* anchor) {
-  return {subject, value, rule, Bound::Kind::spec, anchor, ""};
+  return {subject, value, rule, Bound::Kind::spec, anchor, "", {}};
 }
 constexpr Bound byAssumption(const char* subject, double value, const char* rule,
-                             const char* anchor, const char* source) {
-  return {subject, value, rule, Bound::Kind::assumed, anchor, source};
+                             const char* anchor, const char* source, Bound::Lifted lifted = {}) {
+  return {subject, value, rule, Bound::Kind::assumed, anchor, source, lifted};
 }
+
+// The spec bounds each rounding, but not how many there are.
+inline constexpr Bound::Lifted manyRoundings = {"64 times as much", 64};
+inline constexpr Bound::Lifted anyValue = {"Any value"};
 
 // Shaders.
 inline constexpr Bound floatRounding =
@@ -21,12 +25,24 @@ inline constexpr Bound floatRounding =
              "spirvenv-correctly-rounded");
 inline constexpr Bound reordering = byAssumption(
     "Reordering", 1, "roundings for each operation, at the size of the terms before they cancel",
-    "spirvenv-evaluation-expressions", "the classical error bound of a sum in any order");
+    "spirvenv-evaluation-expressions", "the classical error bound of a sum in any order",
+    manyRoundings);
 inline constexpr Bound denormals =
     fromSpec("Denormals", 0x1p-126, "smaller values may become 0", "spirvenv-precision-operation");
-inline constexpr Bound halfRounding =
-    fromSpec("16-bit floats, RelaxedPrecision", 0x1p-10, "relative error of operands and results",
-             "spirvenv-op-prec");
+inline constexpr Bound halfRounding = fromSpec(
+    "16-bit floats, RelaxedPrecision", 0x1p-10,
+    "relative error of operands, results and variables; RelaxedPrecision holds 2^-14 to 2^14",
+    "spirvenv-op-prec");
+inline constexpr Bound relaxedFunctions = byAssumption(
+    "Division and functions with RelaxedPrecision", 0, "as precise as on 16-bit floats",
+    "spirvenv-op-prec", "the spec's tables leave them out", anyValue);
+inline constexpr Bound signNearZero =
+    byAssumption("ULPs near zero", 0,
+                 "a ULP is at least the least denormal; a quotient, root or power keeps its sign",
+                 "spirvenv-ulp", "the sign is not computed from the magnitude", {"Either sign"});
+inline constexpr Bound zeroSign =
+    fromSpec("Sign of zero", 0, "either, in a stored float of any width too",
+             "spirvenv-precision-operation");
 inline constexpr Bound division =
     fromSpec("Division", 3.5, "ULP: 2.5, and 1 for multiplying by the reciprocal",
              "spirvenv-precision-core-table");
@@ -40,20 +56,22 @@ inline constexpr Bound logarithm =
              "precision-of-glsl-std-450-instructions");
 inline constexpr Bound sine = fromSpec("sin, cos", 0x1p-11, "absolute error on [-pi, pi]",
                                        "precision-of-glsl-std-450-instructions");
-inline constexpr Bound rangeReduction = byAssumption(
-    "sin, cos outside [-pi, pi]", 4, "ULP of the argument, on top of the above",
-    "precision-of-glsl-std-450-instructions", "reduction of the argument in 32-bit floats");
+inline constexpr Bound rangeReduction =
+    byAssumption("sin, cos outside [-pi, pi]", 4, "ULP of the argument, on top of the above",
+                 "precision-of-glsl-std-450-instructions",
+                 "reduction of the argument in 32-bit floats", anyValue);
 inline constexpr Bound arcTangent =
     fromSpec("atan, atan2", 4096, "ULP", "precision-of-glsl-std-450-instructions");
 inline constexpr Bound unstatedPrecision = byAssumption(
     "determinant, inverse", 4, "times the error of the expansion by cofactors", "spirvenv-op-prec",
-    "the conformance suite's precision tests, which use that expansion");
+    "the conformance suite's precision tests, which use that expansion", anyValue);
 inline constexpr Bound derivativeNoise = byAssumption(
     "Derivative of an input", 0x1p-20, "relative error of each pixel's value, beyond the shared",
-    "shaders-derivative-operations", "vktShaderRenderDerivateTests: 3 bits lost");
+    "shaders-derivative-operations", "vktShaderRenderDerivateTests: 3 bits lost", manyRoundings);
 inline constexpr Bound quadAlignment = byAssumption(
     "Quads", 0, "start at even coordinates; coarse derivatives use either row or column",
-    "shaders-derivative-operations", "vktShaderRenderDerivateTests");
+    "shaders-derivative-operations", "vktShaderRenderDerivateTests",
+    {"Any derivative of a value that is not smooth"});
 
 // Formats.
 inline constexpr Bound encoding =
@@ -70,9 +88,11 @@ inline constexpr Bound srgbDecoding =
 inline constexpr Bound sharedExponent =
     byAssumption("Conversion to E5B9G9R9", 0x1p-8, "of the largest component: either neighbour",
                  "images-texel-encode", "the rule for other floats");
-inline constexpr Bound blockDecoding =
-    byAssumption("BC1 to BC5", 0.03, "of the distance between the endpoints, plus 1/255",
-                 "appendix-compressedtex-bc", "Direct3D's tolerance for block compression");
+inline constexpr Bound blockDecoding = byAssumption(
+    "BC1 to BC5", 0.03,
+    "of the distance between the endpoints, plus 1/255, and 1/255 more for widening 5 or 6 bits to "
+    "8",
+    "appendix-compressedtex-bc", "Direct3D's tolerance for block compression", anyValue);
 
 // Sampling.
 inline constexpr Bound scaleFactor = fromSpec(
@@ -86,37 +106,42 @@ inline constexpr Bound lodPrecision =
              "textures-lod-and-scale-factor");
 inline constexpr Bound texelCoordinate = byAssumption(
     "Texel coordinate", 0x1p-20, "relative error, then snapped either way to subTexelPrecisionBits",
-    "textures-unnormalized-to-integer", "vktTextureFilteringTests: 20 bits");
+    "textures-unnormalized-to-integer", "vktTextureFilteringTests: 20 bits", manyRoundings);
 inline constexpr Bound filtering = byAssumption(
     "Linear filtering", 1, "step of the format (at most 1/255) for each axis and between levels",
-    "textures-texel-filtering", "vktTextureFilteringTests: 6 of 8 bits");
-inline constexpr Bound finestFiltering =
-    byAssumption("Filtering of wide normalized formats", 0x1p-13, "the least that such a step is",
-                 "textures-texel-filtering", "16-bit fixed-point weights and sums");
+    "textures-texel-filtering", "vktTextureFilteringTests: 6 of 8 bits",
+    {"Any mix of the texels that are read, and 4 steps for each of those", 4});
+inline constexpr Bound finestFiltering = byAssumption(
+    "Filtering of wide normalized formats", 0x1p-13, "the least that such a step is",
+    "textures-texel-filtering", "16-bit fixed-point weights and sums", {"As for linear filtering"});
 inline constexpr Bound anisotropy = byAssumption(
     "Anisotropic filtering", 1,
     "pixels each way, with an explicit LOD too: any mix of the texels there",
-    "textures-texel-anisotropic-filtering", "the spec's example, with twice its reach");
+    "textures-texel-anisotropic-filtering", "the spec's example, with twice its reach", anyValue);
 inline constexpr Bound anisotropicKernel = byAssumption(
     "Kernel of anisotropic filtering", 1, "texels beyond those that linear filtering would read",
-    "textures-texel-anisotropic-filtering", "an elliptical filter is wider than a linear one");
-inline constexpr Bound depthCompare = byAssumption(
-    "Depth compare", 1, "step of a UNORM format on the reference; results filter as colours do",
-    "textures-depth-compare-operation", "tcuTexCompareVerifier");
-inline constexpr Bound averageResolve = byAssumption(
-    "Average resolve", 0.5, "steps before conversion; sRGB decoded or not",
-    "renderpass-resolve-operations", "vktRenderPassMultisampleResolveTests: 1.5 steps");
+    "textures-texel-anisotropic-filtering", "an elliptical filter is wider than a linear one",
+    anyValue);
+inline constexpr Bound depthCompare =
+    byAssumption("Depth compare", 1,
+                 "step of a UNORM format on the reference; with a linear filter, any mix of the "
+                 "results that it reads",
+                 "textures-depth-compare-operation", "tcuTexCompareVerifier",
+                 {"With a linear filter, any value from 0 to 1"});
+inline constexpr Bound averageResolve =
+    byAssumption("Average resolve", 0.5, "steps before conversion; sRGB decoded or not",
+                 "renderpass-resolve-operations", "vktRenderPassMultisampleResolveTests: 1.5 steps",
+                 {"4 steps", 8});
 
 inline constexpr std::array shaderBounds = {
-    &floatRounding,     &reordering,      &denormals,
-    &halfRounding,      &division,        &inverseSqrt,
-    &exponential,       &logarithm,       &sine,
-    &rangeReduction,    &arcTangent,      &unstatedPrecision,
-    &derivativeNoise,   &quadAlignment,   &encoding,
-    &decoding,          &narrowDecoding,  &srgbDecoding,
-    &sharedExponent,    &blockDecoding,   &scaleFactor,
-    &cubeDerivatives,   &lodPrecision,    &texelCoordinate,
-    &filtering,         &finestFiltering, &anisotropy,
-    &anisotropicKernel, &depthCompare,    &averageResolve};
+    &floatRounding,    &reordering,     &denormals,         &halfRounding,
+    &relaxedFunctions, &signNearZero,   &zeroSign,          &division,
+    &inverseSqrt,      &exponential,    &logarithm,         &sine,
+    &rangeReduction,   &arcTangent,     &unstatedPrecision, &derivativeNoise,
+    &quadAlignment,    &encoding,       &decoding,          &narrowDecoding,
+    &srgbDecoding,     &sharedExponent, &blockDecoding,     &scaleFactor,
+    &cubeDerivatives,  &lodPrecision,   &texelCoordinate,   &filtering,
+    &finestFiltering,  &anisotropy,     &anisotropicKernel, &depthCompare,
+    &averageResolve};
 
 }  // namespace refrast::bounds

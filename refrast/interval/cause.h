@@ -44,6 +44,13 @@ inline constexpr Cause padding =
     undefined("the byte above 24 bits of depth is copied to a buffer", "copies-buffers-images");
 inline constexpr Cause swizzledBorder =
     undefined("an opaque black border is read through a swizzle", "textures-component-swizzle");
+inline constexpr Cause swizzledDepth =
+    undefined("depth or stencil is read through the swizzle ONE", "textures-component-swizzle");
+inline constexpr Cause farOffset =
+    undefined("a texel offset is beyond the device's limits, or as large as a mirrored image",
+              "limits-minTexelOffset");
+inline constexpr Cause unreachable =
+    undefined("a shader may execute OpUnreachable", "spirvenv-module-validation");
 
 inline constexpr Cause uncertainBits =
     notBounded("the bits of an inexact value are reinterpreted", "spirvenv-op-prec");
@@ -69,6 +76,7 @@ inline constexpr Cause queryResult =
     notBounded("a query's result depends on uncertain coverage", "queries-occlusion");
 inline constexpr Cause tooMuchWork =
     notBounded("a shader runs too long to be followed over intervals", "shaders-execution");
+inline constexpr Cause onlyAssumed = notBounded("only an assumption bounds the value", "");
 
 }  // namespace causes
 }  // namespace refrast

@@ -105,7 +105,7 @@ void runOutside(ShaderCache& shaders, const Command& command, CommandState& stat
   if (command.type() == CommandType::dispatch || command.type() == CommandType::dispatchIndirect) {
     dispatch(shaders, command, state, memory);
   } else {
-    runTransferSet(shaders.scene(), shaders.profile(), command, memory);
+    runTransferSet(shaders.scene(), shaders.sampling(), command, memory);
   }
 }
 

@@ -16,6 +16,7 @@ void forgetGraphicsStores(ShaderCache& shaders, CommandState& state, Memory& mem
 
 // What resolving these samples (stored values) of one texel may store.
 TexelSet resolveSamples(const FormatInfo& format, VkResolveModeFlagBits mode,
-                        std::span<const TexelSet> samples);
+                        std::span<const TexelSet> samples,
+                        Assumptions assumptions = Assumptions::made);
 
 }  // namespace refrast

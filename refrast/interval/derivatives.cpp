@@ -46,6 +46,7 @@ std::optional<QuadSlope> exactSlope(Op op, const Term& a, const Term& b) {
   const Term negated = {-a.value, a.slope * -1};
   switch (op) {
     case Op::copy:
+    case Op::bitsToFloat:
     case Op::roundToHalf: return a.slope;
     case Op::fNegate: return negated.slope;
     case Op::fAdd: return a.slope + b.slope;
@@ -69,9 +70,7 @@ std::optional<QuadSlope> exactSlope(Op op, const Term& a, const Term& b) {
 
 // The relative error that a step adds in each pixel on its own.
 double noiseOf(const IntervalStep& step) {
-  const bool narrow =
-      step.flags & (ir::relaxedPrecision | ir::halfPrecision) || step.op == Op::roundToHalf;
-  const double unit = narrow ? bounds::halfRounding.value : bounds::floatRounding.value;
+  const double unit = step.op == Op::roundToHalf ? bounds::halfRounding.value : unitOf(step.flags);
   return unit * (step.op >= Op::fDiv ? bounds::division.value + bounds::inverseSqrt.value : 1);
 }
 
@@ -94,11 +93,14 @@ std::optional<QuadSlope> Invocation::slope(ir::Reg reg, int& fuel) const {
   if (step.op == Op::input) {
     const QuadSlope given = environment_->fragment->slope(step.index);
     if (!given.x.isFinite() || !given.y.isFinite()) return std::nullopt;
-    const double noise =
-        bounds::derivativeNoise.value * (value.terms() + planeReach * spread(given));
-    return withNoise(given, step.flags ? noise + noiseOf(step) * value.terms()
-                                       : std::min(noise, value.floats().width()));
+    const double noise = bounds::derivativeNoise.under(assumptionsOf(step.flags)) *
+                         (value.terms() + planeReach * spread(given));
+    return withNoise(given, isNarrow(step.flags) ? noise + noiseOf(step) * value.terms()
+                                                 : std::min(noise, value.floats().width()));
   }
+  if (step.op == Op::select && !shader_->varies[step.a] && state_[step.a].isExact())
+    return slope(state_[step.a].bits() ? step.b : step.c, fuel);
+  if (step.op == Op::bitsToFloat && !ir::isMark(step.op, step.flags)) return std::nullopt;
   if (step.op != Op::copy && step.op != Op::dot && !ir::isArithmetic(step.op)) return std::nullopt;
 
   // A variable may have changed since the step read it, but not its slope if that is 0.
@@ -130,6 +132,8 @@ std::optional<Invocation::Slope> Invocation::difference(ir::Reg reg, const Inter
   int fuel = mostSlopeSteps;
   const std::optional<QuadSlope> smooth = slope(reg, fuel);
   if (!quad) return smooth && !step.mayDiverge ? std::optional(Slope{*smooth}) : std::nullopt;
+  // Where quads start shows only in what is not smooth.
+  if (!smooth && step.flags & liftedFlag) return Slope{{}, &causes::onlyAssumed};
 
   std::array<Interval, 4> values;
   for (size_t pixel = 0; pixel < values.size(); ++pixel) {
@@ -147,6 +151,7 @@ std::optional<Invocation::Slope> Invocation::difference(ir::Reg reg, const Inter
   const std::array<Interval, 2> columns = {values[2] - values[0], values[3] - values[1]};
   QuadSlope found = {fine ? rows[accessor_.invocation / 2] : hull(rows[0], rows[1]),
                      fine ? columns[accessor_.invocation % 2] : hull(columns[0], columns[1])};
+  if (smooth && step.flags & liftedFlag) return Slope{*smooth};
   if (smooth && found.x.overlaps(smooth->x) && found.y.overlaps(smooth->y)) {
     found = {intersect(found.x, smooth->x), intersect(found.y, smooth->y)};
   }

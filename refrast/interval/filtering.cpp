@@ -79,6 +79,14 @@ TexelSet Filter::border() const {
   }
   const FormatInfo& format = *shape_.format;
   const TexelSet texel = exactTexel(borderTexel(shape_, sampler_));
+  // Vulkan spec, textures-border-replacement: the first and the last of its bits may change places.
+  const bool swaps = format.format == VK_FORMAT_R4G4B4A4_UNORM_PACK16 ||
+                     format.format == VK_FORMAT_B4G4R4A4_UNORM_PACK16;
+  if (swaps && !custom && !texture_.latitude().keepsBorderOf4444) {
+    TexelSet swapped = texel;
+    std::swap(swapped[format.format == VK_FORMAT_R4G4B4A4_UNORM_PACK16 ? 0 : 2], swapped[3]);
+    return hullTexels(format, texel, swapped);
+  }
   if (!custom || format.isCompressed()) return texel;
   return hullTexels(format, texel, readTexelSet(format, storeTexel(format, texel)));
 }
@@ -260,8 +268,8 @@ ColorBox Filter::reduce(const Footprint& footprint, const TexelBlock& block) {
 }
 
 ColorBox Filter::apply(const Footprint& footprint, VkFilter filter) {
-  const TexelBlock block = reach(footprint, filter);
-  if (filter != VK_FILTER_LINEAR) return anyMix(footprint, block);
+  const TexelBlock block = reach(footprint, comparesLinearly() ? VK_FILTER_LINEAR : filter);
+  if (filter != VK_FILTER_LINEAR || hasFreeWeights()) return anyMix(footprint, block);
   return sampler_.reductionMode == VK_SAMPLER_REDUCTION_MODE_WEIGHTED_AVERAGE
              ? interpolate(footprint, block)
              : reduce(footprint, block);
@@ -279,7 +287,7 @@ TexelSet Filter::finish(const ColorBox& box, uint32_t stages) const {
     const Component component = reference_ ? Component{8} : format.components[i];
     Interval range = {box.lo[i], box.hi[i]};
     if (stages > 0 && component.bits > 0 && seen != 0) {
-      range = widen(range, stages * bounds::filtering.value *
+      range = widen(range, stages * bounds::filtering.under(texture_.latitude().assumptions) *
                                filterStep(format, component, seen.magnitude()));
       if (seen.lo >= 0) range = max(range, 0);
     }

@@ -41,6 +41,14 @@ class Filter {
   // With a `reference`, texels are the results of the depth compare operation.
   Filter(const TextureSet& texture, const Sampler& sampler, std::optional<Interval> reference);
 
+  // Vulkan spec, textures-depth-compare-operation: if either filter of the sampler is linear, the
+  // results of the comparisons may be combined in any way.
+  bool comparesLinearly() const {
+    return reference_ && (sampler_.info.magFilter == VK_FILTER_LINEAR ||
+                          sampler_.info.minFilter == VK_FILTER_LINEAR);
+  }
+  bool hasFreeWeights() const { return comparesLinearly() || texture_.latitude().isLifted(); }
+
   // The texels that nearest or linear filtering may read.
   TexelBlock reach(const Footprint& footprint, VkFilter filter) const;
   // Any one of these texels, of any format.

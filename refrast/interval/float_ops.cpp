@@ -8,13 +8,18 @@ namespace {
 using ir::Op;
 
 constexpr Component halfFloat = {16, 0, NumericKind::sfloat};
-constexpr double largestHalf = 65504;
 
-bool isNarrow(uint8_t flags) { return flags & (ir::relaxedPrecision | ir::halfPrecision); }
-
+// Of a sum or a product, which may be reordered.
 double roundingUnit(uint8_t flags) {
-  const double unit = isNarrow(flags) ? bounds::halfRounding.value : bounds::floatRounding.value;
+  const double unit =
+      unitOf(flags) *
+      (flags & ir::noContraction ? 1 : bounds::reordering.under(assumptionsOf(flags)));
   return flags & ir::noStatedPrecision ? unit * bounds::unstatedPrecision.value : unit;
+}
+
+bool restsOnAssumption(Op op, uint8_t flags) {
+  return flags & liftedFlag && (flags & ir::noStatedPrecision ||
+                                (flags & ir::relaxedPrecision && op >= Op::fDiv && op != Op::dot));
 }
 
 // An operand of arithmetic: ordinary, or else anything. A denormal may be flushed.
@@ -24,6 +29,28 @@ ValueSet operand(const ValueSet& value, uint8_t flags) {
   const bool reordered = !(flags & ir::noContraction);
   if (value.isOrdinary() && reordered) return value;
   return roundedSet(value.floats(), 0, value.floats().magnitude());
+}
+
+// The neighbour of `x` among the values that RelaxedPrecision is sure to hold, which need not
+// include denormals.
+float relaxedNeighbour(float x, bool above) {
+  constexpr uint32_t lostBits = 0x1FFF;
+  const bool away = (x > 0) == above;
+  if (x == 0 || (std::abs(x) < ir::leastRelaxed && !away)) return above ? 0.0f : -0.0f;
+  if (std::abs(x) < ir::leastRelaxed) return std::copysign(ir::leastRelaxed, x);
+  return asFloat((asWord(x) + (away ? lostBits : 0)) & ~lostBits);
+}
+
+// See shader/ir/marks.h.
+ValueSet evaluateMark(Op op, uint8_t flags, const ValueSet& value) {
+  if (flags & ir::anyZeroSign) {
+    return value.isExact() && value.lowFloat() == 0 ? ValueSet::eitherZero() : value;
+  }
+  if (op == Op::bitsToFloat) return relax(value);
+  const Interval range =
+      op == Op::sMax ? value.signedIntegers() - INT16_MIN : value.unsignedIntegers();
+  const bool fits = range.lo >= 0 && range.hi <= UINT16_MAX;
+  return fits || value.cause() ? value : ValueSet::anything(causes::relaxedRange);
 }
 
 // The numbers that a comparison may see, infinities included.
@@ -66,6 +93,7 @@ ValueSet fromHalfBits(const ValueSet& bits) {
   const Interval range = bits.unsignedIntegers();
   const auto first = static_cast<uint32_t>(range.lo), last = static_cast<uint32_t>(range.hi);
   if (first >> 15 != last >> 15) return ValueSet::anything(causes::uncertainBits);
+  if (std::isnan(halfToFloat(last & 0xFFFF))) return ValueSet::anything(causes::notFinite);
   return readComponent(halfFloat, hullFloats(ValueSet::exactFloat(halfToFloat(first & 0xFFFF)),
                                              ValueSet::exactFloat(halfToFloat(last & 0xFFFF))));
 }
@@ -98,13 +126,17 @@ Interval exactResult(Op op, Interval a, Interval b) {
   }
 }
 
-ValueSet scaleByPowerOfTwo(const ValueSet& value, const ValueSet& exponent) {
+// GLSL.std.450, Ldexp: undefined when the exponent or the result is too large for the type, and
+// perhaps 0 when the exponent is too small.
+ValueSet scaleByPowerOfTwo(uint8_t flags, const ValueSet& value, const ValueSet& exponent) {
   const Interval powers = exponent.signedIntegers();
-  if (powers.hi > FLT_MAX_EXP) return ValueSet::anything(causes::outsideDomain);
-  // GLSL.std.450 lets the result be flushed when the exponent is below -126.
-  const Interval factor = {powers.lo < FLT_MIN_EXP - 1 ? 0 : std::exp2(powers.lo),
-                           std::exp2(powers.hi)};
+  const Interval limits =
+      isNarrow(flags) ? Interval(-14, 16) : Interval(FLT_MIN_EXP - 1, FLT_MAX_EXP);
+  if (powers.hi > limits.hi) return ValueSet::anything(causes::outsideDomain);
+  const Interval factor = {powers.lo < limits.lo ? 0 : std::exp2(powers.lo), std::exp2(powers.hi)};
   const Interval range = value.floats() * factor;
+  if (isNarrow(flags) && range.magnitude() > largestHalf)
+    return ValueSet::anything(causes::outsideDomain);
   return roundedSet(range, 0, range.magnitude());
 }
 
@@ -113,15 +145,19 @@ ValueSet roundedOperation(Op op, uint8_t flags, const ValueSet& first, const Val
   const ValueSet b = op == Op::ldexp ? second : operand(second, flags);
   if (a.cause()) return a;
   if (b.cause()) return b;
+  if (restsOnAssumption(op, flags)) return ValueSet::anything(causes::onlyAssumed);
   const double unit = roundingUnit(flags);
   switch (op) {
     case Op::fAdd: return addSets(a, b, unit);
     case Op::fSub: return addSets(a, negateSet(b), unit);
     case Op::fMul: return multiplySets(a, &first == &second ? a : b, unit);
-    case Op::fDiv: return divideSets(a, b, unit);
-    case Op::ldexp: return scaleByPowerOfTwo(a, b);
-    default: return evaluateFunctionSet(op, unit, a, b);
+    case Op::ldexp: return scaleByPowerOfTwo(flags, a, b);
+    default: break;
   }
+  const ValueSet result = evaluateFunctionSet(op, flags, a, b);
+  if (!(flags & liftedFlag) || result.cause() || !result.floats().contains(0)) return result;
+  return hullFloats(result,
+                    ValueSet::between(widen(0, isNarrow(flags) ? leastNormalHalf : FLT_MIN)));
 }
 
 ValueSet floatOperation(Op op, uint8_t flags, const ValueSet& a, const ValueSet& b) {
@@ -186,15 +222,16 @@ bool addsExactly(const ValueSet& a, const ValueSet& b) {
 
 ValueSet relax(const ValueSet& value) {
   if (value.floatCause()) return value;
-  if (value.floats().magnitude() > largestHalf) return ValueSet::anything(causes::relaxedRange);
-  const ValueSet half = storeComponent(halfFloat, value);
-  if (!value.isOrdinary() || !half.isOrdinary()) return half;
-  return ValueSet::computed(half.lowFloat(), half.highFloat(),
-                            std::max(half.terms(), value.terms()));
+  if (!(value.floats().magnitude() < ir::relaxedLimit))
+    return ValueSet::anything(causes::relaxedRange);
+  const float low = relaxedNeighbour(value.lowFloat(), false),
+              high = relaxedNeighbour(value.highFloat(), true);
+  return ValueSet::computed(low, high, std::max({-low, high, value.terms()}));
 }
 
 ValueSet evaluateSet(Op op, uint8_t flags, const ValueSet& a, const ValueSet& b,
                      const ValueSet& c) {
+  if (ir::isMark(op, flags)) return evaluateMark(op, flags, a);
   const ValueSet result = fullPrecision(op, flags, a, b, c);
   if (!(flags & ir::relaxedPrecision) || result.cause()) return result;
   if (givesFloat(op)) return relax(result);
@@ -204,8 +241,9 @@ ValueSet evaluateSet(Op op, uint8_t flags, const ValueSet& a, const ValueSet& b,
 }
 
 ValueSet dotSet(uint8_t flags, std::span<const ValueSet* const> operands) {
+  if (restsOnAssumption(Op::dot, flags)) return ValueSet::anything(causes::onlyAssumed);
   Interval sum;
-  double terms = 0;
+  double terms = 0, flushed = 0;
   bool exact = true;
   for (size_t i = 0; i < operands.size(); i += 2) {
     const ValueSet &x = *operands[i], &y = *operands[i + 1];
@@ -216,14 +254,18 @@ ValueSet dotSet(uint8_t flags, std::span<const ValueSet* const> operands) {
     const Interval product = productRange(a, &x == &y ? a : b);
     sum = sum + product;
     terms += productTerms(a, b);
+    if (isNarrow(flags) && abs(product).lo < leastNormalHalf)
+      flushed += std::min(product.magnitude(), leastNormalHalf);
     exact =
         exact && product.isPoint() && isSingle(product.lo) && isSingle(sum.lo) && isSingle(terms);
   }
   // One rounding of the whole for the products, and one for each addition.
   const double roundings = static_cast<double>(operands.size()) / 2;
   exact = exact && !isNarrow(flags);
+  if (isNarrow(flags) && terms > (flags & ir::relaxedPrecision ? ir::relaxedLimit : largestHalf))
+    return ValueSet::anything(causes::relaxedRange);
   const ValueSet result =
-      roundedSet(sum, exact ? 0 : roundings * roundingUnit(flags) * terms, terms);
+      roundedSet(sum, exact ? 0 : roundings * roundingUnit(flags) * terms + flushed, terms);
   return flags & ir::relaxedPrecision ? relax(result) : result;
 }
 

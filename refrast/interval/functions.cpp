@@ -13,9 +13,19 @@ using std::numbers::pi;
 // Each takes and gives ordinary floats, or passes on anything.
 class Functions {
  public:
-  explicit Functions(double unit) : unit_(unit) {}
+  explicit Functions(uint8_t flags) : flags_(flags), unit_(unitOf(flags)) {}
 
+  // A step of a formula in 16 bits may overflow, or be flushed to 0.
   ValueSet evaluate(Op op, const ValueSet& a, const ValueSet& b) const {
+    const ValueSet result = unlimited(op, a, b);
+    if (!isNarrow(flags_) || result.cause()) return result;
+    if (flags_ & ir::relaxedPrecision) return relax(result);
+    if (result.floats().magnitude() > largestHalf) return ValueSet::anything(causes::notFinite);
+    return abs(result.floats()).lo < leastNormalHalf ? hullFloats(result, number(0)) : result;
+  }
+
+ private:
+  ValueSet unlimited(Op op, const ValueSet& a, const ValueSet& b) const {
     if (a.cause()) return a;
     if (b.cause()) return b;
     const Interval x = a.floats();
@@ -23,13 +33,16 @@ class Functions {
       case Op::fAdd: return addSets(a, b, unit_);
       case Op::fSub: return addSets(a, negateSet(b), unit_);
       case Op::fMul: return multiplySets(a, b, unit_);
-      case Op::fDiv: return divideSets(a, b, unit_);
+      case Op::fDiv:
+        return divideSets(
+            a, b, flags_ & ir::noStatedPrecision ? unit_ * bounds::unstatedPrecision.value : unit_);
       case Op::sqrt:
         if (x.lo < 0) return outside();
-        return withUlps(sqrt(x), bounds::inverseSqrt.value + bounds::division.value);
+        return unsignedWithUlps(sqrt(x), bounds::inverseSqrt.value + bounds::division.value);
       case Op::inverseSqrt:
         if (x.lo <= 0) return outside();
-        return withUlps({1 / std::sqrt(x.hi), 1 / std::sqrt(x.lo)}, bounds::inverseSqrt.value);
+        return unsignedWithUlps({1 / std::sqrt(x.hi), 1 / std::sqrt(x.lo)},
+                                bounds::inverseSqrt.value);
       case Op::exp: return exponential({std::exp(x.lo), std::exp(x.hi)}, x);
       case Op::exp2: return exponential({std::exp2(x.lo), std::exp2(x.hi)}, x);
       case Op::log: return logarithm({std::log(x.lo), std::log(x.hi)}, x);
@@ -43,22 +56,26 @@ class Functions {
     }
   }
 
- private:
   static ValueSet outside() { return ValueSet::anything(causes::outsideDomain); }
   static ValueSet number(float value) { return ValueSet::exactFloat(value); }
   static ValueSet exactly(Interval range) { return roundedSet(range, 0, range.magnitude()); }
 
-  bool isNarrow() const { return unit_ >= bounds::halfRounding.value; }
   // For 16-bit floats the table has 2^-7 in place of each absolute error.
-  double absoluteError(double single) const { return isNarrow() ? 0x1p-7 : single; }
+  double absoluteError(double single) const { return isNarrow(flags_) ? 0x1p-7 : single; }
 
-  // One more than asked for covers the rounding of the ends.
-  ValueSet withUlps(Interval range, double ulps) const {
-    return exactly(widenRelative(range, std::min((ulps + 1) * unit_, 1.0)));
+  // Vulkan spec, spirvenv-ulp. One more than asked for covers the rounding of the ends.
+  Interval addUlps(Interval range, double ulps) const {
+    const double least = unit_ * (isNarrow(flags_) ? leastNormalHalf : FLT_MIN);
+    return hull(widenRelative(range, std::min((ulps + 1) * unit_, 1.0)),
+                widen(range, ulps * least));
+  }
+  ValueSet withUlps(Interval range, double ulps) const { return exactly(addUlps(range, ulps)); }
+  ValueSet unsignedWithUlps(Interval range, double ulps) const {
+    return exactly(max(addUlps(range, ulps), 0));
   }
 
   ValueSet exponential(Interval result, Interval x) const {
-    return withUlps(result, bounds::exponential.value + 2 * x.magnitude());
+    return unsignedWithUlps(result, bounds::exponential.value + 2 * x.magnitude());
   }
 
   ValueSet logarithm(Interval result, Interval x) const {
@@ -72,13 +89,14 @@ class Functions {
       return evaluate(Op::exp2, evaluate(Op::fMul, y, evaluate(Op::log2, x, {})), {});
     }
     if (x.lowFloat() < 0 || y.lowFloat() <= 0) return outside();
-    if (x.highFloat() == 0) return exactly(0);
+    if (x.highFloat() == 0) return exponential(0, 0);
     return hullFloats(exactly(0), power(number(x.highFloat()), y));
   }
 
   // Of x + phase.
   ValueSet sine(Interval x, double phase) const {
     const double size = x.magnitude();
+    if (size > pi && flags_ & liftedFlag) return ValueSet::anything(causes::onlyAssumed);
     const Interval angle =
         widen(x + phase, size > pi ? bounds::rangeReduction.value * unit_ * size : 0);
     const auto reaches = [angle](double peak) {
@@ -91,7 +109,7 @@ class Functions {
   }
 
   ValueSet arcTangent(Interval result) const {
-    return withUlps(result, isNarrow() ? 5 : bounds::arcTangent.value);
+    return withUlps(result, isNarrow(flags_) ? 5 : bounds::arcTangent.value);
   }
 
   ValueSet angle(Interval y, Interval x) const {
@@ -130,23 +148,46 @@ class Functions {
     }
   }
 
+  static double exactValue(Op op, double x) {
+    switch (op) {
+      case Op::tan: return std::tan(x);
+      case Op::asin: return std::asin(x);
+      case Op::acos: return std::acos(x);
+      case Op::sinh: return std::sinh(x);
+      case Op::cosh: return std::cosh(x);
+      case Op::tanh: return std::tanh(x);
+      case Op::asinh: return std::asinh(x);
+      case Op::acosh: return std::acosh(x);
+      default: return std::atanh(x);
+    }
+  }
+
+  // Vulkan spec, spirvenv-inherited-from: the formula's largest error is allowed both ways.
+  ValueSet inheritedAt(Op op, float x) const {
+    const ValueSet range = formula(op, number(x));
+    if (range.cause()) return range;
+    return hullFloats(range, exactly(2 * exactValue(op, x) - range.floats()));
+  }
+
   // These functions are monotonic between their poles, cosh on each side of 0. So the formula is
   // applied to points, which keeps its repeated operand from widening it.
   ValueSet inherited(Op op, const ValueSet& x) const {
-    if (op == Op::tan && sine(x.floats(), pi / 2).floats().contains(0)) return outside();
-    const ValueSet ends =
-        hullFloats(formula(op, number(x.lowFloat())), formula(op, number(x.highFloat())));
-    return op == Op::cosh && x.floats().contains(0) ? hullFloats(ends, formula(op, number(0)))
-                                                    : ends;
+    if (op == Op::tan) {
+      const ValueSet cosine = sine(x.floats(), pi / 2);
+      if (cosine.cause() || cosine.floats().contains(0)) return outside();
+    }
+    const ValueSet ends = hullFloats(inheritedAt(op, x.lowFloat()), inheritedAt(op, x.highFloat()));
+    return op == Op::cosh && x.floats().contains(0) ? hullFloats(ends, inheritedAt(op, 0)) : ends;
   }
 
+  uint8_t flags_;
   double unit_;
 };
 
 }  // namespace
 
-ValueSet evaluateFunctionSet(Op op, double unit, const ValueSet& a, const ValueSet& b) {
-  return Functions(unit).evaluate(op, a, b);
+ValueSet evaluateFunctionSet(Op op, uint8_t flags, const ValueSet& a, const ValueSet& b) {
+  return Functions(flags).evaluate(op, a, b);
 }
 
 }  // namespace refrast

@@ -1,4 +1,4 @@
-// Integer, boolean, atomic and 64-bit operations.
+// Integer, boolean and atomic operations.
 #include <optional>
 
 #include "refrast/interval/arithmetic.h"
@@ -7,7 +7,6 @@ namespace refrast {
 namespace {
 
 using ir::Op;
-using ir::WideOp;
 
 // Up to so many pairs of operands are tried one by one.
 constexpr double mostCombinations = 64;
@@ -98,55 +97,12 @@ std::optional<ValueSet> absorb(Op op, const ValueSet& a, const ValueSet& b) {
   return std::nullopt;
 }
 
-WideSet splitWide(uint64_t bits) {
-  return {ValueSet::exact(static_cast<uint32_t>(bits)),
-          ValueSet::exact(static_cast<uint32_t>(bits >> 32))};
-}
-uint64_t joinWide(uint32_t low, uint32_t high) { return uint64_t{high} << 32 | low; }
-bool isExact(const WideSet& value) { return value[0].isExact() && value[1].isExact(); }
-
-// Doubles need be no more precise than floats, so their arithmetic is done on floats. An inexact
-// double is a range in its high word, which holds 20 bits of the mantissa.
-ValueSet narrowDouble(const WideSet& value) {
-  if (value[1].cause()) return value[1];
-  const Interval high = value[1].unsignedIntegers(), low = value[0].unsignedIntegers();
-  const auto end = [](double lowWord, double highWord) {
-    return std::bit_cast<double>(
-        joinWide(static_cast<uint32_t>(lowWord), static_cast<uint32_t>(highWord)));
-  };
-  const double first = end(low.lo, high.lo), last = end(low.hi, high.hi);
-  if (std::signbit(first) != std::signbit(last) || std::isnan(last)) {
-    return ValueSet::anything(causes::uncertainBits);
-  }
-  return ValueSet::between(hull(first, last));
-}
-
-WideSet widenFloat(const ValueSet& value) {
-  const ValueSet unknown =
-      ValueSet::anything(value.floatCause() ? *value.floatCause() : causes::uncertainBits);
-  if (value.floatCause()) return {unknown, unknown};
-  const WideSet first = splitWide(std::bit_cast<uint64_t>(value.floats().lo));
-  const WideSet last = splitWide(std::bit_cast<uint64_t>(value.floats().hi));
-  if (isPoint(value)) return last;
-  return {unknown, value.floats().contains(0) ? unknown : hullIntegers(first[1], last[1])};
-}
-
-std::optional<Op> singleOperation(WideOp op) {
-  switch (op) {
-    case WideOp::fAdd: return Op::fAdd;
-    case WideOp::fSub: return Op::fSub;
-    case WideOp::fMul: return Op::fMul;
-    case WideOp::fDiv: return Op::fDiv;
-    case WideOp::fSqrt: return Op::sqrt;
-    case WideOp::fFloor: return Op::floor;
-    case WideOp::fCeil: return Op::ceil;
-    case WideOp::fTrunc: return Op::trunc;
-    case WideOp::fRoundEven: return Op::roundEven;
-    case WideOp::fEqual: return Op::fEqual;
-    case WideOp::fLess: return Op::fLess;
-    case WideOp::fLessEqual: return Op::fLessEqual;
-    default: return std::nullopt;
-  }
+// The two zeros are no range of integers, but what is done to their bits often gives zeros again.
+std::optional<ValueSet> onEitherZero(Op op, uint32_t b) {
+  constexpr uint32_t signBit = 1u << 31;
+  const uint32_t positive = ir::evaluate(op, 0, b), negative = ir::evaluate(op, signBit, b);
+  if (positive == negative) return ValueSet::exact(positive);
+  return (positive | negative) == signBit ? std::optional(ValueSet::eitherZero()) : std::nullopt;
 }
 
 }  // namespace
@@ -155,30 +111,12 @@ ValueSet evaluateIntegerSet(Op op, const ValueSet& a, const ValueSet& b) {
   if (a.cause() || b.cause()) return absorb(op, a, b).value_or(a.cause() ? a : b);
   if (mayBeUndefined(op, a, b)) return ValueSet::anything(causes::outsideDomain);
   if (a.isExact() && b.isExact()) return ValueSet::exact(ir::evaluate(op, a.bits(), b.bits()));
+  if (a == ValueSet::eitherZero() && b.isExact()) {
+    if (const std::optional<ValueSet> result = onEitherZero(op, b.bits())) return *result;
+  }
   const Interval x = narrowest(a), y = narrowest(b);
   if ((x.width() + 1) * (y.width() + 1) <= mostCombinations) return tryEach(op, x, y);
   return rangeRule(op, a, b);
-}
-
-WideSet evaluateWideSet(WideOp op, const WideSet& a, const WideSet& b) {
-  if (op == WideOp::floatToDouble) return widenFloat(a[0]);
-  if (op == WideOp::doubleToFloat) return {narrowDouble(a), {}};
-  const bool rounds = op >= WideOp::fAdd && op <= WideOp::fSqrt;
-  const ValueSet unknown = a[1].cause() ? a[1] : ValueSet::anything(causes::uncertainBits);
-  if (isExact(a) && isExact(b) && !rounds) {
-    const uint64_t x = joinWide(a[0].bits(), a[1].bits()), y = joinWide(b[0].bits(), b[1].bits());
-    const ValueSet undefined = ValueSet::anything(causes::outsideDomain);
-    if (op <= WideOp::sRem && y == 0) return {undefined, undefined};
-    WideSet result = splitWide(ir::evaluateWide(op, x, y));
-    if (op >= WideOp::signedToFloat && std::abs(result[0].lowFloat()) >= 0x1p24) {
-      result[0] = ValueSet::between(widenRelative(result[0].floats(), bounds::floatRounding.value));
-    }
-    return result;
-  }
-  const std::optional<Op> single = singleOperation(op);
-  if (!single) return {unknown, unknown};
-  const ValueSet result = evaluateSet(*single, 0, narrowDouble(a), narrowDouble(b));
-  return op >= WideOp::fEqual ? WideSet{result, {}} : widenFloat(result);
 }
 
 ValueSet evaluateAtomicSet(ir::AtomicOp op, const ValueSet& stored, const ValueSet& value,

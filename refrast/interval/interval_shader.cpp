@@ -1,5 +1,6 @@
 #include "refrast/interval/interval_shader.h"
 
+#include "refrast/interval/arithmetic.h"
 #include "refrast/interval/sampling.h"
 #include "refrast/shader/lower/lower.h"
 #include "refrast/shader/machine/executor.h"
@@ -9,7 +10,7 @@ namespace {
 
 using ir::Op;
 
-bool isMark(Op op) { return op == Op::block || op == Op::endBlock || op == Op::loop; }
+bool isBlockMark(Op op) { return op == Op::block || op == Op::endBlock || op == Op::loop; }
 
 // Finds the registers that may differ within a quad, and the instructions where it may diverge.
 class Divergence {
@@ -83,8 +84,9 @@ IntervalStep makeStep(const ir::Instruction& instruction, ir::Reg zero) {
           arg(2),         instruction.index, &instruction};
 }
 
-IntervalBindings::Element bindElement(const Scene& scene, const DescriptorInfo& info,
+IntervalBindings::Element bindElement(const ShaderCache& cache, const DescriptorInfo& info,
                                       const cmd::BindDescriptor& descriptor, const Memory& memory) {
+  const Scene& scene = cache.scene();
   IntervalBindings::Element element = {.bound = true};
   if (descriptor.buffer != noId) {
     element.range = descriptorRange(scene, descriptor);
@@ -95,7 +97,7 @@ IntervalBindings::Element bindElement(const Scene& scene, const DescriptorInfo& 
     const bool attachment = info.type == VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT;
     element.texture = std::make_shared<TextureSet>(
         scene, descriptor.view, attachment ? VK_IMAGE_VIEW_TYPE_2D_ARRAY : info.viewType,
-        memory.images[descriptor.view.image]);
+        memory.images[descriptor.view.image], cache.sampling());
   }
   if (descriptor.sampler != noId) element.sampler = &scene.samplers[descriptor.sampler];
   return element;
@@ -142,9 +144,11 @@ IntervalShader::IntervalShader(const ShaderCache& owner, std::shared_ptr<const i
     }
     if (instruction.op == Op::constant) {
       initialState[instruction.result] = ValueSet::exact(instruction.index);
-    } else if (!isMark(instruction.op)) {
+    } else if (!isBlockMark(instruction.op)) {
       steps.push_back(makeStep(instruction, zero));
       steps.back().mayDiverge = divergence.diverges[at];
+      const bool rounds = instruction.op >= Op::fAdd || instruction.op == Op::input;
+      if (rounds && cache.sampling().isLifted()) steps.back().flags |= liftedFlag;
     }
   }
   for (IntervalStep& step : steps) {
@@ -155,15 +159,18 @@ IntervalShader::IntervalShader(const ShaderCache& owner, std::shared_ptr<const i
 
 const ir::Program& programOf(const IntervalShader& shader) { return *shader.program; }
 
-ShaderCache::ShaderCache(const Scene& scene, DeviceProfile profile, uint64_t stepBudget)
+ShaderCache::ShaderCache(const Scene& scene, DeviceProfile profile, uint64_t stepBudget,
+                         Assumptions assumptions)
     : scene_(scene),
       profile_(std::move(profile)),
+      sampling_(profile_, assumptions),
       stepBudget_(stepBudget ? stepBudget : defaultStepBudget) {}
 
 const IntervalShader& ShaderCache::shader(const ShaderStage& stage) {
   const std::lock_guard lock(mutex_);
   std::shared_ptr<const IntervalShader>& entry = shaders_[&stage];
-  if (!entry) entry = std::make_shared<IntervalShader>(*this, ir::lower(scene_, stage));
+  if (!entry)
+    entry = std::make_shared<IntervalShader>(*this, ir::lower(scene_, stage, ir::Purpose::judging));
   return *entry;
 }
 
@@ -178,10 +185,10 @@ IntervalBindings::IntervalBindings(const IntervalShader& shader, const Descripto
       for (size_t i = info.inputAttachmentIndex; pass && i < pass->inputAttachments.size(); ++i) {
         if (elements.size() == info.count) break;
         const Attachment& attachment = pass->inputAttachments[i];
-        elements.push_back(
-            attachment.used()
-                ? bindElement(scene, info, inputAttachment(scene, info, attachment.view), memory)
-                : Element());
+        elements.push_back(attachment.used()
+                               ? bindElement(shader.cache, info,
+                                             inputAttachment(scene, info, attachment.view), memory)
+                               : Element());
       }
       continue;
     }
@@ -189,7 +196,7 @@ IntervalBindings::IntervalBindings(const IntervalShader& shader, const Descripto
         descriptors.lower_bound({info.set, info.binding, info.count ? info.count : ~0u});
     for (auto each = descriptors.lower_bound({info.set, info.binding, 0}); each != end; ++each) {
       elements.resize(each->first.arrayElement);
-      elements.push_back(bindElement(scene, info, each->second, memory));
+      elements.push_back(bindElement(shader.cache, info, each->second, memory));
     }
   }
 }

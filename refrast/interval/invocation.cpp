@@ -10,9 +10,12 @@ using ir::Op;
 constexpr uint32_t mostForks = 4096;
 constexpr double unit = bounds::floatRounding.value;
 
-bool isSubgroupBuiltIn(SpvBuiltIn builtIn) {
-  return (builtIn >= SpvBuiltInSubgroupSize && builtIn <= SpvBuiltInSubgroupLocalInvocationId) ||
-         (builtIn >= SpvBuiltInSubgroupEqMask && builtIn <= SpvBuiltInSubgroupLtMask);
+const Cause& causeOf(ir::Undefined why) {
+  switch (why) {
+    case ir::Undefined::outsideDomain: return causes::outsideDomain;
+    case ir::Undefined::outOfRange: return causes::outOfRange;
+    default: return causes::uninitialized;
+  }
 }
 
 // Words have no type, but an integer that RelaxedPrecision allows is no ordinary float.
@@ -49,6 +52,10 @@ inline bool executeQuickly(const IntervalStep& step, ValueSet* state) {
       if (!ordinary()) return false;
       state[step.result] =
           booleanSet(truthOf(a.lowFloat() < b.highFloat(), a.highFloat() >= b.lowFloat()));
+      return true;
+    case Op::select:
+      if (!a.isExact()) return false;
+      state[step.result] = a.bits() ? b : state[step.c];
       return true;
     case Op::signedToFloat:
       if (!a.isExact() || a.bits() > 1 << FLT_MANT_DIG) return false;
@@ -122,8 +129,8 @@ Invocation::Stop Invocation::runToJoin(uint32_t join) {
         break;
       case Op::kill: endPath(); return Stop::finished;
       case Op::barrier:
-        if (isUncertain()) {
-          fail(causes::uncertainLoop);
+        if (isUncertain() || step.index == ir::unreachableBarrier) {
+          fail(step.index == ir::unreachableBarrier ? causes::unreachable : causes::uncertainLoop);
           return Stop::finished;
         }
         ++accessor_.epoch;
@@ -148,7 +155,7 @@ bool Invocation::execute(const IntervalStep& step) {
     if (step.result != ir::noReg) state_[step.result] = withPrecision(step, value);
   };
   switch (step.op) {
-    case Op::undefined: set(ValueSet::anything(causes::uninitialized)); break;
+    case Op::undefined: set(ValueSet::anything(causeOf(ir::Undefined{step.index}))); break;
     case Op::input: set(input(step)); break;
     case Op::copy:
     case Op::assign: set(state_[step.a]); break;
@@ -156,8 +163,9 @@ bool Invocation::execute(const IntervalStep& step) {
     case Op::isHelper: set(inputs_ ? state_[shader_->demoted] : booleanSet(Truth::maybe)); break;
     case Op::dot: set(dot(step)); break;
     case Op::wide:
-      setResults(step, evaluateWideSet(static_cast<ir::WideOp>(step.index),
-                                       {arg(step, 0), arg(step, 1)}, {arg(step, 2), arg(step, 3)}));
+      setResults(step,
+                 evaluateWideSet(static_cast<ir::WideOp>(step.index), {arg(step, 0), arg(step, 1)},
+                                 {arg(step, 2), arg(step, 3)}, step.flags));
       break;
     case Op::load:
     case Op::bufferSize: set(load(step)); break;
@@ -265,7 +273,6 @@ ValueSet Invocation::input(const IntervalStep& step) const {
   if (builtIn == SpvBuiltInHelperInvocation) return booleanSet(inputs_ ? Truth::no : Truth::maybe);
   if (builtIn == SpvBuiltInInvocationId && environment_->storage)
     return ValueSet::exact(accessor_.invocation);
-  if (isSubgroupBuiltIn(builtIn)) return ValueSet::anything(causes::subgroup);
   return inputs_ ? inputs_[step.index]
                  : environment_->fragment->neighbour(step.index, accessor_.invocation);
 }

@@ -88,7 +88,12 @@ const Cause* Invocation::readSampleOperands(const IntervalStep& step, const Text
   for (size_t i = 0; i < axes && has(step, ir::offsetArg); ++i) {
     request.offset[i] = arg(step, ir::offsetArg + i).signedIntegers();
   }
-  return cause;
+  const SamplingLatitude& latitude = shader_->cache.sampling();
+  const Interval limits = step.op == Op::imageGather ? latitude.gatherOffsets : latitude.offsets;
+  Interval offsets = hull(request.offset[0], hull(request.offset[1], request.offset[2]));
+  for (const int32_t each : shader_->program->imageAccesses[step.index].gatherOffsets)
+    offsets = hull(offsets, each);
+  return hull(limits, offsets) == limits ? cause : &causes::farOffset;
 }
 
 // False when it needs the quad.
@@ -131,8 +136,7 @@ bool Invocation::sample(const IntervalStep& step, const Quad* quad) {
     setResults(step, anyTexel(*cause));
     return true;
   }
-  const SamplingContext context = {*image->texture, *sampler->sampler,
-                                   shader_->cache.profile().limits};
+  const SamplingContext context = {*image->texture, *sampler->sampler};
   if (step.op == Op::imageGather) {
     request.lod = 0;
     setResults(step, gatherSet(context, request, access.gatherComponent, access.gatherOffsets));
@@ -215,8 +219,10 @@ TexelSet Invocation::accessImage(const IntervalStep& step) {
   for (size_t i = 0; i < positions.size(); ++i) {
     ValueSet value = arg(step, positions[i]);
     if (positions[i] < ir::projectionArg && has(step, ir::offsetArg)) {
-      value = evaluateIntegerSet(Op::iAdd, value,
-                                 arg(step, ir::offsetArg + positions[i] - ir::coordinateArg));
+      const ValueSet& offset = arg(step, ir::offsetArg + positions[i] - ir::coordinateArg);
+      const Interval limits = shader_->cache.sampling().offsets;
+      if (hull(limits, offset.signedIntegers()) != limits) return anyTexel(causes::farOffset);
+      value = evaluateIntegerSet(Op::iAdd, value, offset);
     }
     if (value.cause()) return anyTexel(*value.cause());
     const Interval range = value.signedIntegers();

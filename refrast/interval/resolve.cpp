@@ -7,7 +7,8 @@ namespace refrast {
 namespace {
 
 // The mean of one component's stored values, with the error of the arithmetic.
-Interval mean(const Component& component, std::span<const TexelSet> samples, size_t i) {
+Interval mean(const Component& component, std::span<const TexelSet> samples, size_t i,
+              double steps) {
   Interval sum;
   double size = 0;
   for (const TexelSet& sample : samples) {
@@ -17,37 +18,37 @@ Interval mean(const Component& component, std::span<const TexelSet> samples, siz
   }
   const auto count = static_cast<double>(samples.size());
   switch (component.kind) {
-    case NumericKind::unorm:
-      return widen(sum / count, bounds::averageResolve.value / component.mask());
-    case NumericKind::snorm:
-      return widen(sum / count, bounds::averageResolve.value / (component.mask() >> 1));
+    case NumericKind::unorm: return widen(sum / count, steps / component.mask());
+    case NumericKind::snorm: return widen(sum / count, steps / (component.mask() >> 1));
     case NumericKind::srgb: return sum / count;
     default:
-      return widen(sum / count, size * (component.bits < 32 ? bounds::halfRounding.value
-                                                            : bounds::decoding.value));
+      return widen(sum / count,
+                   2 * steps * size *
+                       (component.bits < 32 ? bounds::halfRounding.value : bounds::decoding.value));
   }
 }
 
 // An sRGB image may be averaged without being decoded.
-Interval meanOfCodes(const Component& component, std::span<const TexelSet> samples, size_t i) {
+Interval meanOfCodes(const Component& component, std::span<const TexelSet> samples, size_t i,
+                     double steps) {
   Interval sum;
   for (const TexelSet& sample : samples) {
     const CodeRange codes = allowedCodes(component, sample[i].floats());
     sum = sum + Interval(static_cast<double>(codes.lo), static_cast<double>(codes.hi));
   }
-  const Interval codes =
-      widen(sum / static_cast<double>(samples.size()), bounds::averageResolve.value);
+  const Interval codes = widen(sum / static_cast<double>(samples.size()), steps);
   return codeValues(component, allowedCodes({component.bits, 0, NumericKind::uint}, codes));
 }
 
-ValueSet average(const Component& component, std::span<const TexelSet> samples, size_t i) {
+ValueSet average(const Component& component, std::span<const TexelSet> samples, size_t i,
+                 double steps) {
   for (const TexelSet& sample : samples) {
     if (const Cause* cause = sample[i].floatCause()) return ValueSet::anything(*cause);
     if (!sample[i].floats().isFinite()) return ValueSet::anything(causes::notFinite);
   }
-  Interval result = mean(component, samples, i);
+  Interval result = mean(component, samples, i, steps);
   if (component.kind == NumericKind::srgb)
-    result = hull(result, meanOfCodes(component, samples, i));
+    result = hull(result, meanOfCodes(component, samples, i, steps));
   return storeComponent(component, ValueSet::between(result));
 }
 
@@ -63,12 +64,13 @@ ValueSet extreme(const FormatInfo& format, bool greatest, std::span<const TexelS
 }  // namespace
 
 TexelSet resolveSamples(const FormatInfo& format, VkResolveModeFlagBits mode,
-                        std::span<const TexelSet> samples) {
+                        std::span<const TexelSet> samples, Assumptions assumptions) {
   TexelSet result = samples[0];
   for (size_t i = 0; i < format.componentCount && mode != VK_RESOLVE_MODE_SAMPLE_ZERO_BIT; ++i) {
-    result[i] = mode == VK_RESOLVE_MODE_AVERAGE_BIT
-                    ? average(format.components[i], samples, i)
-                    : extreme(format, mode == VK_RESOLVE_MODE_MAX_BIT, samples, i);
+    result[i] =
+        mode == VK_RESOLVE_MODE_AVERAGE_BIT
+            ? average(format.components[i], samples, i, bounds::averageResolve.under(assumptions))
+            : extreme(format, mode == VK_RESOLVE_MODE_MAX_BIT, samples, i);
   }
   return result;
 }

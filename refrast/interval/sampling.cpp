@@ -121,6 +121,7 @@ class LayerSampler {
   LayerSampler(const SamplingContext& context, const SampleRequest& request, int32_t layer)
       : context_(context),
         shape_(context.texture.shape()),
+        latitude_(context.texture.latitude()),
         info_(context.sampler.info),
         request_(request),
         layer_(layer),
@@ -129,6 +130,10 @@ class LayerSampler {
   TexelSet sample() {
     if (const Cause* cause = obstacle()) return anyTexel(*cause);
     const Interval lod = usesGradients(context_) ? clampLod(unclampedLod()) : 0;
+    if (mirrorsTooFar(levelsRead(levels(lod)).second, {})) return anyTexel(causes::farOffset);
+    if (latitude_.isLifted() && filter_.comparesLinearly())
+      return {ValueSet::between({0, 1}), {}, {}, ValueSet::exactFloat(1)};
+    if (latitude_.isLifted() && isAnisotropic()) return anyTexel(causes::onlyAssumed);
     if (shape_.format->isInteger()) return anyNearest(levels(lod));
     ColorBox all = ColorBox::none();
     if (isAnisotropic()) return filter_.finish(anisotropic(levels(lod)), shape_.dimensions() + 1);
@@ -143,6 +148,7 @@ class LayerSampler {
   // Vulkan spec, textures-gather.
   TexelSet gather(uint32_t component, std::span<const int32_t> offsets) {
     if (const Cause* cause = obstacle()) return anyTexel(*cause);
+    if (mirrorsTooFar(0, offsets)) return anyTexel(causes::farOffset);
     constexpr std::array<int32_t, 8> square = {0, 1, 1, 1, 1, 0, 0, 0};
     if (offsets.empty()) offsets = square;
     const Footprint footprint = footprintAt(0);
@@ -187,6 +193,19 @@ class LayerSampler {
     return nullptr;
   }
 
+  // Vulkan spec, the note before textures-layout-validation: conformant devices may fail at this.
+  bool mirrorsTooFar(int32_t level, std::span<const int32_t> gatherOffsets) const {
+    const std::array modes = {info_.addressModeU, info_.addressModeV, info_.addressModeW};
+    for (size_t axis = 0; axis < shape_.dimensions(); ++axis) {
+      if (modes[axis] != VK_SAMPLER_ADDRESS_MODE_MIRRORED_REPEAT) continue;
+      Interval offset = request_.offset[axis];
+      for (size_t i = axis; i < gatherOffsets.size(); i += 2)
+        offset = hull(offset, gatherOffsets[i]);
+      if (offset.magnitude() >= sizesOf(shape_, level)[axis]) return true;
+    }
+    return false;
+  }
+
   // Vulkan spec, textures-scale-factor.
   Interval scaleFactor(const std::array<Interval, 3>& gradient) const {
     const std::array<uint32_t, 3> sizes = sizesOf(shape_, 0);
@@ -200,8 +219,8 @@ class LayerSampler {
 
   // Vulkan spec, textures-level-of-detail-operation.
   Interval unclampedLod() const {
-    const double most = context_.limits.maxSamplerLodBias;
-    const Interval bias = clamp(request_.bias + info_.mipLodBias, -most, most);
+    const Interval most = latitude_.maxLodBias, asked = request_.bias + info_.mipLodBias;
+    const Interval bias = hull(clamp(asked, -most.lo, most.lo), clamp(asked, -most.hi, most.hi));
     if (request_.lod) return *request_.lod + bias;
     Interval scale = max(scaleFactor(request_.gradientX), scaleFactor(request_.gradientY));
     // The sampling rate may be rounded up to any that the device has, and stand for the ratio.
@@ -210,14 +229,14 @@ class LayerSampler {
     const auto logarithm = [](double x) {
       return std::max<double>(std::log2(static_cast<float>(x)), lowestLod);
     };
-    const double step = 1.0 / (1 << std::min(context_.limits.mipmapPrecisionBits, 16u));
+    const double step = 1.0 / (1 << std::min(latitude_.mipmapBits, 16u));
     return widen({logarithm(scale.lo), logarithm(scale.hi)}, bounds::lodPrecision.value * step) +
            bias;
   }
 
   Interval clampLod(Interval lod) const {
     lod = clamp(lod, max(info_.minLod, request_.minLod.value_or(info_.minLod)), info_.maxLod);
-    return snapOutward(clamp(lod, -1, maxMipLevels), context_.limits.mipmapPrecisionBits);
+    return snapOutward(clamp(lod, -1, maxMipLevels), latitude_.mipmapBits);
   }
 
   Interval levels(Interval lod) const { return clamp(lod, 0, shape_.levelCount - 1.0); }
@@ -237,7 +256,7 @@ class LayerSampler {
       const Interval texels = coordinate * (info_.unnormalizedCoordinates ? 1.0 : sizes[axis]);
       const double kernel = spread ? bounds::anisotropicKernel.value : 0;
       footprint.axes[axis] = snapTexelCoordinate(widen(texels + request_.offset[axis], kernel),
-                                                 sizes[axis], context_.limits);
+                                                 sizes[axis], latitude_);
     }
     return footprint;
   }
@@ -251,7 +270,7 @@ class LayerSampler {
     ColorBox all = ColorBox::none();
     const bool averages =
         context_.sampler.reductionMode == VK_SAMPLER_REDUCTION_MODE_WEIGHTED_AVERAGE;
-    if (!mixesLevels() || !averages) {
+    if (!mixesLevels() || !averages || filter_.hasFreeWeights()) {
       const auto [first, last] = levelsRead(level);
       for (int32_t i = first; i <= last; ++i) all.add(inLevel(i, info_.minFilter));
       return all;
@@ -297,6 +316,7 @@ class LayerSampler {
 
   const SamplingContext& context_;
   const Texture& shape_;
+  const SamplingLatitude& latitude_;
   const VkSamplerCreateInfo& info_;
   const SampleRequest& request_;
   int32_t layer_;
@@ -305,9 +325,10 @@ class LayerSampler {
 
 }  // namespace
 
-Interval snapTexelCoordinate(Interval texels, uint32_t size, const VkPhysicalDeviceLimits& limits) {
-  const double error = bounds::texelCoordinate.value * std::max<double>(texels.magnitude(), size);
-  return snapOutward(widen(texels, error), limits.subTexelPrecisionBits);
+Interval snapTexelCoordinate(Interval texels, uint32_t size, const SamplingLatitude& latitude) {
+  const double error = bounds::texelCoordinate.under(latitude.assumptions) *
+                       std::max<double>(texels.magnitude(), size);
+  return snapOutward(widen(texels, error), latitude.subTexelBits);
 }
 
 bool isAnisotropic(const Sampler& sampler) {

@@ -21,7 +21,6 @@ struct SampleRequest {
 struct SamplingContext {
   const TextureSet& texture;
   const Sampler& sampler;
-  const VkPhysicalDeviceLimits& limits;
 };
 
 // Such a sampler goes by the gradients even when the request has a `lod`.
@@ -37,6 +36,6 @@ TexelSet gatherSet(const SamplingContext& context, const SampleRequest& request,
 TexelSet queryLodSet(const SamplingContext& context, const SampleRequest& request);
 
 // A coordinate in texels, with its error and snapped outward to the device's grid.
-Interval snapTexelCoordinate(Interval texels, uint32_t size, const VkPhysicalDeviceLimits& limits);
+Interval snapTexelCoordinate(Interval texels, uint32_t size, const SamplingLatitude& latitude);
 
 }  // namespace refrast

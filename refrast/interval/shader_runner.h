@@ -14,7 +14,7 @@
 
 #include "refrast/command/command_state.h"
 #include "refrast/interval/memory.h"
-#include "refrast/profile.h"
+#include "refrast/interval/sampling_latitude.h"
 #include "refrast/shader/ir/ir.h"
 
 namespace refrast {
@@ -26,18 +26,21 @@ const ir::Program& programOf(const IntervalShader& shader);
 class ShaderCache {
  public:
   // `stepBudget` is as in RenderOptions.
-  ShaderCache(const Scene& scene, DeviceProfile profile, uint64_t stepBudget = 0);
+  ShaderCache(const Scene& scene, DeviceProfile profile, uint64_t stepBudget = 0,
+              Assumptions assumptions = Assumptions::made);
 
   // `stage` is one of the scene's own, since its address is the key. Throws Error.
   const IntervalShader& shader(const ShaderStage& stage);
 
   const Scene& scene() const { return scene_; }
   const DeviceProfile& profile() const { return profile_; }
+  const SamplingLatitude& sampling() const { return sampling_; }
   uint64_t stepBudget() const { return stepBudget_; }
 
  private:
   const Scene& scene_;
   DeviceProfile profile_;
+  SamplingLatitude sampling_;
   uint64_t stepBudget_;
   std::mutex mutex_;
   std::map<const ShaderStage*, std::shared_ptr<const IntervalShader>> shaders_;

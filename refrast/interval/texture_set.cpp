@@ -7,8 +7,9 @@
 namespace refrast {
 
 TextureSet::TextureSet(const Scene& scene, const ImageView& view, VkImageViewType viewType,
-                       std::shared_ptr<const ImageContents> contents)
-    : view_(resolveView(scene, view)), contents_(std::move(contents)) {
+                       std::shared_ptr<const ImageContents> contents,
+                       const SamplingLatitude& latitude)
+    : view_(resolveView(scene, view)), contents_(std::move(contents)), latitude_(latitude) {
   const Image& image = scene.images[view.image];
   imageFormat_ = &aspectInfo(image.format, view_.subresourceRange.aspectMask);
   const ImageData* data = contents_->exact();
@@ -38,6 +39,8 @@ std::optional<TexelPlace> TextureSet::place(const TexelAddress& address) const {
 
 TexelSet TextureSet::read(const TexelAddress& address) const {
   const FormatInfo& format = *shape_.format;
+  if (format.isCompressed() && format.compression < Compression::bc6h && latitude_.isLifted())
+    return anyTexel(causes::onlyAssumed);
   if (!shape_.bytes) return fromStored(contents_->texel(*place(address)));
   const uint8_t* bytes = shape_.bytes + *texelOffset(shape_, address);
   if (format.isCompressed())
@@ -56,7 +59,9 @@ TexelSet TextureSet::swizzle(const TexelSet& texel) const {
     switch (shape_.swizzle[i]) {
       case VK_COMPONENT_SWIZZLE_ZERO: result[i] = ValueSet::exact(0); break;
       case VK_COMPONENT_SWIZZLE_ONE:
-        result[i] = ValueSet::exact(defaultTexel(*shape_.format)[3]);
+        result[i] = shape_.format->isColor() || latitude_.swizzlesDepthToOne
+                        ? ValueSet::exact(defaultTexel(*shape_.format)[3])
+                        : ValueSet::anything(causes::swizzledDepth);
         break;
       default: result[i] = texel[shape_.swizzle[i] - VK_COMPONENT_SWIZZLE_R];
     }

@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "refrast/interval/memory.h"
+#include "refrast/interval/sampling_latitude.h"
 #include "refrast/sampling/texel_input.h"
 
 namespace refrast {
@@ -12,10 +13,11 @@ class TextureSet {
  public:
   // `viewType` is the one that the shader declares. Throws Error.
   TextureSet(const Scene& scene, const ImageView& view, VkImageViewType viewType,
-             std::shared_ptr<const ImageContents> contents);
+             std::shared_ptr<const ImageContents> contents, const SamplingLatitude& latitude);
 
   // Its bytes are null unless they are all known.
   const Texture& shape() const { return shape_; }
+  const SamplingLatitude& latitude() const { return latitude_; }
   Id image() const { return view_.image; }
   const FormatInfo& imageFormat() const { return *imageFormat_; }
 
@@ -32,6 +34,7 @@ class TextureSet {
   const FormatInfo* imageFormat_;
   Texture shape_;
   std::shared_ptr<const ImageContents> contents_;
+  SamplingLatitude latitude_;
 };
 
 TexelSet hullTexels(const FormatInfo& format, const TexelSet& a, const TexelSet& b);

@@ -101,9 +101,9 @@ size_t bufferOffset(const VkBufferImageCopy& copy, const FormatInfo& format,
 
 class Transfers {
  public:
-  Transfers(const Scene& scene, const DeviceProfile& profile, const Command& command,
+  Transfers(const Scene& scene, const SamplingLatitude& latitude, const Command& command,
             Memory& memory)
-      : scene_(scene), profile_(profile), command_(command), memory_(memory) {}
+      : scene_(scene), latitude_(latitude), command_(command), memory_(memory) {}
 
   void run(const cmd::ClearImage& clear) {
     const Image& image = scene_.images[clear.image];
@@ -145,12 +145,14 @@ class Transfers {
 
   void run(const cmd::ResolveImage& resolve) {
     const Image& image = scene_.images[resolve.srcImage];
-    patchFromImage(resolve, [&image](const ImageContents& source, TexelPlace place) {
+    patchFromImage(resolve, [&image, under = latitude_.assumptions](const ImageContents& source,
+                                                                    TexelPlace place) {
       std::vector<TexelSet> samples;
       for (place.sample = 0; place.sample < image.samples; ++place.sample)
         samples.push_back(source.texel(place));
       const FormatInfo& format = formatInfo(image.format);
-      if (!format.isInteger()) return resolveSamples(format, VK_RESOLVE_MODE_AVERAGE_BIT, samples);
+      if (!format.isInteger())
+        return resolveSamples(format, VK_RESOLVE_MODE_AVERAGE_BIT, samples, under);
       // Vulkan spec, copies-resolve: of an integer format, any one sample.
       TexelSet any = samples[0];
       for (const TexelSet& sample : samples) any = hullTexels(format, any, sample);
@@ -201,8 +203,7 @@ class Transfers {
       const Region region(image, each.dstSubresource,
                           {std::min(a.x, b.x), std::min(a.y, b.y), std::min(a.z, b.z)},
                           {distance(a.x, b.x), distance(a.y, b.y), distance(a.z, b.z)});
-      const auto blit =
-          std::make_shared<const Blit>(scene_, profile_.limits, command, each, source);
+      const auto blit = std::make_shared<const Blit>(scene_, latitude_, command, each, source);
       patch(command.dstImage, region, remembering([blit, region](const TexelPlace& offset) {
               return blit->texel(region.absolute(offset));
             }));
@@ -311,16 +312,16 @@ class Transfers {
   }
 
   const Scene& scene_;
-  const DeviceProfile& profile_;
+  const SamplingLatitude& latitude_;
   const Command& command_;
   Memory& memory_;
 };
 
 }  // namespace
 
-void runTransferSet(const Scene& scene, const DeviceProfile& profile, const Command& command,
+void runTransferSet(const Scene& scene, const SamplingLatitude& latitude, const Command& command,
                     Memory& memory) {
-  Transfers(scene, profile, command, memory)
+  Transfers(scene, latitude, command, memory)
       .runAnyOf<cmd::ClearImage, cmd::CopyBuffer, cmd::CopyImage, cmd::CopyBufferToImage,
                 cmd::CopyImageToBuffer, cmd::BlitImage, cmd::ResolveImage, cmd::FillBuffer,
                 cmd::UpdateBuffer, cmd::CopyQueryPoolResults>();

@@ -1,12 +1,12 @@
 #pragma once
 
 #include "refrast/interval/memory.h"
-#include "refrast/profile.h"
+#include "refrast/interval/sampling_latitude.h"
 
 namespace refrast {
 
 // Runs any command from clearImage to copyQueryPoolResults.
-void runTransferSet(const Scene& scene, const DeviceProfile& profile, const Command& command,
+void runTransferSet(const Scene& scene, const SamplingLatitude& latitude, const Command& command,
                     Memory& memory);
 
 }  // namespace refrast

@@ -22,6 +22,7 @@ class ValueSet {
     return {bits, bits, std::bit_cast<float>(size), ordinary ? Kind::ordinary : Kind::bits};
   }
   static ValueSet exactFloat(float value) { return exact(std::bit_cast<uint32_t>(value)); }
+  static ValueSet eitherZero() { return computed(-0.0f, 0.0f, 0); }
   // The smallest range of floats that holds `range`. An end that is NaN gives causes::notFinite.
   static ValueSet between(Interval range);
   // Integers in [-2^31, 2^32), so either signed or unsigned. Others wrap.

@@ -11,8 +11,10 @@ namespace refrast::oracle {
 
 namespace bounds {
 
+using refrast::bounds::anyValue;
 using refrast::bounds::byAssumption;
 using refrast::bounds::fromSpec;
+using refrast::bounds::manyRoundings;
 
 inline constexpr Bound arithmetic =
     fromSpec("Fixed-function arithmetic", 1e-5, "Relative error of each operation",
@@ -20,7 +22,7 @@ inline constexpr Bound arithmetic =
 inline constexpr Bound cancellation =
     byAssumption("Cancellation in clipping and plane equations", 0x1p-21,
                  "Error relative to the largest operand", "vertexpostproc-clipping",
-                 "Four ULPs of a 32-bit float");
+                 "Four ULPs of a 32-bit float", manyRoundings);
 inline constexpr Bound snapping =
     fromSpec("Vertex snapping", 0,
              "Either neighbour on the subpixel grid; interpolation may use snapped vertices or not",
@@ -28,16 +30,20 @@ inline constexpr Bound snapping =
 inline constexpr Bound exactValues =
     byAssumption("Exact positions and depths", 0,
                  "With w = 1, a position on the subpixel grid and a constant depth stay exact",
-                 "vertexpostproc-viewport", "No step has anything to round");
+                 "vertexpostproc-viewport", "No step has anything to round",
+                 {"They have the error of any other"});
 inline constexpr Bound tessCoord =
     byAssumption("Tessellation coordinates", 0x1p-15, "Absolute error; 0 and 1 are exact",
-                 "tessellation", "Two steps of a tessellator with 16 fraction bits");
+                 "tessellation", "Two steps of a tessellator with 16 fraction bits",
+                 {"A patch that is divided may draw anything"});
 inline constexpr Bound planarPatch = byAssumption(
     "Triangles of a patch", 0, "Any triangulation gives the same values if the outputs are affine",
-    "tessellation", "Checked at the vertices, and with fractional spacing between them too");
-inline constexpr Bound geometryInput = byAssumption(
-    "Order of a geometry shader's input", 0, "As the topology gives it; strips and fans may rotate",
-    "geometry-input", "The spec lets every triangle rotate");
+    "tessellation", "Checked at the vertices, and with fractional spacing between them too",
+    {"The same"});
+inline constexpr Bound geometryInput = fromSpec("Order of a geometry shader's input", 0,
+                                                "A triangle may start at any vertex; what it emits "
+                                                "for each start is optional, unless all agree",
+                                                "geometry-input");
 inline constexpr Bound viewportBounds =
     fromSpec("Viewport bounds", 0, "Either neighbour on the grid of viewportSubPixelBits",
              "limits-viewportSubPixelBits");
@@ -46,7 +52,8 @@ inline constexpr Bound clipping =
              "vertexpostproc-clipping");
 inline constexpr Bound lineClipping =
     byAssumption("Clipping of lines", 0, "Depth planes and clip distances cut; x and y planes may",
-                 "vertexpostproc-clipping", "The spec says only that a line may be clipped");
+                 "vertexpostproc-clipping", "The spec says only that a line may be clipped",
+                 {"No plane need cut"});
 inline constexpr Bound pointClipping = byAssumption(
     "Clipping of points", 0,
     "A point outside x or y may be drawn; depth planes go by pointClippingBehavior",
@@ -57,7 +64,10 @@ inline constexpr Bound clippedOutline = byAssumption(
     "primsrast-polygonmode", "A guard band makes none");
 inline constexpr Bound clippedSlope = byAssumption(
     "Slopes in a clipped polygon", 4, "Times the error that snapping gives the whole one",
-    "primsrast-polygons-basic", "Its triangulation is not specified");
+    "primsrast-polygons-basic", "Its triangulation is not specified", {"Any slope"});
+inline constexpr Bound clippedValues = byAssumption(
+    "Values in a clipped polygon", 0, "Those of the whole triangle", "primsrast-polygons-basic",
+    "Every triangulation gives them", {"Any mix of the vertices' values"});
 inline constexpr Bound facing =
     fromSpec("Facing", 0, "Either, where snapping could change the sign of the area",
              "primsrast-polygons-basic");
@@ -67,10 +77,14 @@ inline constexpr Bound sharedEdge =
              "primsrast-polygons-basic");
 inline constexpr Bound invariance = byAssumption(
     "Invariance", 0, "The same vertices from the same shader give the same coverage and depth",
-    "invariance", "The spec requires it of one pipeline and suggests it across state");
+    "invariance", "The spec requires it of one pipeline and suggests it across state",
+    {"Only within a pipeline and a render pass"});
 inline constexpr Bound sampleLocations =
     fromSpec("Sample locations", 0, "Anywhere in the pixel without standardSampleLocations",
              "primsrast-multisampling");
+inline constexpr Bound singleSample = byAssumption(
+    "Location of a single sample", 0, "The centre, without standardSampleLocations too",
+    "primsrast-multisampling", "Inputs must be interpolated there", {"Anywhere in the pixel"});
 inline constexpr Bound sizes =
     fromSpec("Point size and line width", 0,
              "Clamped to the range, then within half the granularity", "primsrast-points");
@@ -82,13 +96,18 @@ inline constexpr Bound bresenham =
              "primsrast-lines-bresenham");
 inline constexpr Bound smoothLines =
     byAssumption("Smooth lines", 1.5, "Pixels beyond the rectangle that may be touched",
-                 "primsrast-lines-smooth", "Every pixel next to one that the rectangle meets");
+                 "primsrast-lines-smooth", "Every pixel next to one that the rectangle meets",
+                 {"Any pixel", 0x1p16});
 inline constexpr Bound stipple =
     fromSpec("Line stipple", 0, "The remainder may carry over in a strip; any phase after clipping",
              "primsrast-lines-stipple");
-inline constexpr Bound interpolation =
-    byAssumption("Interpolation", 4, "Fixed-function operations whose errors add up",
-                 "primsrast-polygons-basic", "The formula divides, multiplies, sums and divides");
+inline constexpr Bound interpolation = byAssumption(
+    "Interpolation", 4, "Fixed-function operations whose errors add up", "primsrast-polygons-basic",
+    "The formula divides, multiplies, sums and divides", manyRoundings);
+inline constexpr Bound narrowInterpolation = byAssumption(
+    "Interpolation of 16-bit and RelaxedPrecision inputs", 2,
+    "Roundings to 16 bits, at the size of the largest vertex's value", "spirvenv-op-prec",
+    "One when a vertex is stored, and one in the sum", {"8 times as much", 8});
 inline constexpr Bound interpolationPosition = fromSpec(
     "Position of interpolation", 0,
     "The centre with one sample; else anywhere in the pixel, as Centroid and Sample narrow it",
@@ -101,19 +120,66 @@ inline constexpr Bound biasUnit = fromSpec(
     "primsrast-depthbias-computation");
 inline constexpr Bound alphaToCoverage =
     byAssumption("Alpha to coverage", 1, "Samples from alpha times their number; 0 and 1 are exact",
-                 "fragops-covg", "The conformance suite accepts 0 to 2 of 4 samples at alpha 0.25");
-inline constexpr Bound blending = byAssumption(
-    "Blending", 0, "Each operand and product may round either way to the format's precision",
-    "framebuffer-blending", "The spec asks only for the destination's precision");
+                 "fragops-covg", "The conformance suite accepts 0 to 2 of 4 samples at alpha 0.25",
+                 {"Any samples, but for alpha 0 and 1", 64});
+inline constexpr Bound earlySampleMask =
+    fromSpec("Sample mask with early tests", 0,
+             "Before or after the tests and the count, as "
+             "earlyFragmentSampleMaskTestBeforeSampleCounting narrows it",
+             "fragops");
+inline constexpr Bound depthInPass = fromSpec(
+    "Fixed-point depth in a render pass", 0,
+    "May be finer until it is stored, so the same primitive need not be equal in a later one",
+    "renderpass-precision");
+inline constexpr Bound blending =
+    byAssumption("Blending", 0,
+                 "Each operand, factor and product may round either way to the format's precision",
+                 "framebuffer-blending", "The spec asks only for the destination's precision",
+                 {"4 more codes, and a source alpha as coarse as the destination's"});
+inline constexpr Bound logicOpBits = byAssumption(
+    "Logic ops on components of other than 8, 16 or 32 bits", 0,
+    "They work on the format's own bits", "renderpass-precision",
+    "The spec lets a render pass keep more bits, but does not say that they show", anyValue);
+// The patch number of Vulkan 1.4.348. All minor versions share it.
+inline constexpr Bound undeclaredOutput = fromSpec(
+    "Attachment without a fragment output", 348,
+    "The patch of apiVersion from which it must stay unchanged", "interfaces-fragmentoutput");
 
-inline constexpr std::array fixedFunctionBounds = {
-    &arithmetic,      &cancellation, &snapping,        &exactValues,
-    &tessCoord,       &planarPatch,  &geometryInput,   &viewportBounds,
-    &clipping,        &lineClipping, &pointClipping,   &clippedOutline,
-    &clippedSlope,    &facing,       &sharedEdge,      &invariance,
-    &sampleLocations, &sizes,        &corners,         &bresenham,
-    &smoothLines,     &stipple,      &interpolation,   &interpolationPosition,
-    &biasSlope,       &biasUnit,     &alphaToCoverage, &blending};
+inline constexpr std::array fixedFunctionBounds = {&arithmetic,
+                                                   &cancellation,
+                                                   &snapping,
+                                                   &exactValues,
+                                                   &tessCoord,
+                                                   &planarPatch,
+                                                   &geometryInput,
+                                                   &viewportBounds,
+                                                   &clipping,
+                                                   &lineClipping,
+                                                   &pointClipping,
+                                                   &clippedOutline,
+                                                   &clippedSlope,
+                                                   &clippedValues,
+                                                   &facing,
+                                                   &sharedEdge,
+                                                   &invariance,
+                                                   &sampleLocations,
+                                                   &singleSample,
+                                                   &sizes,
+                                                   &corners,
+                                                   &bresenham,
+                                                   &smoothLines,
+                                                   &stipple,
+                                                   &interpolation,
+                                                   &narrowInterpolation,
+                                                   &interpolationPosition,
+                                                   &biasSlope,
+                                                   &biasUnit,
+                                                   &alphaToCoverage,
+                                                   &earlySampleMask,
+                                                   &depthInPass,
+                                                   &blending,
+                                                   &logicOpBits,
+                                                   &undeclaredOutput};
 
 }  // namespace bounds
 
@@ -129,6 +195,13 @@ inline constexpr Cause storeDontCare =
               "renderpass-store-operations");
 inline constexpr Cause noFragmentShader =
     undefined("a draw without a fragment shader writes colour", "fragops-shader");
+inline constexpr Cause undeclaredOutput =
+    undefined("the fragment shader has no output for the attachment, on a device before 1.4.348",
+              "interfaces-fragmentoutput");
+inline constexpr Cause brokenDepthPromise =
+    undefined("FragDepth breaks the shader's DepthGreater, DepthLess or DepthUnchanged", "fragops");
+inline constexpr Cause largeIndex =
+    undefined("an index is above maxDrawIndexedIndexValue", "limits-maxDrawIndexedIndexValue");
 inline constexpr Cause outputType = undefined(
     "a fragment output's type differs from its attachment's", "interfaces-fragmentoutput");
 inline constexpr Cause depthOutOfRange =
@@ -154,8 +227,6 @@ inline constexpr Cause smoothCoverage =
     notBounded("the coverage of a smooth line is left to the device", "primsrast-lines-smooth");
 inline constexpr Cause triangulation =
     notBounded("the value depends on how the tessellator divides a patch", "tessellation");
-inline constexpr Cause vertexOrder =
-    notBounded("a geometry shader depends on the order of its input vertices", "geometry-input");
 inline constexpr Cause unorderedOverlap = notBounded(
     "many primitives with no order among them overlap here", "tessellation-primitive-order");
 inline constexpr Cause exoticFormat =

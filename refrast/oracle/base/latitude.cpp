@@ -2,6 +2,7 @@
 
 #include "refrast/base/limits.h"
 #include "refrast/oracle.h"
+#include "refrast/oracle/base/bounds.h"
 
 namespace refrast {
 namespace oracle {
@@ -40,34 +41,45 @@ Interval Latitude::Sizes::nearest(Interval asked) const {
   return hull(clamped, clamp(rounded, range.lo, range.hi));
 }
 
-Latitude::Latitude(const DeviceProfile& profile) {
+double Latitude::lineStep(VkLineRasterizationModeEXT mode) const {
+  // Only a device with lineSubPixelPrecisionBits has other modes than the default.
+  const double unknown = mode == VK_LINE_RASTERIZATION_MODE_DEFAULT_EXT ? subpixel : gridStep(4);
+  return std::max(subpixel, lineSubpixel.value_or(unknown));
+}
+
+Latitude::Latitude(const DeviceProfile& profile, Assumptions under) : assumptions(under) {
   const VkPhysicalDeviceLimits& limits = profile.limits;
   subpixel = gridStep(std::max(limits.subPixelPrecisionBits, 4u));
-  lineSubpixel = gridStep(std::max<int64_t>(
-      profile.value("lineSubPixelPrecisionBits", limits.subPixelPrecisionBits), 4));
+  if (const int64_t bits = profile.value("lineSubPixelPrecisionBits"))
+    lineSubpixel = gridStep(std::max<int64_t>(bits, 4));
   viewportStep = gridStep(limits.viewportSubPixelBits);
   offsetStep = gridStep(std::max(limits.subPixelInterpolationOffsetBits, 4u));
   pointSizes = sizesOf(limits.pointSizeRange, limits.pointSizeGranularity);
   lineWidths = sizesOf(limits.lineWidthRange, limits.lineWidthGranularity);
-  maxTessellationLevel = std::max(limits.maxTessellationGenerationLevel, 64u);
+  const uint32_t level = limits.maxTessellationGenerationLevel;
+  maxTessellationLevel = level > 0 ? Interval(std::max(level, 64u)) : Interval(64, UINT32_MAX);
+  maxIndex = std::max(limits.maxDrawIndexedIndexValue, (1u << 24) - 1);
+  if (profile.value("fullDrawIndexUint32") != 0) maxIndex = UINT32_MAX;
   strictLines = limits.strictLines;
   standardSampleLocations = limits.standardSampleLocations;
   thinParallelograms = profile.value("nonStrictSinglePixelWideLinesUseParallelogram") != 0;
   wideParallelograms = profile.value("nonStrictWideLinesUseParallelogram") != 0;
   discardsPointsOutsideView = pointClipping(profile);
+  masksBeforeEarlyTests = profile.value("earlyFragmentSampleMaskTestBeforeSampleCounting") != 0;
+  keepsUndeclaredOutputs =
+      VK_API_VERSION_PATCH(profile.value("apiVersion")) >= bounds::undeclaredOutput.value;
 }
 
 }  // namespace oracle
 
-// Vulkan spec, limits-minmax. Ranges of sizes stay empty, which means unknown.
+// Vulkan spec, limits-minmax. Fewer bits allow all that more bits do. That is not so for ranges of
+// sizes, maxSamplerLodBias and maxTessellationGenerationLevel, so they stay 0, which means unknown.
 DeviceProfile weakestProfile() {
   DeviceProfile profile{.name = "any conformant device"};
   VkPhysicalDeviceLimits& limits = profile.limits;
   limits.subPixelPrecisionBits = limits.subTexelPrecisionBits = limits.mipmapPrecisionBits = 4;
   limits.subPixelInterpolationOffsetBits = 4;
-  limits.maxSamplerLodBias = 2;
   limits.maxSamplerAnisotropy = 16;
-  limits.maxTessellationGenerationLevel = 64;
   return profile;
 }
 
@@ -78,10 +90,20 @@ DeviceProfile referenceProfile() {
   limits.subPixelPrecisionBits = limits.subTexelPrecisionBits = limits.mipmapPrecisionBits = 8;
   limits.viewportSubPixelBits = 8;
   limits.maxSamplerLodBias = 16;
+  limits.maxTessellationGenerationLevel = 64;
+  limits.maxDrawIndexedIndexValue = UINT32_MAX;
+  limits.minTexelOffset = limits.minTexelGatherOffset = -64;
+  limits.maxTexelOffset = limits.maxTexelGatherOffset = 63;
   limits.pointSizeRange[0] = limits.lineWidthRange[0] = 1;
   limits.pointSizeRange[1] = limits.lineWidthRange[1] = 1024;
   limits.strictLines = limits.standardSampleLocations = VK_TRUE;
   profile.values["pointClippingBehavior"] = VK_POINT_CLIPPING_BEHAVIOR_ALL_CLIP_PLANES;
+  profile.values["apiVersion"] = VK_MAKE_API_VERSION(0, 1, 4, 360);  // The spec that it follows.
+  profile.values["lineSubPixelPrecisionBits"] = 8;
+  for (const char* property : {"earlyFragmentSampleMaskTestBeforeSampleCounting",
+                               "depthStencilSwizzleOneSupport", "rgba4OpaqueBlackSwizzled"}) {
+    profile.values[property] = 1;
+  }
   return profile;
 }
 

@@ -1,6 +1,9 @@
 // What a device's limits and properties leave open in rasterization.
 #pragma once
 
+#include <optional>
+
+#include "refrast/interval/bound.h"
 #include "refrast/interval/interval.h"
 #include "refrast/profile.h"
 
@@ -15,16 +18,27 @@ struct Latitude {
     Interval nearest(Interval asked) const;
   };
 
-  explicit Latitude(const DeviceProfile& profile);
+  explicit Latitude(const DeviceProfile& profile, Assumptions under = Assumptions::made);
+
+  bool isLifted() const { return assumptions == Assumptions::lifted; }
+  bool movesSingleSample() const { return isLifted() && !standardSampleLocations; }
+  double of(const Bound& bound) const { return bound.under(assumptions); }
+  // The coarser of the grids that a line's vertices may be snapped to.
+  double lineStep(VkLineRasterizationModeEXT mode) const;
+
+  Assumptions assumptions;
 
   // Steps of a grid, in pixels.
-  double subpixel, lineSubpixel, viewportStep, offsetStep;
+  double subpixel, viewportStep, offsetStep;
+  std::optional<double> lineSubpixel;
   Sizes pointSizes, lineWidths;
-  double maxTessellationLevel;
+  Interval maxTessellationLevel;
+  uint32_t maxIndex;
   bool strictLines, standardSampleLocations;
   // Whether non-strict lines are known to be parallelograms.
   bool thinParallelograms, wideParallelograms;
   Truth discardsPointsOutsideView;
+  bool masksBeforeEarlyTests, keepsUndeclaredOutputs;
 };
 
 }  // namespace refrast::oracle

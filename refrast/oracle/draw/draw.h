@@ -40,6 +40,8 @@ struct ColorOutput {
   uint32_t writeMask = 0;  // Of the components that the format has.
   VkPipelineColorBlendAttachmentState blend = {};
   bool readsSecondSource = false, readsConstant = false, isUnorm8 = false;
+  bool invertsOperand = false;  // Some factor is one minus an operand.
+  Assumptions assumptions = Assumptions::made;
   VkLogicOp logicOp = VK_LOGIC_OP_COPY;
   std::array<Interval, 4> constant;  // Clamped to the format's range.
   const Cause* cause = nullptr;      // Whatever is written is undefined.
@@ -57,6 +59,7 @@ struct Draw {
   std::shared_ptr<const IntervalBindings> fragmentBindings;
   PushConstantBlock pushConstants = {};
 
+  Id renderPass = noId;  // The first pass of its render pass instance.
   Rect renderArea;
   uint32_t layerCount = 1;
   std::vector<ColorOutput> colors;
@@ -71,6 +74,8 @@ struct Draw {
   bool writesDepth() const { return testsDepth() && state->depthWriteEnable; }
   bool testsStencil() const { return hasStencil && state->stencilTestEnable; }
   bool writesStencil() const;
+  // Vulkan spec, fragops: the sample mask test may come after the early tests and the count.
+  bool mayMaskLate() const { return linkage->earlyTests && !latitude->masksBeforeEarlyTests; }
   const ColorOutput* color(uint32_t slot) const {
     for (const ColorOutput& each : colors) {
       if (each.slot == slot) return &each;
@@ -115,6 +120,7 @@ struct Primitive {
   Kind kind = Kind::fill;
   uint8_t provoking = 0;  // Into `vertices`, or anyVertex.
   bool continuesStrip = false;
+  bool optional = false;  // A device need not make it.
   bool standsIn = false;  // For the triangles that a device makes of this part of a planar patch.
   uint32_t id = 0;        // The PrimitiveId built-in.
   uint32_t number = 0;    // Counts the draw's primitives.

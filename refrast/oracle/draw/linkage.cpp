@@ -35,6 +35,16 @@ bool hasSampleInput(const ir::Program& program) {
                      [](const ir::Slot& slot) { return slot.at == InterpolationLocation::sample; });
 }
 
+std::vector<bool> findNarrowInputs(const ir::Program& program) {
+  std::vector<bool> narrow(program.inputs.size());
+  for (const ir::Instruction& in : program.code) {
+    const bool reads = in.op == ir::Op::input || (in.op >= ir::Op::interpolateAtCentroid &&
+                                                  in.op <= ir::Op::interpolateAtOffset);
+    if (reads && in.flags & (ir::relaxedPrecision | ir::halfPrecision)) narrow[in.index] = true;
+  }
+  return narrow;
+}
+
 }  // namespace
 
 Output findBuiltIn(std::span<const ir::Slot> outputs, SpvBuiltIn builtIn, uint32_t component) {
@@ -82,7 +92,13 @@ Linkage::Linkage(ShaderCache& shaders, const PipelineState& pipeline) {
   fragDepth = findBuiltIn(outputs, SpvBuiltInFragDepth);
   sampleMask = findBuiltIn(outputs, SpvBuiltInSampleMask);
   if (!fragment) return;
-  earlyTests = fragmentProgram->reflection->findMode(SpvExecutionModeEarlyFragmentTests) != nullptr;
+  narrowInputs = findNarrowInputs(*fragmentProgram);
+  const auto has = [&](SpvExecutionMode mode) {
+    return fragmentProgram->reflection->findMode(mode) != nullptr;
+  };
+  neverLessDepth = has(SpvExecutionModeDepthGreater) || has(SpvExecutionModeDepthUnchanged);
+  neverGreaterDepth = has(SpvExecutionModeDepthLess) || has(SpvExecutionModeDepthUnchanged);
+  earlyTests = has(SpvExecutionModeEarlyFragmentTests);
   if (earlyTests) fragDepth = unwritten;
   readsFragCoord = fragmentProgram->reflection->findInput(SpvBuiltInFragCoord) != nullptr;
   shadesEachSample = fragmentProgram->reflection->findInput(SpvBuiltInSampleId) ||

@@ -43,6 +43,9 @@ struct Linkage {
   std::array<ColorOutputs, limits::colorAttachments> colors;
   ColorOutputs secondColor;
   Output fragDepth, sampleMask;
+  std::vector<bool> narrowInputs;  // For each input: it is 16-bit or RelaxedPrecision.
+  // What the shader promises of FragDepth, against the fragment's own depth.
+  bool neverLessDepth = false, neverGreaterDepth = false;
   bool earlyTests = false, readsFragCoord = false;
   bool shadesEachSample = false;       // Whatever the pipeline's state says.
   bool interpolatesAtSamples = false;  // An input is decorated with Sample.

@@ -8,6 +8,9 @@
 namespace refrast::oracle {
 namespace {
 
+// Every float format of under 32 bits holds this.
+constexpr double largestNarrow = 64512;
+
 // Follows which operands a blend factor reads.
 struct Taint {
   const Cause* cause = nullptr;
@@ -45,14 +48,19 @@ struct FloatingPoint {
     const int mantissa = component.bits - (component.kind == NumericKind::sfloat ? 6 : 5);
     relative = component.bits == 32 ? bounds::arithmetic.value : std::ldexp(1.0, -mantissa);
     least = component.bits == 32 ? 0x1p-126 : 0x1p-14 * relative;
+    leastNormal = component.bits == 32 ? 0x1p-126 : 0x1p-14;
+    isSigned = component.kind == NumericKind::sfloat;
   }
 
   Interval operator()(Interval value) const {
     if (value == Interval(0) || value == Interval(1)) return value;
-    return widen(widenRelative(value, relative), least);
+    const Interval rounded = widen(widenRelative(value, relative), least);
+    const bool mayVanish = abs(value).lo < leastNormal || (!isSigned && value.lo < 0);
+    return mayVanish ? hull(rounded, 0) : rounded;
   }
 
-  double relative, least;
+  double relative, least, leastNormal;
+  bool isSigned;
 };
 
 // A number that rounds after each product, for applyBlendOp.
@@ -73,6 +81,26 @@ Interval clampFor(const FormatInfo& format, Interval value) {
   return clamp(value, format.kind() == NumericKind::snorm ? -1 : 0, 1);
 }
 
+// An operand once it may have been converted to a component's precision.
+Interval converted(const Component& component, Interval value) {
+  return hull(value, codeValues(component, allowedCodes(component, value)));
+}
+
+// The same, for what a factor is formed from. 1 - x is as coarse as x, which for a float or sRGB
+// value near 1 is far coarser than rounding the factor would make it.
+Interval factorOperand(const ColorOutput& output, uint32_t c, Interval value) {
+  const FormatInfo& format = *output.format;
+  const Component& component = format.components[std::min<uint32_t>(c, format.componentCount - 1)];
+  if (format.isSrgb()) {
+    // The blend itself may be done in 16-bit floats.
+    const Interval half = converted({16, 0, NumericKind::sfloat}, value);
+    return hull(half, converted(c == 3 ? Component{8, 0, NumericKind::unorm} : component, value));
+  }
+  const bool matters = format.isFloat() || output.assumptions == Assumptions::lifted;
+  const Interval rounded = matters ? converted(component, value) : value;
+  return rounded.isFinite() ? rounded : value;
+}
+
 class Blend {
  public:
   Blend(const ColorOutput& output, const SourceColor& source, const TexelCodes& destination)
@@ -90,13 +118,24 @@ class Blend {
              taints_.destination[c]);
       }
     }
+    factorOperands_ = values_;
+    if (!output.invertsOperand && output.assumptions == Assumptions::made) return;
+    for (std::array<Interval, 4>* operand :
+         {&factorOperands_.source, &factorOperands_.source1, &factorOperands_.destination,
+          &factorOperands_.constant}) {
+      for (uint32_t c = 0; c < 4; ++c) {
+        Interval& value = (*operand)[c];
+        if (value != Interval(0) && value != Interval(1)) value = factorOperand(output, c, value);
+      }
+    }
   }
 
   Codes result(int c, BlendFactors* factors) const {
     const BlendEquation equation = blendEquation(output_.blend, c);
-    const Interval source = clampFor(format_, blendFactor(equation.sourceFactor, values_, c));
+    const Interval source =
+        clampFor(format_, blendFactor(equation.sourceFactor, factorOperands_, c));
     const Interval destination =
-        clampFor(format_, blendFactor(equation.destinationFactor, values_, c));
+        clampFor(format_, blendFactor(equation.destinationFactor, factorOperands_, c));
     if (factors) {
       factors->source[c] = source;
       factors->destination[c] = destination;
@@ -119,7 +158,11 @@ class Blend {
       case NumericKind::srgb: value = apply(SrgbPoint{}); break;
       default: value = widenRelative(apply(FloatingPoint(component)), bounds::arithmetic.value);
     }
-    return {allowedCodes(component, value)};
+    const CodeRange codes = allowedCodes(component, value);
+    if (output_.assumptions == Assumptions::made) return {codes};
+    constexpr int64_t furtherCodes = 4;
+    const CodeRange all = allowedCodes(component, Interval::whole());
+    return {{std::max(codes.lo - furtherCodes, all.lo), std::min(codes.hi + furtherCodes, all.hi)}};
   }
 
  private:
@@ -139,6 +182,9 @@ class Blend {
   void read(const ValueSet& output, Interval& value, Taint& operand) {
     if (const Cause* cause = output.isOrdinary() ? nullptr : output.floatCause()) {
       taint(operand, cause);
+    } else if (format_.isFloat() && format_.components[0].bits < 32 &&
+               output.floats().magnitude() > largestNarrow) {
+      taint(operand, &causes::notFinite);  // At the destination's precision it may be infinite.
     } else {
       keep(clampFor(format_, output.floats()), value, operand);
     }
@@ -163,7 +209,7 @@ class Blend {
 
   const ColorOutput& output_;
   const FormatInfo& format_;
-  BlendOperands<Interval> values_;
+  BlendOperands<Interval> values_, factorOperands_;
   BlendOperands<Taint> taints_;
   bool tainted_ = false;
 };
@@ -245,6 +291,23 @@ bool hasFactor(const VkPipelineColorBlendAttachmentState& blend, VkBlendFactor f
                      [&](VkBlendFactor each) { return each >= first && each <= last; });
 }
 
+bool invertsOperand(const VkPipelineColorBlendAttachmentState& blend) {
+  const auto factors = {
+      VK_BLEND_FACTOR_ONE_MINUS_SRC_COLOR,      VK_BLEND_FACTOR_ONE_MINUS_DST_COLOR,
+      VK_BLEND_FACTOR_ONE_MINUS_SRC_ALPHA,      VK_BLEND_FACTOR_ONE_MINUS_DST_ALPHA,
+      VK_BLEND_FACTOR_ONE_MINUS_CONSTANT_COLOR, VK_BLEND_FACTOR_ONE_MINUS_CONSTANT_ALPHA,
+      VK_BLEND_FACTOR_SRC_ALPHA_SATURATE,       VK_BLEND_FACTOR_ONE_MINUS_SRC1_COLOR,
+      VK_BLEND_FACTOR_ONE_MINUS_SRC1_ALPHA};
+  return std::ranges::any_of(factors,
+                             [&](VkBlendFactor each) { return hasFactor(blend, each, each); });
+}
+
+// Vulkan spec, renderpass-precision.
+bool mayKeepMoreBits(const FormatInfo& format) {
+  const uint32_t bits = format.components[0].bits;
+  return bits != 8 && bits != 16 && bits != 32;
+}
+
 // Vulkan spec, interfaces-fragmentoutput.
 bool hasType(const ir::Slot& output, const FormatInfo& format) {
   if (!format.isInteger()) return output.type == ScalarType::floating;
@@ -254,8 +317,10 @@ bool hasType(const ir::Slot& output, const FormatInfo& format) {
 
 }  // namespace
 
-ColorOutput colorOutput(const GraphicsState& state, const Linkage& linkage, uint32_t location,
-                        const FormatInfo& format) {
+ColorOutput colorOutput(const Draw& draw, uint32_t location, const FormatInfo& format) {
+  const GraphicsState& state = *draw.state;
+  const Linkage& linkage = *draw.linkage;
+  const Latitude& latitude = *draw.latitude;
   ColorOutput output{.location = location, .format = &format};
   if (location >= state.blendAttachments.size()) return output;
   output.blend = state.blendAttachments[location];
@@ -264,7 +329,9 @@ ColorOutput colorOutput(const GraphicsState& state, const Linkage& linkage, uint
   output.readsConstant = hasFactor(output.blend, VK_BLEND_FACTOR_CONSTANT_COLOR,
                                    VK_BLEND_FACTOR_ONE_MINUS_CONSTANT_ALPHA);
   output.isUnorm8 = format.kind() == NumericKind::unorm && format.componentCount == 4 &&
-                    format.components[0].bits == 8;
+                    format.components[0].bits == 8 && !latitude.isLifted();
+  output.invertsOperand = invertsOperand(output.blend);
+  output.assumptions = latitude.assumptions;
   output.logicOp = state.logicOp;
   for (int c = 0; c < 4; ++c) output.constant[c] = clampFor(format, state.blendConstants[c]);
   if (state.logicOpEnable) {
@@ -278,14 +345,19 @@ ColorOutput colorOutput(const GraphicsState& state, const Linkage& linkage, uint
   const bool enabled =
       location >= state.colorWriteEnables.size() || state.colorWriteEnables[location];
   output.declared = !linkage.fragment || declared != unwritten;
-  if (!enabled || !output.declared) return output;
+  if (!enabled || (!output.declared && latitude.keepsUndeclaredOutputs)) return output;
   output.writeMask = output.blend.colorWriteMask & ((1u << format.componentCount) - 1);
   if (!linkage.fragment) {
     output.cause = &causes::noFragmentShader;
+  } else if (!output.declared) {
+    output.cause = &causes::undeclaredOutput;
   } else if (!hasType(linkage.fragmentProgram->outputs[declared], format)) {
     output.cause = &causes::outputType;
   } else if (!hasCodes(format)) {
     output.cause = &causes::exoticFormat;
+  } else if (output.mode == ColorOutput::Mode::logicOp && latitude.isLifted() &&
+             mayKeepMoreBits(format)) {
+    output.cause = &causes::onlyAssumed;
   }
   return output;
 }
@@ -297,16 +369,16 @@ void writeColor(const ColorOutput& output, const SourceColor& source, TexelCodes
       if (output.writeMask >> c & 1) color[c] = value(c);
     }
   };
-  const auto converted = [&](int c) {
+  const auto sourceCodes = [&](int c) {
     return convertToCodes(output.format->components[c], source.first[c]);
   };
   if (output.cause) {
     forWritten([&](int) { return anyCode(*output.cause); });
   } else if (output.mode == ColorOutput::Mode::replace) {
-    forWritten(converted);
+    forWritten(sourceCodes);
   } else if (output.mode == ColorOutput::Mode::logicOp) {
     forWritten([&](int c) {
-      return combineBits(output.logicOp, output.format->components[c], converted(c), color[c]);
+      return combineBits(output.logicOp, output.format->components[c], sourceCodes(c), color[c]);
     });
   } else if (factors || !output.isUnorm8 || output.readsSecondSource ||
              !blendUnorm8(output, source, color)) {

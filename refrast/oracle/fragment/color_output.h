@@ -6,8 +6,7 @@
 namespace refrast::oracle {
 
 // How a draw writes the attachment of `format` at `location`. Its write mask may be empty.
-ColorOutput colorOutput(const GraphicsState& state, const Linkage& linkage, uint32_t location,
-                        const FormatInfo& format);
+ColorOutput colorOutput(const Draw& draw, uint32_t location, const FormatInfo& format);
 
 // A fragment's outputs for one attachment.
 struct SourceColor {

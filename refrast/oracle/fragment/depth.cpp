@@ -29,11 +29,32 @@ bool sameRangeAdjustment(const Shape& a, const Shape& b) {
 }
 
 // A device may keep the viewport as a scale and an offset, and work its ends out from those.
-double rangeError(Interval range) {
+double rangeError(const Latitude& latitude, Interval range) {
   const auto rounds = [](double value) { return static_cast<float>(value) != value; };
   return rounds(range.hi - range.lo) || rounds(range.hi + range.lo)
-             ? bounds::cancellation.value * range.hi
+             ? latitude.of(bounds::cancellation) * range.hi
              : 0;
+}
+
+// Vulkan spec, renderpass-precision: a depth may be finer than its format until it is stored.
+bool isRoundedBetween(const Draw& a, const Draw& b) {
+  return a.renderPass != b.renderPass &&
+         (a.depth->kind == NumericKind::unorm || a.latitude->isLifted());
+}
+
+// Vulkan spec, fragops: a device may test the fragment's own depth in place of such a FragDepth.
+bool breaksPromise(const Shape& shape, const Box& sample, Interval replaced) {
+  const Linkage& linkage = *shape.draw().linkage;
+  if (!linkage.neverLessDepth && !linkage.neverGreaterDepth) return false;
+  const Box pixel = {std::floor(sample.x) + 0.5, std::floor(sample.y) + 0.5, 0.5, 0.5};
+  const bool single = shape.draw().samples() == 1;
+  const Interval z = interpolateDepth(shape, single ? sample : pixel, single),
+                 range = depthRange(shape);
+  if (z.isEmpty()) return false;
+  const Interval own =
+      widenRelative(hull(z, clamp(z, range.lo, range.hi)), bounds::arithmetic.value);
+  return (linkage.neverLessDepth && replaced.lo < own.lo) ||
+         (linkage.neverGreaterDepth && replaced.hi > own.hi);
 }
 
 // Vulkan spec, invariance: the same primitive drawn again differs by its bias alone, and by
@@ -41,6 +62,8 @@ double rangeError(Interval range) {
 uint32_t ordersByInvariance(const FragmentDepth& a, const FragmentDepth& b) {
   if (!a.source || !b.source || a.source->depth.key != b.source->depth.key) return anyOrder;
   const DepthPlane &first = a.source->depth, &second = b.source->depth;
+  if (first.bias == second.bias && isRoundedBetween(a.source->draw(), b.source->draw()))
+    return anyOrder;
   if (a.mayBeClamped || b.mayBeClamped) {
     return first.bias == second.bias && sameRangeAdjustment(*a.source, *b.source) ? equal
                                                                                   : anyOrder;
@@ -65,7 +88,7 @@ Interval interpolateDepth(const Shape& shape, const Box& at, bool covered) {
   }
   z = widen(z, depth.error);
   if (depth.bias == Interval(0)) return z;
-  return widen(z + depth.bias, bounds::cancellation.value / 2 * z.magnitude());
+  return widen(z + depth.bias, shape.draw().latitude->of(bounds::cancellation) / 2 * z.magnitude());
 }
 
 Interval depthRange(const Shape& shape) {
@@ -85,12 +108,13 @@ FragmentDepth fragmentDepth(const Shape& shape, const Box& sample, const ValueSe
   if (!replaced && draw.samples() > 1 && shape.stretch >= 1 && shape.depth.error > 0) {
     depth.otherwise = &causes::thinPrimitive;
   }
+  if (replaced && breaksPromise(shape, sample, z)) depth.otherwise = &causes::brokenDepthPromise;
   const Interval range = depthRange(shape);
   if (z.lo < range.lo || z.hi > range.hi) {
     depth.mayBeClamped = true;
     const Interval clamped = clamp(z, range.lo, range.hi);
     if (draw.state->depthClampEnable) {
-      z = widen(clamped, rangeError(range));
+      z = widen(clamped, rangeError(*draw.latitude, range));
     } else if (!replaced && draw.state->clipsDepth() && shape.depth.bias == Interval(0)) {
       z = hull(z, clamped);  // Clipping leaves it in range, but for rounding.
     } else if (z.overlaps(range)) {

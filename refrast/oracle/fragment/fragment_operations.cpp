@@ -202,6 +202,11 @@ void SampleReplay::finish(Touch& touch, size_t i) {
   const bool counted = touch.shape().index >= firstCounted_;
   if (counted) alternatives_[i].passed.hi += 1;
   const Draw& draw = touch.draw();
+  if (draw.mayMaskLate() && (draw.state->sampleMask >> sample_ & 1) == 0 &&
+      !touch.shape().waiver.has(Rule::sampleMask)) {
+    if (observer) observer->survival("sample mask", "fragops-samplemask", Truth::no);
+    return;
+  }
   if (draw.linkage->earlyTests && mayLoseSamples(draw) && !survivesShading(touch, i)) return;
   if (counted) alternatives_[i].passed.lo += 1;
   if (observer) observer->passed();

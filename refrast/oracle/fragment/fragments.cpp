@@ -121,6 +121,8 @@ void Fragments::addFragment(const Shape& shape) {
     if (shape.waiver.has(Rule::sampleMask) &&
         (~mask & ((1u << framebuffer_->samples()) - 1)) != 0) {
       coverage.optional = true;
+    } else if ((mask >> s & 1) == 0 && draw->mayMaskLate()) {
+      coverage.optional = true;
     } else if ((mask >> s & 1) == 0) {
       coverage = {};
     }

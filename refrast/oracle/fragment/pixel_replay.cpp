@@ -126,7 +126,8 @@ void PixelReplay::resolve(const Snapshot& snapshot) {
   for (uint32_t s = 0; s < samples; ++s) choose(s, bySample_[s].list.data());
   for (uint32_t next = 0; next < samples;) {
     if (obeysAlphaLimits({chosen.data(), samples})) {
-      const TexelSet value = resolveSamples(format, snapshot.resolveMode, {stored.data(), samples});
+      const TexelSet value = resolveSamples(format, snapshot.resolveMode, {stored.data(), samples},
+                                            snapshot.framebuffer->latitude().assumptions);
       uint32_t writer = chosen[0]->writer;
       for (uint32_t s = 1; s < samples; ++s) {
         if (writer == noId || (chosen[s]->writer != noId && chosen[s]->writer > writer))
@@ -172,7 +173,8 @@ void PixelReplay::findAlphaLimits() {
     const std::optional<ValueSet> alpha = fragments_.shade(fragment, 0).coverageAlpha();
     if (!alpha || alpha->floatCause()) continue;
     const Interval kept = clamp(alpha->floats(), 0, 1) * samples;
-    alphaLimits_.push_back({fragment.alphaBit, widen(kept, bounds::alphaToCoverage.value)});
+    alphaLimits_.push_back({fragment.alphaBit, widen(kept, fragments_.framebuffer().latitude().of(
+                                                               bounds::alphaToCoverage))});
   }
 }
 

@@ -95,7 +95,7 @@ void FragmentShading::findVaryings() {
     for (uint32_t i = 0; i < sources.size(); ++i) {
       Varying& varying = varyings_.emplace_back();
       if (!isInterpolated(slot(i), shape)) continue;
-      varying = Varying::of(shape, sources[i]);
+      varying = Varying::of(shape, sources[i], bound_->linkage->narrowInputs[i]);
       varying.plain = !varying.cause && slot(i).at != InterpolationLocation::centroid &&
                       shape.waiver.rules == 0;
     }
@@ -115,7 +115,8 @@ Box FragmentShading::inPixel(const Box& offset, uint32_t pixel) const {
 // Vulkan spec, shaders-interpolation-decorations.
 FragmentShading::Site FragmentShading::site(InterpolationLocation location, uint32_t pixel) const {
   const bool own = pixel == ownPixel();
-  if (bound_->samples() == 1) return {inPixel(center, pixel), own};
+  if (bound_->samples() == 1)
+    return {inPixel(center, pixel), own && !bound_->latitude->movesSingleSample()};
   if (location == InterpolationLocation::sample && !invocation_.shape->wholePixels) {
     const Box sample = sampleLocation(*bound_->latitude, bound_->samples(), invocation_.sample);
     return {inPixel(sample, pixel), own};
@@ -244,8 +245,8 @@ ValueSet FragmentShading::pointCoord(uint32_t component, uint32_t pixel) const {
   if (shape.pointSize.hi == 0) return ValueSet::anything(causes::unwrittenOutput);
   const Box at = inPixel(bound_->samples() == 1 ? center : wholePixel, pixel);
   const Interval offset = extent(at, component) - extent(shape.pointCenter, component);
-  const double error = bounds::arithmetic.value +
-                       bounds::cancellation.value * extent(at, component).hi / shape.pointSize.lo;
+  const double error = bounds::arithmetic.value + bound_->latitude->of(bounds::cancellation) *
+                                                      extent(at, component).hi / shape.pointSize.lo;
   return ValueSet::between(widen(offset / shape.pointSize + 0.5, error));
 }
 
@@ -266,6 +267,7 @@ QuadSlope FragmentShading::slope(uint32_t input) {
   if (!isVarying(described)) return builtInSlope(described);
   if (!isInterpolated(described, *invocation_.shape)) return {};
   if (described.at == InterpolationLocation::centroid && bound_->samples() > 1) return unknownSlope;
+  if (invocation_.shape->mixesFreely()) return unknownSlope;
   const Interpolator& interpolator = ownInterpolator(described);
   return interpolator.cause() || own_[input].cause ? unknownSlope : interpolator.slope(own_[input]);
 }
@@ -293,8 +295,9 @@ ValueSet FragmentShading::interpolateAt(ir::Op op, uint32_t input, uint32_t pixe
   const Shape& shape = *invocation_.shape;
   if (!isInterpolated(slot(input), shape)) return inputValue(input, pixel);
   Site where = site(InterpolationLocation::centroid, pixel);
+  if (op == ir::Op::interpolateAtSample && a.unsignedIntegers().hi >= bound_->samples())
+    return ValueSet::anything(a.cause() ? *a.cause() : causes::outOfRange);
   if (op == ir::Op::interpolateAtSample && bound_->samples() > 1) {
-    if (a.isExact() && a.bits() >= bound_->samples()) return ValueSet::anything(causes::outOfRange);
     const bool known = a.isExact() && !shape.wholePixels;
     where = {
         inPixel(known ? sampleLocation(*bound_->latitude, bound_->samples(), a.bits()) : wholePixel,

@@ -76,6 +76,7 @@ ClipPrimitive::ClipPrimitive(const Primitive& source, uint32_t viewportIndex)
 
   uint64_t common = mixKey(mixKey(0, viewportX.scale), viewportX.offset);
   common = mixKey(mixKey(common, viewportY.scale), viewportY.offset);
+  if (draw.latitude->isLifted()) common = mixKey(common, uint64_t{draw.place.pipeline});
   for (int i = 0; i < 3; ++i) {
     // Another shader may round otherwise, even where it does the same arithmetic.
     const bool exact = x.error[i] + y.error[i] + w.error[i] == 0;
@@ -99,8 +100,8 @@ void ClipPrimitive::addPlane(const VertexValues& distance, BoundaryKind kind) {
   if (withError(distance, -1).minCoeff() >= 0 || planeCount_ == planes_.size()) return;
   ClipPlane& plane = planes_[planeCount_++] = {distance, kind};
   // A device may interpolate the distance and test it in each fragment.
-  plane.distance.error +=
-      bounds::interpolation.value * bounds::arithmetic.value * distance.value.cwiseAbs();
+  plane.distance.error += draw.latitude->of(bounds::interpolation) * bounds::arithmetic.value *
+                          distance.value.cwiseAbs();
 }
 
 Truth ClipPrimitive::isCulledByDistance() const {
@@ -115,7 +116,7 @@ Truth ClipPrimitive::isCulledByDistance() const {
 
 bool ClipPrimitive::isExact() const {
   return x.error.isZero(0) && y.error.isZero(0) && w.error.isZero(0) && w.value.isOnes(0) &&
-         viewportX.rounding + viewportY.rounding == 0;
+         viewportX.rounding + viewportY.rounding == 0 && !draw.latitude->isLifted();
 }
 
 Projected ClipPrimitive::project(const Triple& weights, bool cut) const {
@@ -124,7 +125,7 @@ Projected ClipPrimitive::project(const Triple& weights, bool cut) const {
     if (!cut) return error;
     const Triple size = values.value.cwiseAbs();
     return error + bounds::arithmetic.value * weights.dot(size) +
-           bounds::cancellation.value * size.maxCoeff();
+           draw.latitude->of(bounds::cancellation) * size.maxCoeff();
   };
   Projected point;
   point.w = weights.dot(w.value);

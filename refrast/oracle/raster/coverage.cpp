@@ -24,7 +24,7 @@ Truth passesStipple(const Shape& shape, const Box& at) {
 }  // namespace
 
 Box sampleLocation(const Latitude& latitude, uint32_t samples, uint32_t sample) {
-  if (samples == 1) return {0.5, 0.5};
+  if (samples == 1 && !latitude.movesSingleSample()) return {0.5, 0.5};
   if (!latitude.standardSampleLocations) return {0.5, 0.5, 0.5, 0.5};
   const SampleLocation location = standardSampleLocations(samples)[sample];
   return {location.x / 16.0, location.y / 16.0};

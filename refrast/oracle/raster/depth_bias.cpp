@@ -17,7 +17,7 @@ bool hasExactDepth(const ClipPrimitive& clip) {
   return clip.w.value.isOnes(0) && clip.w.error.isZero(0) && clip.z.error.isZero(0) &&
          z[0] == z[1] && z[0] == z[2] && (z[0] == 0 || isFloat(clip.viewportZ.scale)) &&
          isFloat(scaled) && isFloat(clip.viewportZ.offset) &&
-         isFloat(scaled + clip.viewportZ.offset);
+         isFloat(scaled + clip.viewportZ.offset) && !clip.draw.latitude->isLifted();
 }
 
 // The maximum depth slope m.
@@ -25,7 +25,7 @@ Interval depthSlope(const Shape& shape, double tilt) {
   const DepthPlane& depth = shape.depth;
   const double dx = std::abs(depth.z.dx), dy = std::abs(depth.z.dy);
   if (depth.isKnown && dx + dy + depth.error == 0) return 0;
-  if (!depth.isKnown || shape.stretch >= 1) return {0, steepest};
+  if (!depth.isKnown || shape.stretch >= 1 || shape.mixesFreely()) return {0, steepest};
   const double error =
       ((shape.stretch + shape.slopeError) * (dx + dy) + tilt * depth.error) / (1 - shape.stretch);
   return {std::max(std::max(dx, dy) - error, 0.0), std::sqrt(dx * dx + dy * dy) + 1.5 * error};
@@ -76,6 +76,11 @@ void setUpDepth(const ClipPrimitive& clip, std::span<const Projected> points, ui
   for (const Projected& point : points) {
     depth.error =
         std::max(depth.error, point.zError + bounds::arithmetic.value * std::abs(point.z));
+  }
+  if (shape.mixesFreely()) {
+    const auto [least, most] = std::ranges::minmax(points, {}, &Projected::z);
+    depth.z = {0, 0, (least.z + most.z) / 2};
+    depth.error += (most.z - least.z) / 2;
   }
   depth.key = mixKey(clip.key(), part);
   for (const ClipPlane& plane : clip.planes()) {

@@ -1,10 +1,11 @@
 #include "refrast/oracle/raster/interpolation.h"
 
 #include "refrast/oracle/base/bounds.h"
+#include "refrast/shader/ir/marks.h"
 
 namespace refrast::oracle {
 
-Varying Varying::of(const Shape& shape, Output output) {
+Varying Varying::of(const Shape& shape, Output output, bool narrow) {
   const Primitive& primitive = *shape.primitive;
   Varying varying;
   for (uint32_t i = 0; i < 3; ++i) {
@@ -18,10 +19,21 @@ Varying Varying::of(const Shape& shape, Output output) {
     varying.error[i] = value.floats().width() / 2;
   }
   const Interval range = varying.hull();
-  const double common =
-      bounds::cancellation.value * range.magnitude() + shape.wError * range.width();
-  varying.error.array() +=
-      common + bounds::interpolation.value * bounds::arithmetic.value * varying.value.array().abs();
+  const Latitude& latitude = *shape.draw().latitude;
+  if (shape.mixesFreely()) {
+    varying.value.fill(range.middle());
+    varying.error.fill(range.width() / 2);
+  }
+  double common =
+      latitude.of(bounds::cancellation) * range.magnitude() + shape.wError * range.width();
+  if (narrow) {
+    if (range.magnitude() >= ir::relaxedLimit) return {.cause = &causes::relaxedRange};
+    common += latitude.of(bounds::narrowInterpolation) * refrast::bounds::halfRounding.value *
+              range.magnitude();
+    if (range != Interval(0) && abs(range).lo < ir::leastRelaxed) common += ir::leastRelaxed;
+  }
+  varying.error.array() += common + latitude.of(bounds::interpolation) * bounds::arithmetic.value *
+                                        varying.value.array().abs();
   return varying;
 }
 
@@ -99,7 +111,8 @@ QuadSlope Interpolator::slope(const Varying& varying) const {
 }
 
 Interval Interpolator::inverseW() const {
-  const double relative = shape_->wError + bounds::interpolation.value * bounds::arithmetic.value;
+  const double relative = shape_->wError + shape_->draw().latitude->of(bounds::interpolation) *
+                                               bounds::arithmetic.value;
   return widenRelative(widen(denominator_.constant, denominator_.reach(box_.rx, box_.ry)),
                        relative);
 }

@@ -13,7 +13,8 @@ struct Varying {
   const Cause* cause = nullptr;
   bool plain = false;  // An Interpolator gives its value, with nothing more to do.
 
-  static Varying of(const Shape& shape, Output output);
+  // `narrow` says that the fragment shader takes it as a 16-bit or RelaxedPrecision float.
+  static Varying of(const Shape& shape, Output output, bool narrow);
   Interval hull() const;
 };
 

@@ -66,6 +66,9 @@ std::optional<Segment> findSegment(const ClipPrimitive& clip, const Triple& from
   for (const ClipPlane& plane : clip.planes()) {
     certain.clip(withError(plane.distance, -1));
     if (plane.kind == Boundary::Kind::view || waiver.has(Rule::clipping)) continue;
+    const bool crosses =
+        std::max(from.dot(plane.distance.value), to.dot(plane.distance.value)) >= 0;
+    if (crosses && latitude.isLifted()) continue;
     // The ends of an edge that clipping made lie on a plane already.
     outline.clip(withError(plane.distance, 2));
   }
@@ -85,8 +88,9 @@ std::optional<Segment> findSegment(const ClipPrimitive& clip, const Triple& from
   const double dy = segment.length > 0 ? (b.y - a.y) / segment.length : 0;
   segment.along = {dx, dy, -dx * a.x - dy * a.y};
   segment.across = {-dy, dx, dy * a.x - dx * a.y};
-  segment.error = std::max(latitude.lineSubpixel, latitude.subpixel) * (1 + bounds::corners.value) +
-                  std::max({a.xError, a.yError, b.xError, b.yError});
+  segment.error =
+      latitude.lineStep(clip.draw.state->lineRasterizationMode) * (1 + bounds::corners.value) +
+      std::max({a.xError, a.yError, b.xError, b.yError});
   if (certain.size == 2) {
     for (int i = 0; i < 2; ++i) {
       const Projected end = cut ? clip.project(certain.points[i], cut) : segment.ends[i];
@@ -143,7 +147,7 @@ Interval roundedWidth(const Segment& segment) {
   return max(Interval(std::ceil(segment.width.lo - 0.5), std::floor(segment.width.hi + 0.5)), 1);
 }
 
-Extent extentOf(const Segment& segment, Method method) {
+Extent extentOf(const Latitude& latitude, const Segment& segment, Method method) {
   const Interval rounded = roundedWidth(segment);
   switch (method) {
     case Method::rectangle: return rectangleExtent(segment);
@@ -151,8 +155,8 @@ Extent extentOf(const Segment& segment, Method method) {
     case Method::bresenham: return bresenhamExtent(segment, rounded);
     case Method::smooth: {
       Extent extent = rectangleExtent(segment);
-      extent.outerEnd += bounds::smoothLines.value;
-      extent.outerSide += bounds::smoothLines.value;
+      extent.outerEnd += latitude.of(bounds::smoothLines);
+      extent.outerSide += latitude.of(bounds::smoothLines);
       return extent;
     }
     case Method::nonStrict: {
@@ -248,7 +252,7 @@ Rejection setUpLine(const ClipPrimitive& clip, const Triple& from, const Triple&
   const std::optional<Segment> segment = findSegment(clip, from, to, shape.waiver);
   if (!segment) return Rejection::clipped;
   const Method method = methodOf(clip.draw);
-  const Extent extent = extentOf(*segment, method);
+  const Extent extent = extentOf(*clip.draw.latitude, *segment, method);
   shape.smooth = method == Method::smooth;
   shape.wholePixels = method != Method::rectangle && method != Method::parallelogram;
   shape.optional |= shape.smooth || segment->turn >= 1;

@@ -85,6 +85,8 @@ struct Shape {
   Interval pointSize;  // Zero for other shapes.
 
   const Draw& draw() const { return *primitive->draw; }
+  // Vulkan spec, primsrast-polygons-basic: a clipped polygon may take any mix of its vertices.
+  bool mixesFreely() const { return clipped && draw().latitude->isLifted(); }
 };
 
 // A primitive makes one shape, or one for each edge or vertex in the other polygon modes.

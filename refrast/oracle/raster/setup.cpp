@@ -119,7 +119,7 @@ Rejection setUp(const Primitive& primitive, uint32_t index, const Waiver& waiver
     return Rejection::none;
   }
   shape.waiver = waiver.of(*primitive.draw);
-  shape.optional = shape.waiver.has(Rule::presence);
+  shape.optional = primitive.optional || shape.waiver.has(Rule::presence);
   shape.bounds = primitive.draw->renderArea;
   if (primitive.kind == Primitive::Kind::region) {
     setUpRegion(primitive, shape, shapes);
@@ -158,7 +158,8 @@ void addViewportBoundaries(const ClipPrimitive& clip, Shape& shape, Shapes& shap
 }
 
 void finishShape(Interval x, Interval y, Shape& shape, Shapes& shapes) {
-  const double reach = shape.waiver.edgeSlack() + (shape.draw().samples() > 1 ? 0.5 : 0);
+  const bool offCenter = shape.draw().samples() > 1 || shape.draw().latitude->movesSingleSample();
+  const double reach = shape.waiver.edgeSlack() + (offCenter ? 0.5 : 0);
   const auto pixel = [](double at) { return static_cast<int32_t>(std::clamp(at, -1e6, 1e6)); };
   shape.bounds = overlap(
       shape.bounds, {pixel(std::ceil(x.lo - reach - 0.5)), pixel(std::ceil(y.lo - reach - 0.5)),

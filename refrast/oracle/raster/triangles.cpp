@@ -38,9 +38,9 @@ Box findShift(const ClipPrimitive& clip, const Polygon& polygon) {
     if (x.width() + y.width() > 0) return {0, 0, step + xError, step + yError};
   }
   // Plane equations lose a little even on exact vertices.
-  return {-x.middle(), -y.middle(),
-          x.width() / 2 + bounds::cancellation.value * polygon.x.magnitude(),
-          y.width() / 2 + bounds::cancellation.value * polygon.y.magnitude()};
+  const double cancellation = clip.draw.latitude->of(bounds::cancellation);
+  return {-x.middle(), -y.middle(), x.width() / 2 + cancellation * polygon.x.magnitude(),
+          y.width() / 2 + cancellation * polygon.y.magnitude()};
 }
 
 // Sets the shape's stretch: the share of its area that snapping may add or take away. Returns the

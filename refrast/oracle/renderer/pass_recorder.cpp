@@ -260,6 +260,8 @@ Draw& PassRecorder::beginDraw(const CommandPlace& place) {
   draw.latitude = &timeline_.latitude_;
   draw.fragmentBindings = timeline_.bind(draw.linkage->fragment, pass_);
   draw.pushConstants = timeline_.state_.pushConstants();
+  draw.renderPass = place_.pass;
+  while (timeline_.scene_.passes[draw.renderPass].kind == PassKind::nextSubpass) --draw.renderPass;
   draw.renderArea = Rect::of(area_);
   draw.layerCount = pass_.layerCount;
   for (const Use& use : uses_) {
@@ -268,8 +270,7 @@ Draw& PassRecorder::beginDraw(const CommandPlace& place) {
     } else if (use.slot == stencilSlot) {
       draw.hasStencil = true;
     } else {
-      draw.colors.push_back(
-          colorOutput(*draw.state, *draw.linkage, use.location, *use.surface.format));
+      draw.colors.push_back(colorOutput(draw, use.location, *use.surface.format));
       draw.colors.back().slot = use.slot;
     }
   }

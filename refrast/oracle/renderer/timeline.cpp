@@ -48,10 +48,11 @@ std::array<ValueSet, 2> queryResult(Interval count, bool precise) {
 
 }  // namespace
 
-Timeline::Timeline(const Scene& scene, const DeviceProfile& profile, uint64_t stepBudget)
+Timeline::Timeline(const Scene& scene, const DeviceProfile& profile, uint64_t stepBudget,
+                   Assumptions assumptions)
     : scene_(scene),
-      latitude_(profile),
-      shaders_(scene, profile, stepBudget),
+      latitude_(profile, assumptions),
+      shaders_(scene, profile, stepBudget, assumptions),
       state_(scene),
       memory_(initialMemory(scene)),
       imageWriters_(scene.images.size()),
@@ -77,6 +78,14 @@ Timeline::Timeline(const Scene& scene, const DeviceProfile& profile, uint64_t st
     }
     if (recorder) recorder->finish();
   }
+}
+
+const Timeline& Timeline::lifted() const {
+  std::call_once(liftedOnce_, [this] {
+    lifted_ = std::make_unique<Timeline>(scene_, shaders_.profile(), shaders_.stepBudget(),
+                                         Assumptions::lifted);
+  });
+  return *lifted_;
 }
 
 void Timeline::runOutside(const Command& command, const CommandPlace& place) {

@@ -12,9 +12,12 @@ namespace refrast::oracle {
 class Timeline {
  public:
   // The scene must be valid, and outlive the timeline. Throws Error.
-  Timeline(const Scene& scene, const DeviceProfile& profile, uint64_t stepBudget);
+  Timeline(const Scene& scene, const DeviceProfile& profile, uint64_t stepBudget,
+           Assumptions assumptions = Assumptions::made);
 
   const Scene& scene() const { return scene_; }
+  // The same walk with every assumption lifted. It is made when any thread first asks for it.
+  const Timeline& lifted() const;
   // At the end of the scene.
   const Memory& memory() const { return memory_; }
   // The last command that wrote an image or a buffer other than as an attachment.
@@ -64,6 +67,9 @@ class Timeline {
   std::map<Id, Publication> publications_;
   std::map<std::pair<Id, uint32_t>, Query> queries_;
   std::vector<CommandPlace> imageWriters_, bufferWriters_;
+
+  mutable std::once_flag liftedOnce_;
+  mutable std::unique_ptr<const Timeline> lifted_;
 };
 
 }  // namespace refrast::oracle

@@ -5,14 +5,36 @@
 namespace refrast::oracle {
 namespace {
 
-// Whether both are the same triangle, from any first vertex.
-bool isRotation(const Emission& a, const Emission& b, size_t stride) {
-  if (a.outputs.size() != 3 * stride || a.primitiveEnds != b.primitiveEnds) return false;
-  std::vector<ValueSet> rotated = b.outputs;
-  for (int turn = 0; turn < 3 && rotated != a.outputs; ++turn) {
-    std::rotate(rotated.begin(), rotated.begin() + static_cast<ptrdiff_t>(stride), rotated.end());
+using Words = std::span<ValueSet>;
+
+// Makes `into` hold `other` too. False, with `into` unchanged, when some word differs by more than
+// rounding.
+bool absorbWords(Words into, std::span<const ValueSet> other) {
+  for (size_t i = 0; i < into.size(); ++i) {
+    const bool near = into[i].isFloatRange() && other[i].isFloatRange() &&
+                      into[i].floats().overlaps(other[i].floats());
+    if (into[i] != other[i] && !near) return false;
   }
-  return rotated == a.outputs;
+  for (size_t i = 0; i < into.size(); ++i) into[i] = hullFloats(into[i], other[i]);
+  return true;
+}
+
+// The same for all that two invocations emit. A lone triangle may start at any vertex, and then
+// `rotated` is set.
+bool absorbEmission(Emission& into, Emission other, size_t stride, bool triangles, bool& rotated) {
+  if (into.primitiveEnds != other.primitiveEnds) return false;
+  size_t first = 0;
+  for (const size_t end : into.primitiveEnds) {
+    const Words own = Words(into.outputs).subspan(first * stride, (end - first) * stride);
+    const Words theirs = Words(other.outputs).subspan(first * stride, own.size());
+    for (int turn = 1; !absorbWords(own, theirs); ++turn) {
+      if (!triangles || end - first != 3 || turn == 3) return false;
+      std::ranges::rotate(theirs, theirs.begin() + static_cast<ptrdiff_t>(stride));
+      rotated = true;
+    }
+    first = end;
+  }
+  return true;
 }
 
 }  // namespace
@@ -38,7 +60,7 @@ void GeometryStage::run(const StagePrimitive& primitive) {
     if (primitive.mayRotate) {
       runRotated(primitive, invocation);
     } else {
-      emit(invoke(primitive, invocation), primitive.id, false);
+      emit(invoke(primitive, invocation), {.id = primitive.id});
     }
   }
 }
@@ -51,24 +73,28 @@ const Emission& GeometryStage::invoke(const StagePrimitive& primitive, uint32_t 
 
 // Vulkan spec, geometry-input: the vertices keep their winding, but not their absolute order.
 void GeometryStage::runRotated(const StagePrimitive& primitive, uint32_t invocation) {
-  const Emission first = invoke(primitive, invocation);
+  std::vector<Emission> emissions;
   std::vector<uint32_t> indices(primitive.indices.begin(), primitive.indices.end());
   const size_t step = std::max<size_t>(indices.size() / 3, 1);
-  bool rotates = false;
-  for (size_t turn = step; turn < indices.size(); turn += step) {
+  for (size_t turn = 0; turn < indices.size(); turn += step) {
+    emissions.push_back(invoke({primitive.vertices, indices, primitive.id}, invocation));
+    if (emissions.back().cause) return sink_.addUnknown(*emissions.back().cause);
     std::rotate(indices.begin(), indices.begin() + static_cast<ptrdiff_t>(step), indices.end());
-    const Emission& other = invoke({primitive.vertices, indices, primitive.id}, invocation);
-    if (other.cause) return sink_.addUnknown(*other.cause);
-    if (other.outputs == first.outputs && other.primitiveEnds == first.primitiveEnds) continue;
-    if (topology_.size() != 3 || !isRotation(first, other, sink_.draw().vertices.stride)) {
-      return sink_.addUnknown(causes::vertexOrder);
-    }
-    rotates = true;
   }
-  emit(first, primitive.id, rotates);
+  Emission common = emissions.front();
+  bool rotated = false;
+  const bool agree = std::all_of(emissions.begin() + 1, emissions.end(), [&](const Emission& each) {
+    return absorbEmission(common, each, sink_.draw().vertices.stride, topology_.size() == 3,
+                          rotated);
+  });
+  if (agree)
+    return emit(common,
+                {.provoking = rotated ? Primitive::anyVertex : uint8_t{0}, .id = primitive.id});
+  // The device draws one of them, which is one way to choose among them all.
+  for (const Emission& each : emissions) emit(each, {.optional = true, .id = primitive.id});
 }
 
-void GeometryStage::emit(const Emission& emission, uint32_t id, bool anyProvokes) {
+void GeometryStage::emit(const Emission& emission, const Primitive& like) {
   if (emission.cause) return sink_.addUnknown(*emission.cause);
   Vertices& vertices = sink_.draw().vertices;
   if (emission.outputs.empty()) return;
@@ -80,11 +106,11 @@ void GeometryStage::emit(const Emission& emission, uint32_t id, bool anyProvokes
     const uint32_t count = topology_.primitiveCount(end - first);
     for (uint32_t i = 0; i < count; ++i) {
       const uint32_t provoking = topology_.provoking(i, sink_.draw().state->provokingVertexMode);
-      Primitive primitive{
-          .kind = Primitive::withVertices(topology_.size()),
-          .provoking = anyProvokes ? Primitive::anyVertex : static_cast<uint8_t>(provoking),
-          .continuesStrip = i > 0,
-          .id = id};
+      Primitive primitive = like;
+      primitive.kind = Primitive::withVertices(topology_.size());
+      primitive.continuesStrip = i > 0;
+      if (like.provoking != Primitive::anyVertex)
+        primitive.provoking = static_cast<uint8_t>(provoking);
       for (uint32_t k = 0; k < topology_.size(); ++k) {
         primitive.vertices[k] = base + first + topology_.vertex(i, k, count);
       }

@@ -15,7 +15,8 @@ class GeometryStage {
  private:
   const Emission& invoke(const StagePrimitive& primitive, uint32_t invocation);
   void runRotated(const StagePrimitive& primitive, uint32_t invocation);
-  void emit(const Emission& emission, uint32_t id, bool anyProvokes);
+  // `like` has the members that all the primitives share.
+  void emit(const Emission& emission, const Primitive& like);
 
   Primitives& sink_;
   StageLink link_;

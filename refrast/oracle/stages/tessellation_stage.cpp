@@ -77,6 +77,14 @@ void TessellationStage::run(const StagePrimitive& input) {
   const TessellatedPatch patch = tessellate(mode_, levels.most);
   const bool fixed = levels.fixVertices && levels.discards == Truth::no;
   const bool triangles = mode_.primitiveVertices() == 3;
+  const auto isCorner = [](const Coordinate& at) {
+    return std::ranges::all_of(at, [](float each) { return each == 0 || each == 1; });
+  };
+  if (sink_.draw().latitude->isLifted() &&
+      !(fixed && std::ranges::all_of(patch.coordinates, isCorner) &&
+        (!triangles || patch.indices.size() == 3))) {
+    return sink_.addUnknown(causes::onlyAssumed);
+  }
   if (fixed && (!triangles || patch.indices.size() == 3)) return emit(patch, input.id, false);
   if (geometry_) return sink_.addUnknown(causes::triangulation);
   if (triangles && levels.discards == Truth::no && isPlanar(patch, fixed))
@@ -129,7 +137,7 @@ float TessellationStage::readLevel(SpvBuiltIn builtIn, uint32_t index, Levels& l
   }
   const bool countsLines = outer && index == 0 && mode_.domain == TessellationDomain::isolines;
   const TessellationSpacing spacing = countsLines ? TessellationSpacing::equal : mode_.spacing;
-  const double most = sink_.draw().latitude->maxTessellationLevel;
+  const Interval most = sink_.draw().latitude->maxTessellationLevel;
   const Interval level =
       min(value.floats(), spacing == TessellationSpacing::fractionalOdd ? most - 1 : most);
   const double count = segments(level.hi, spacing);

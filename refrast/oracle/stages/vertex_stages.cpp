@@ -143,12 +143,6 @@ Primitive withoutAdjacency(const Topology& topology, const Assembly::Item& item,
   return primitive;
 }
 
-bool mayRotate(VkPrimitiveTopology topology, const Assembly::Item& item) {
-  const bool strip = topology == VK_PRIMITIVE_TOPOLOGY_TRIANGLE_STRIP ||
-                     topology == VK_PRIMITIVE_TOPOLOGY_TRIANGLE_STRIP_WITH_ADJACENCY;
-  return topology == VK_PRIMITIVE_TOPOLOGY_TRIANGLE_FAN || (strip && item.id != 0);
-}
-
 // Empty when the indices are not known.
 std::optional<VertexSequence> vertexSequence(const StageInputs& inputs, const GraphicsState& state,
                                              const DrawParameters& parameters) {
@@ -214,6 +208,11 @@ void runVertexStages(const StageInputs& inputs, const DrawParameters& parameters
   if (!sequence) return sink.addUnknown(causes::uncertainCommand);
   const Assembly assembly(state, *sequence);
   if (assembly.items.empty()) return;
+  const auto isTooLarge = [&](uint32_t vertex) {
+    return vertex - parameters.baseVertex() > draw.latitude->maxIndex;
+  };
+  if (parameters.indexed && std::ranges::any_of(assembly.vertexIndices, isTooLarge))
+    return sink.addUnknown(causes::largeIndex);
 
   std::optional<GeometryStage> geometry;
   std::optional<TessellationStage> tessellation;
@@ -234,7 +233,7 @@ void runVertexStages(const StageInputs& inputs, const DrawParameters& parameters
       if (tessellation) {
         tessellation->run({vertices, indices, item.id});
       } else if (geometry) {
-        geometry->run({vertices, indices, item.id, mayRotate(state.topology, item)});
+        geometry->run({vertices, indices, item.id, topology.mainSize() == 3});
       } else {
         sink.add(withoutAdjacency(topology, item, indices));
       }

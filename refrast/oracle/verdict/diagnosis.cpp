@@ -42,34 +42,33 @@ constexpr Blame untouched = {"coverage or load", "a pixel that nothing may write
                              "renderpass-load-operations"};
 constexpr Blame outsidePass = {
     "dispatch or transfer",
-    "the value is not one that the commands outside render passes can leave", "copies", true};
+    "the value is not one that the commands outside render passes can leave", "copies"};
 constexpr Blame cleared = {"coverage or clear",
                            "a pixel that must keep its clear value has another", "clears"};
 constexpr Blame shading = {"interpolation or fragment shader",
                            "the colour is not one that the fragment's inputs can give",
-                           "spirvenv-op-prec", true};
+                           "spirvenv-op-prec"};
 constexpr Blame sampling = {"sampling or fragment shader",
                             "the colour is not one that the texture and its coordinates can give",
-                            "textures", true};
+                            "textures"};
 constexpr Blame anisotropy = {
     "sampling or fragment shader",
     "the colour is not one that the texels in reach of anisotropic filtering can give",
-    "textures-texel-anisotropic-filtering", true, true};
+    "textures-texel-anisotropic-filtering"};
 constexpr Blame blending = {"blending", "the colour is not one that the blend equation can give",
-                            "framebuffer-blending", true};
+                            "framebuffer-blending"};
 constexpr Blame logicOp = {"logic op", "the bits are not those that the logic op gives",
                            "framebuffer-logicop"};
 constexpr Blame resolve = {"resolve", "the value is not one that resolving the samples can give",
-                           "renderpass-resolve-operations", true};
+                           "renderpass-resolve-operations"};
 constexpr Blame depthValue = {"depth",
                               "the stored depth is not that of the fragment that must write it",
-                              "fragops-depth-write", true};
+                              "fragops-depth-write"};
 constexpr Blame depthBias = {"depth bias",
                              "the stored depth is outside the range that the bias allows",
-                             "primsrast-depthbias-computation", true};
-constexpr Blame depthClamp = {"depth clamp",
-                              "the stored depth is not the clamped depth of the fragment",
-                              "fragops-depth", true};
+                             "primsrast-depthbias-computation"};
+constexpr Blame depthClamp = {
+    "depth clamp", "the stored depth is not the clamped depth of the fragment", "fragops-depth"};
 constexpr Blame undeclared = {"fragment output",
                               "an attachment changes although the shader declares no output for it",
                               "interfaces-fragmentoutput"};
@@ -180,9 +179,7 @@ const CommandPlace* placeOf(const Framebuffer& framebuffer, uint32_t primitive) 
 
 Diagnosis diagnose(const Snapshot& snapshot, const Pixel& pixel, const uint8_t* bytes,
                    const Match& match, PixelReplay& replay) {
-  const int64_t slightDistance = snapshot.format().components[0].bits > 16 ? 1024 : 2;
-  const Blame& blame = blameWriter(snapshot, match.nearest->writer);
-  Diagnosis diagnosis{&blame, blame.unbounded || match.distance <= slightDistance,
+  Diagnosis diagnosis{&blameWriter(snapshot, match.nearest->writer),
                       placeOf(*snapshot.framebuffer, match.nearest->writer)};
   Trial trial(snapshot, pixel, bytes, replay);
   for (size_t rule = 0; rule < ruleCount; ++rule)

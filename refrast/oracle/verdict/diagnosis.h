@@ -10,14 +10,11 @@ struct Blame {
   const char* stage;
   const char* cause;
   const char* anchor;
-  bool assumed = false;
-  bool unbounded = false;  // The spec gives no bound at all, so even a far value may be allowed.
 };
 
 struct Diagnosis {
   // The stage that made the nearest allowed value, and its command. It is to blame when no rule is.
   const Blame* blame = nullptr;
-  bool slight = false;  // The value is so near that only an assumed precision rules it out.
   const CommandPlace* place = nullptr;
   // For each rule whose waiver makes the value possible, the draw that needs it; else null.
   std::array<const CommandPlace*, ruleCount> suspects = {};

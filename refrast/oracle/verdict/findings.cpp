@@ -37,7 +37,9 @@ bool explainsEnough(Rule rule, uint64_t explained, uint64_t most) {
 }  // namespace
 
 void Findings::Tally::add(const Tally& other) {
-  if (count == 0 || orderOf(other.first) < orderOf(first)) first = other.first;
+  const bool earlier = count == 0 || orderOf(other.first) < orderOf(first);
+  if (other.proven == proven ? earlier : other.proven) first = other.first;
+  proven |= other.proven;
   count += other.count;
 }
 
@@ -45,8 +47,8 @@ void Findings::addUndefined(const Cause& cause, const CommandPlace* place, const
   undefined_[{objectOf(spot), &cause, place}].add({1, spot});
 }
 
-void Findings::addViolation(const Diagnosis& diagnosis, const Spot& spot) {
-  violations_[{objectOf(spot), diagnosis}].add({1, spot});
+void Findings::addViolation(const Diagnosis& diagnosis, const Spot& spot, bool proven) {
+  violations_[{objectOf(spot), diagnosis}].add({1, spot, proven});
 }
 
 void Findings::merge(const Findings& other) {
@@ -86,32 +88,27 @@ std::map<const Diagnosis*, Rule> Findings::chooseRules() const {
 }
 
 std::vector<Finding> Findings::summary() const {
-  struct Group {
-    Tally tally;
-    bool slight = true;
-  };
-  std::map<std::tuple<Object, const Blame*, const CommandPlace*>, Group> groups;
+  std::map<std::tuple<Object, const Blame*, const CommandPlace*>, Tally> groups;
   const std::map<const Diagnosis*, Rule> rules = chooseRules();
   for (const auto& [key, tally] : violations_) {
     const Diagnosis& diagnosis = key.second;
     const auto rule = rules.find(&diagnosis);
-    Group& group = rule == rules.end()
+    Tally& group = rule == rules.end()
                        ? groups[{key.first, diagnosis.blame, diagnosis.place}]
                        : groups[{key.first, &blameFor(rule->second),
                                  diagnosis.suspects[static_cast<size_t>(rule->second)]}];
-    group.tally.add(tally);
-    group.slight &= diagnosis.slight;
+    group.add(tally);
   }
 
   std::vector<Finding> findings;
   for (const auto& [key, group] : groups) {
     const Blame& blame = *std::get<const Blame*>(key);
     Finding& finding = findings.emplace_back(
-        findingAt(group.tally.first, group.tally.count, std::get<const CommandPlace*>(key)));
+        findingAt(group.first, group.count, std::get<const CommandPlace*>(key)));
     finding.cause = blame.cause;
     finding.stage = blame.stage;
     finding.anchor = blame.anchor;
-    finding.assumed = blame.assumed && group.slight;
+    finding.assumed = !group.proven;
   }
   for (const auto& [key, tally] : undefined_) {
     const Cause& cause = *std::get<const Cause*>(key);

@@ -19,7 +19,8 @@ class Findings {
  public:
   // `place` may be null.
   void addUndefined(const Cause& cause, const CommandPlace* place, const Spot& spot);
-  void addViolation(const Diagnosis& diagnosis, const Spot& spot);
+  // `proven`: the value stays illegal with every assumption lifted.
+  void addViolation(const Diagnosis& diagnosis, const Spot& spot, bool proven);
   void merge(const Findings& other);
 
   // The same whatever the order of the calls above.
@@ -28,7 +29,8 @@ class Findings {
  private:
   struct Tally {
     uint64_t count = 0;
-    Spot first;
+    Spot first;  // Of those that are proven, if any is.
+    bool proven = false;
 
     void add(const Tally& other);
   };

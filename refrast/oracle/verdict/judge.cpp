@@ -145,7 +145,8 @@ BufferVerdicts judgeBuffer(const Timeline& timeline, Id id, const Bytes* referen
     if (!identical || allPixels) {
       if (!contents.allows(offset, word)) {
         verdict = Verdict::violation;
-        findings.addViolation({&blameOutsidePass(*writer), false, writer}, spot);
+        findings.addViolation({&blameOutsidePass(*writer), writer}, spot,
+                              !timeline.lifted().memory().buffers[id]->allows(offset, word));
       } else if (const Cause* cause = contents.cause(offset)) {
         verdict = Verdict::undefined;
         findings.addUndefined(*cause, writer, spot);

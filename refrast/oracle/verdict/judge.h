@@ -42,10 +42,14 @@ class FinalPlane {
   }
   const CommandPlace& outsideWriter() const { return outsideWriter_; }
 
+  // The same plane with every assumption lifted.
+  FinalPlane lifted() const { return {timeline_.lifted(), plane_}; }
+
   // For a pixel that is not rendered.
   TexelSet texel(int32_t x, int32_t y) const;
 
  private:
+  const Timeline& timeline_;
   Plane plane_;
   const FormatInfo& format_;
   const ImageContents& contents_;
@@ -87,8 +91,12 @@ class PixelJudge {
   Verdict judgeRendered(const FinalPlane& plane, const Spot& spot, const uint8_t* bytes);
   Verdict judgeTexel(const FinalPlane& plane, const Spot& spot, const uint8_t* bytes);
   bool isAllowedAtCenter(const Snapshot& snapshot, const Pixel& pixel, const uint8_t* bytes);
+  // Whether the value stays illegal with every assumption lifted.
+  bool isProven(const FinalPlane& plane, int32_t x, int32_t y, const uint8_t* bytes);
+  PixelJudge& lifted();
 
   uint32_t diagnosesPerTile_;
+  std::unique_ptr<PixelJudge> lifted_;
   PixelReplay replay_, trials_;
   Loaded loaded_;
   Rect sought_;

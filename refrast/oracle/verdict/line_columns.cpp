@@ -48,10 +48,10 @@ class LineCheck {
                     [&](const Pixel& each) { return fits(each, false) || !fits(each, true); });
       const Interval fragments = widen(columns.fragments, isNearTie(major) ? 1 : 0);
       if (static_cast<double>(may) < fragments.lo) {
-        gaps.push_back({column_[column_.size() / 2], {&tooFew, false, &shape_.draw().place}});
+        gaps.push_back({column_[column_.size() / 2], {&tooFew, &shape_.draw().place}});
       }
       for (size_t i = 0; static_cast<double>(must.size()) > fragments.hi && i < must.size(); ++i) {
-        faults.push_back({must[i], {&tooMany, false, &shape_.draw().place}});
+        faults.push_back({must[i], {&tooMany, &shape_.draw().place}});
       }
     }
     if (gaps.size() > maxShortColumns) faults.insert(faults.end(), gaps.begin(), gaps.end());
@@ -82,7 +82,7 @@ class LineCheck {
     const LineColumns& columns = shape_.columns;
     const Latitude& latitude = *shape_.draw().latitude;
     const double error =
-        (1 + bounds::corners.value) * std::max(latitude.subpixel, latitude.lineSubpixel);
+        (1 + bounds::corners.value) * latitude.lineStep(shape_.draw().state->lineRasterizationMode);
     const double side =
         columns.slope * (major + 0.5) + columns.intercept - 0.5 + columns.fragments.lo / 2;
     return std::abs(side - std::rint(side)) <= error * (1 + std::abs(columns.slope));

@@ -5,7 +5,8 @@
 namespace refrast::oracle {
 
 FinalPlane::FinalPlane(const Timeline& timeline, const Plane& plane)
-    : plane_(plane),
+    : timeline_(timeline),
+      plane_(plane),
       format_(aspectInfo(timeline.scene().images[plane.image].format, plane.aspect)),
       contents_(*timeline.memory().images[plane.image]),
       rendered_(RenderedImage::find(contents_, plane)),
@@ -23,10 +24,11 @@ Verdict PixelJudge::judge(const FinalPlane& plane, int32_t x, int32_t y, const u
 }
 
 Verdict PixelJudge::judgeTexel(const FinalPlane& plane, const Spot& spot, const uint8_t* bytes) {
-  const TexelSet stored = plane.texel(static_cast<int32_t>(spot.x), static_cast<int32_t>(spot.y));
+  const auto x = static_cast<int32_t>(spot.x), y = static_cast<int32_t>(spot.y);
+  const TexelSet stored = plane.texel(x, y);
   if (!containsTexel(plane.format(), stored, bytes)) {
-    findings.addViolation({&blameOutsidePass(plane.outsideWriter()), false, &plane.outsideWriter()},
-                          spot);
+    findings.addViolation({&blameOutsidePass(plane.outsideWriter()), &plane.outsideWriter()}, spot,
+                          isProven(plane, x, y, bytes));
     return Verdict::violation;
   }
   for (uint32_t c = 0; c < plane.format().componentCount; ++c) {
@@ -58,11 +60,36 @@ void PixelJudge::judgeTile(const FinalPlane& plane, const PlaneBytes& reference,
                            const std::function<bool(int32_t, int32_t)>& mark) {
   if (!plane.snapshot() || plane.snapshot()->framebuffer != loaded_.framebuffer) return;
   sought_ = {};
-  for (const auto& [pixel, diagnosis] : findColumnFaults(plane, reference, device, replay_)) {
+  const std::vector<ColumnFault> faults = findColumnFaults(plane, reference, device, replay_);
+  if (faults.empty()) return;
+  const FinalPlane other = plane.lifted();
+  lifted().possibilities(other, faults[0].pixel.x, faults[0].pixel.y);  // It loads the tile.
+  lifted().sought_ = {};
+  const std::vector<ColumnFault> proven =
+      findColumnFaults(other, reference, device, lifted().replay_);
+  for (const ColumnFault& fault : faults) {
+    const Pixel& pixel = fault.pixel;
     if (!mark(pixel.x, pixel.y)) continue;
+    const auto isHere = [&](const ColumnFault& each) {
+      return each.pixel.x == pixel.x && each.pixel.y == pixel.y;
+    };
     findings.addViolation(
-        diagnosis, {plane.plane(), static_cast<uint32_t>(pixel.x), static_cast<uint32_t>(pixel.y)});
+        fault.diagnosis,
+        {plane.plane(), static_cast<uint32_t>(pixel.x), static_cast<uint32_t>(pixel.y)},
+        std::ranges::any_of(proven, isHere));
   }
+}
+
+PixelJudge& PixelJudge::lifted() {
+  if (!lifted_) lifted_ = std::make_unique<PixelJudge>(0);
+  return *lifted_;
+}
+
+bool PixelJudge::isProven(const FinalPlane& plane, int32_t x, int32_t y, const uint8_t* bytes) {
+  const FinalPlane other = plane.lifted();
+  if (!other.isRendered(x, y)) return !containsTexel(other.format(), other.texel(x, y), bytes);
+  return match(lifted().possibilities(other, x, y), other.snapshot()->format(), bytes).verdict ==
+         Verdict::violation;
 }
 
 // With several samples an input may be taken anywhere in its pixel, which for a small triangle is
@@ -91,7 +118,7 @@ Verdict PixelJudge::judgeRendered(const FinalPlane& plane, const Spot& spot, con
   Recent& recent = recent_[{snapshot.slot, place}];
   if (recent.count++ < diagnosesPerTile_)
     recent.diagnosis = diagnose(snapshot, pixel, bytes, found, trials_);
-  findings.addViolation(recent.diagnosis, spot);
+  findings.addViolation(recent.diagnosis, spot, isProven(plane, pixel.x, pixel.y, bytes));
   return found.verdict;
 }
 

@@ -1,7 +1,10 @@
 #include "refrast/shader/ir/builder.h"
 
+#include <cmath>
+
 #include "refrast/base/fail.h"
 #include "refrast/format/numeric.h"
+#include "refrast/shader/ir/marks.h"
 
 namespace refrast::ir {
 namespace {
@@ -91,6 +94,7 @@ std::optional<uint32_t> Builder::constantOf(Reg value) const {
 
 std::optional<Reg> Builder::argumentOf(Reg value, Op op) const {
   if (value == noReg || definitions_[value].op != op) return std::nullopt;
+  if (isMark(op, definitions_[value].flags)) return std::nullopt;
   return definitions_[value].argument;
 }
 
@@ -122,7 +126,7 @@ Reg Builder::append(Instruction in) {
     failUnsupported("more than {} instructions after inlining", maxInstructions);
   }
   const Reg result = in.resultCount == 0 ? noReg : static_cast<Reg>(definitions_.size());
-  const Definition definition = {in.op, in.index, in.args.empty() ? noReg : in.args[0]};
+  const Definition definition = {in.op, in.index, in.args.empty() ? noReg : in.args[0], in.flags};
   definitions_.insert(definitions_.end(), in.resultCount, definition);
   in.result = result;
   if (isPreamble(in.op)) {
@@ -133,7 +137,24 @@ Reg Builder::append(Instruction in) {
   return result;
 }
 
+// Whether the marked value is one that the mark cannot change.
+bool Builder::isNeedless(const Instruction& mark) const {
+  const Definition& value = definitions_[mark.args[0]];
+  const bool isConstant = value.op == Op::constant;
+  const float size = std::abs(asFloat(value.bits));
+  if (mark.flags & anyZeroSign) return isConstant && size != 0;
+  if (!isConstant) {
+    const bool givesFloat = value.op == Op::input || value.op >= Op::fNegate;
+    return (value.flags & relaxedPrecision) != 0 &&
+           (value.op == mark.op || (mark.op == Op::bitsToFloat && givesFloat));
+  }
+  if (mark.op != Op::bitsToFloat) return value.bits + (mark.op == Op::sMax ? 0x8000 : 0) <= 0xFFFF;
+  return size == 0 || (size >= leastRelaxed && size < relaxedLimit &&
+                       evaluate(Op::roundToHalf, value.bits) == value.bits);
+}
+
 std::optional<Reg> Builder::fold(const Instruction& in) {
+  if (isMark(in.op, in.flags)) return isNeedless(in) ? std::optional(in.args[0]) : std::nullopt;
   if (in.op > Op::sqrt) return std::nullopt;
   std::array<Reg, 3> args = {noReg, noReg, noReg};
   std::array<uint32_t, 3> bits = {};

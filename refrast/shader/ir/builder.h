@@ -72,6 +72,7 @@ class Builder {
     Op op = Op::assign;
     uint32_t bits = 0;
     Reg argument = noReg;  // The first one.
+    uint8_t flags = 0;
     bool available = true;
   };
 
@@ -82,6 +83,7 @@ class Builder {
   };
 
   std::optional<Reg> fold(const Instruction& instruction);
+  bool isNeedless(const Instruction& mark) const;
   std::optional<Reg> simplify(Op op, Reg a, Reg b, Reg c);
   std::optional<Reg> simplifyWithConstant(Op op, Reg a, Reg b);
   std::optional<Reg> argumentOf(Reg value, Op op) const;

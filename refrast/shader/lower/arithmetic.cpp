@@ -195,13 +195,14 @@ Numbers multiply(const Numbers& left, const Numbers& right, size_t inner) {
 
 void Lowering::componentwise(const Source& in, size_t first, const Formula& formula) {
   std::vector<Numbers> operands;
-  for (Id id : in.operands.subspan(first)) operands.push_back(numbers(id));
+  for (Id id : in.operands.subspan(first))
+    operands.push_back(isRelaxed(in.id) ? relaxedOperand(id) : numbers(id));
   Numbers result;
   for (size_t i = 0; i < operands.at(0).size(); ++i) {
     Numbers scalars;
     for (const Numbers& operand : operands)
       scalars.push_back(operand.at(operand.size() > 1 ? i : 0));
-    result.push_back(formula(scalars));
+    result.push_back(withinDomain(in, scalars, formula(scalars)));
   }
   define(in, result);
 }

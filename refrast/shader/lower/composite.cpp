@@ -112,12 +112,14 @@ bool Lowering::lowerComposite(const Source& in) {
       for (size_t i = 0; i < vector.size(); ++i) {
         result[0] = select(isEqual(index(in[1]), i), vector[i], result[0]);
       }
+      result[0] = withinCount(in[1], static_cast<uint32_t>(vector.size()), result[0]);
       break;
     }
     case SpvOpVectorInsertDynamic:
       result = numbers(in[0]);
       for (size_t i = 0; i < result.size(); ++i) {
         result[i] = select(isEqual(index(in[2]), i), number(in[1]), result[i]);
+        result[i] = withinCount(in[2], static_cast<uint32_t>(result.size()), result[i]);
       }
       break;
     default: return false;

@@ -76,7 +76,9 @@ Lowering::Value Lowering::call(Id function, std::span<const Id> arguments) {
   size_t next = 0;
   for (const Source& in : module_.function(function)) {
     if (in.op == SpvOpLabel) break;
-    if (in.op == SpvOpFunctionParameter) values_[in.id] = Value(value(arguments[next++]));
+    if (in.op != SpvOpFunctionParameter) continue;
+    values_[in.id] = Value(value(arguments[next++]));
+    if (isRelaxed(in.id)) markRelaxed(values_[in.id], in.type, true);
   }
   Call current{function, builder_.beginBlock(), newVariables(module_.definition(function).type)};
   for (Reg variable : current.result) builder_.assign(variable, builder_.undefined());
@@ -86,6 +88,7 @@ Lowering::Value Lowering::call(Id function, std::span<const Id> arguments) {
   builder_.endBlock();
   Value result;
   for (Reg variable : current.result) result.regs.push_back(builder_.read(variable));
+  if (isRelaxed(function)) markRelaxed(result, module_.definition(function).type, true);
   return result;
 }
 
@@ -127,6 +130,7 @@ Id Lowering::lowerBlock(Id block) {
     if (in.op == SpvOpPhi) {
       Value result;
       for (Reg variable : phiVariables(in)) result.regs.push_back(builder_.read(variable));
+      if (isRelaxed(in.id)) markRelaxed(result, in.type, true);
       values_[in.id] = std::move(result);
     } else if (in.op != SpvOpLoopMerge && in.op != SpvOpSelectionMerge) {
       lowerInstruction(in);
@@ -151,6 +155,10 @@ Id Lowering::lowerTerminator(Id block, const Source& in) {
     case SpvOpSwitch: return lowerSwitch(block, in);
     case SpvOpKill:
     case SpvOpTerminateInvocation: emit(Op::kill, {}, 0, 0); return nowhere;
+    case SpvOpUnreachable:
+      if (judging_) emit(Op::barrier, {}, unreachableBarrier, 0);
+      builder_.exit(call_->end);
+      return nowhere;
     case SpvOpReturnValue:
       for (size_t i = 0; i < call_->result.size(); ++i) {
         builder_.assign(call_->result[i], value(in[0]).regs.at(i));

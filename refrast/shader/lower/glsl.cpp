@@ -54,6 +54,15 @@ Number clamp(Number x, double low, double high) {
   return apply(Op::fMin, raised, x.real(high));
 }
 
+// An exponent of any width as one of 32 bits, with the same effect.
+Number exponentWord(Number exponent) {
+  if (exponent.bits == 64) {
+    const Number raised = apply(Op::sMax, exponent, exponent.integer(uint64_t{0} - INT32_MAX));
+    exponent = apply(Op::sMin, raised, exponent.integer(INT32_MAX));
+  }
+  return convert(exponent, signedInt, signedInt, 32);
+}
+
 Number exactScalar(GLSLstd450 which, const Numbers& x) {
   const Number& a = x[0];
   switch (which) {
@@ -68,7 +77,7 @@ Number exactScalar(GLSLstd450 which, const Numbers& x) {
     case GLSLstd450NMax: return preferNumber(Op::fMax, a, x[1]);
     case GLSLstd450NClamp: return preferNumber(Op::fMin, preferNumber(Op::fMax, a, x[1]), x[2]);
     case GLSLstd450Step: return select(x[1] < a, a.real(0), a.real(1));
-    case GLSLstd450Ldexp: return apply(Op::ldexp, a, convert(x[1], signedInt, signedInt, 32));
+    case GLSLstd450Ldexp: return apply(Op::ldexp, a, exponentWord(x[1]));
     case GLSLstd450FindILsb: return findLsb(a);
     case GLSLstd450FindSMsb: return apply(Op::findMsb, select(isNegative(a), ~a, a));
     default: failUnsupported("GLSL.std.450 instruction {}", static_cast<int>(which));
@@ -261,7 +270,13 @@ void Lowering::lowerExtendedInstruction(const Source& in) {
     case GLSLstd450UnpackHalf2x16: return define(in, unpack(number(in[2]), 2, Packing::half));
     case GLSLstd450UnpackSnorm4x8: return define(in, unpack(number(in[2]), 4, Packing::snorm));
     case GLSLstd450UnpackUnorm4x8: return define(in, unpack(number(in[2]), 4, Packing::unorm));
-    case GLSLstd450PackDouble2x32:
+    case GLSLstd450PackDouble2x32: {
+      // The bits of an infinity or a NaN give an unspecified value.
+      constexpr uint32_t exponentBits = 0x7FF00000;
+      const Numbers words = numbers(in[2]);
+      const Number high = words.at(1), outside = isEqual(high & exponentBits, exponentBits);
+      return define(in, {undefinedIf(outside, words[0]), undefinedIf(outside, high)});
+    }
     case GLSLstd450UnpackDouble2x32: return define(in, numbers(in[2]));
     case GLSLstd450InterpolateAtCentroid: return interpolateAt(in, Op::interpolateAtCentroid);
     case GLSLstd450InterpolateAtSample: return interpolateAt(in, Op::interpolateAtSample);

@@ -25,10 +25,11 @@ Instruction Lowering::imageInstruction(Op op, const Value& image) {
     failUnsupported("an image or sampler that is chosen at run time among different bindings");
   };
   const size_t sampler = image.regs.size() == 2 * spirv::handleWords ? spirv::handleWords : 0;
-  Instruction in{.op = op,
-                 .flags = builder_.flags(),
-                 .index = static_cast<uint32_t>(program_.imageAccesses.size()),
-                 .args = std::vector<Reg>(imageArgCount, noReg)};
+  Instruction in{
+      .op = op,
+      .flags = static_cast<uint8_t>(builder_.flags() | (image.relaxed ? relaxedPrecision : 0)),
+      .index = static_cast<uint32_t>(program_.imageAccesses.size()),
+      .args = std::vector<Reg>(imageArgCount, noReg)};
   program_.imageAccesses.push_back({descriptorAt(0), descriptorAt(sampler)});
   in.args[imageElementArg] = image.regs[1];
   in.args[samplerElementArg] = image.regs[sampler + 1];
@@ -93,12 +94,14 @@ void Lowering::addImageOperands(Instruction& instruction, const Source& in, size
 void Lowering::finishImage(const Source& in, Instruction instruction, uint32_t resultCount) {
   const Type& type = module_.type(in.type);
   instruction.resultCount = resultCount;
+  const bool relaxed = instruction.flags & relaxedPrecision && instruction.op <= Op::imageFetch;
   const Reg first = builder_.emit(std::move(instruction));
   Numbers result;
   for (uint32_t i = 0; i < std::clamp(type.count, 1u, resultCount); ++i) {
     result.push_back(convert(word(first + i), type.scalar, type.scalar, type.bits));
   }
   define(in, result);
+  if (relaxed) markRelaxed(values_[in.id], in.type, true);
 }
 
 void Lowering::sample(const Source& in, Op op, bool dref, bool projective) {
@@ -134,9 +137,13 @@ bool Lowering::lowerImage(const Source& in) {
     case SpvOpSampledImage: {
       const Numbers image = numbers(in[0]), sampler = numbers(in[1]);
       define(in, {image.at(0), image.at(1), sampler.at(0), sampler.at(1)});
+      values_[in.id].relaxed = value(in[0]).relaxed;
       break;
     }
-    case SpvOpImage: define(in, {numbers(in[0]).at(0), numbers(in[0]).at(1)}); break;
+    case SpvOpImage:
+      define(in, {numbers(in[0]).at(0), numbers(in[0]).at(1)});
+      values_[in.id].relaxed = value(in[0]).relaxed;
+      break;
     case SpvOpImageTexelPointer: values_[in.id] = Value(value(in[0])); break;
     case SpvOpImageSampleImplicitLod:
     case SpvOpImageSampleExplicitLod: sample(in, Op::imageSample, false, false); break;
@@ -155,6 +162,12 @@ bool Lowering::lowerImage(const Source& in) {
       Instruction instruction = imageInstruction(Op::imageWrite, value(in[0]));
       addCoordinate(instruction, in[1], false);
       setArguments(instruction, texelArg, in[2], 4);
+      if (value(in[0]).relaxed && module_.typeOf(in[2]).bits == 32) {
+        Value texel = value(in[2]);
+        markRelaxed(texel, module_.definition(in[2]).type, true);
+        std::copy_n(texel.regs.begin(), std::min<size_t>(texel.regs.size(), 4),
+                    instruction.args.begin() + texelArg);
+      }
       addImageOperands(instruction, in, 3);
       builder_.emit(std::move(instruction));
       break;

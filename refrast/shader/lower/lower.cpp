@@ -49,14 +49,26 @@ void summarize(Program& program) {
   }
 }
 
+// Only promotion shows which descriptor such a variable stands for.
+bool keepsHandlesInVariables(const spirv::Module& module) {
+  return std::ranges::any_of(module.instructions(), [&](const spirv::Instruction& in) {
+    if (in.op != SpvOpVariable || in[0] == SpvStorageClassUniformConstant) return false;
+    const SpvOp kind = module.type(module.type(in.type).element).kind;
+    return kind == SpvOpTypePointer || (kind >= SpvOpTypeImage && kind <= SpvOpTypeSampledImage);
+  });
+}
+
 }  // namespace
 
-Lowering::Lowering(const spirv::Module& module, const ShaderStage& stage, Program& program)
+Lowering::Lowering(const spirv::Module& module, const ShaderStage& stage, Program& program,
+                   Purpose purpose)
     : module_(module),
       entryPoint_(module.entryPoint(stage.stage, stage.entryPoint)),
       usage_(module, entryPoint_[1]),
       program_(program),
-      builder_(program, Builder::Folding::exact) {}
+      builder_(program, Builder::Folding::exact),
+      judging_(purpose == Purpose::judging),
+      marksPrecision_(judging_ && hasRelaxedPrecision(module)) {}
 
 void Lowering::run() {
   checkSupport();
@@ -98,6 +110,11 @@ void Lowering::lowerInstruction(const Source& in) {
   if (module_.decoration(in.id, SpvDecorationRelaxedPrecision)) flags |= relaxedPrecision;
   if (module_.decoration(in.id, SpvDecorationNoContraction)) flags |= noContraction;
   builder_.setFlags(flags);
+  lowerOpcode(in);
+  if (isRelaxed(in.id) && values_.contains(in.id)) markRelaxed(values_[in.id], in.type, true);
+}
+
+void Lowering::lowerOpcode(const Source& in) {
   switch (in.op) {
     case SpvOpNop:
     case SpvOpLine:
@@ -191,18 +208,31 @@ Reg Lowering::emit(Op op, std::vector<Reg> args, uint32_t index, uint32_t result
       {.op = op, .index = index, .resultCount = resultCount, .args = std::move(args)});
 }
 
-std::shared_ptr<const Program> lower(const Scene& scene, const ShaderStage& stage) {
-  static StageCache<Program> cache;
+std::shared_ptr<const Program> lower(const Scene& scene, const ShaderStage& stage,
+                                     Purpose purpose) {
+  static StageCache<Program> forRunning, forJudging;
+  StageCache<Program>& cache = purpose == Purpose::judging ? forJudging : forRunning;
   return withShader(scene, stage, [&](std::span<const uint32_t> words) {
     return cache.get(stageKey(words, stage), [&] {
-      auto program = std::make_shared<Program>();
-      program->reflection = reflect(words, stage);
-      const spirv::Module module(spirv::inlineAndPromote(spirv::specialize(words, stage)));
-      Lowering(module, stage, *program).run();
-      simplify(*program, Builder::Folding::exact);
-      dropUnreadInputs(*program);
-      summarize(*program);
-      return program;
+      const auto lowerModule = [&](const spirv::Module& module) {
+        auto program = std::make_shared<Program>();
+        program->reflection = reflect(words, stage);
+        Lowering(module, stage, *program, purpose).run();
+        simplify(*program, Builder::Folding::exact);
+        dropUnreadInputs(*program);
+        summarize(*program);
+        return program;
+      };
+      reflect(words, stage);  // It validates the module, which SPIRV-Tools' passes trust.
+      const std::vector<uint32_t> specialized = spirv::specialize(words, stage);
+      if (purpose == Purpose::judging) {
+        // Inlining and promotion lose the precision of variables, parameters and results.
+        const spirv::Module asWritten(specialized);
+        if (hasRelaxedPrecision(asWritten) && !keepsHandlesInVariables(asWritten)) {
+          return lowerModule(asWritten);
+        }
+      }
+      return lowerModule(spirv::Module(spirv::inlineAndPromote(specialized)));
     });
   });
 }

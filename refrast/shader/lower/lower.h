@@ -1,11 +1,12 @@
 #pragma once
 
-#include "refrast/shader/ir/ir.h"
+#include "refrast/shader/ir/marks.h"
 
 namespace refrast::ir {
 
 // The stage as IR, with exact operations on constants folded and dead code removed. Float
 // arithmetic is as the shader wrote it. Cached like reflect. Throws Error.
-std::shared_ptr<const Program> lower(const Scene& scene, const ShaderStage& stage);
+std::shared_ptr<const Program> lower(const Scene& scene, const ShaderStage& stage,
+                                     Purpose purpose = Purpose::running);
 
 }  // namespace refrast::ir

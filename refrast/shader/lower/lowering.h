@@ -4,6 +4,7 @@
 #include <functional>
 
 #include "refrast/base/fail.h"
+#include "refrast/shader/ir/marks.h"
 #include "refrast/shader/ir/number.h"
 #include "refrast/shader/spirv/interface.h"
 
@@ -14,7 +15,8 @@ using Numbers = std::vector<Number>;
 class Lowering {
  public:
   // `program` comes with its reflection.
-  Lowering(const spirv::Module& module, const ShaderStage& stage, Program& program);
+  Lowering(const spirv::Module& module, const ShaderStage& stage, Program& program,
+           Purpose purpose);
   void run();
 
  private:
@@ -26,13 +28,15 @@ class Lowering {
   struct Value {
     std::vector<Reg> regs;
     spirv::MatrixLayout matrix;  // Of what a pointer points to.
+    bool relaxed = false;        // The pointer or image leads to RelaxedPrecision values.
   };
 
   struct Variable {
     SpvStorageClass storage = SpvStorageClassFunction;
     uint32_t memory = 0;
     uint32_t descriptor = 0;
-    std::vector<uint32_t> inputs;  // Of an input: the slot of each word.
+    std::vector<uint32_t> inputs;     // Of an input: the slot of each word.
+    std::vector<uint8_t> inputFlags;  // And its precision, as Flag bits.
     bool isHelperInvocation = false;
   };
 
@@ -53,6 +57,7 @@ class Lowering {
   // lower.cpp
   void checkSupport() const;
   void lowerInstruction(const Source& in);
+  void lowerOpcode(const Source& in);
   const Value& value(Id id);
   Value constantValue(const Source& in);
   Numbers numbers(Id id);
@@ -67,7 +72,7 @@ class Lowering {
   // stage_io.cpp
   void declareInput(const spirv::Interface& interface);
   void declareOutput(const spirv::Interface& interface);
-  Reg readInput(uint32_t bits);
+  Reg readInput(uint32_t bits, uint8_t flags);
   std::optional<Number> suppliedBuiltIn(const Slot& slot);
   Number builtInInput(SpvBuiltIn builtIn, uint32_t component, ScalarType type);
   std::vector<Reg> outputValues();
@@ -97,7 +102,7 @@ class Lowering {
   void step(Value& pointer, Id& typeId, SpvStorageClass storage, Id indexId);
   Reg access(Instruction instruction, Id pointer, uint32_t offset, std::vector<Reg> operands = {});
   Value load(Id pointer);
-  void store(Id pointer, const std::vector<Reg>& regs);
+  void store(Id pointer, std::vector<Reg> regs);
   void arrayLength(const Source& in);
   bool lowerAtomic(const Source& in);
 
@@ -112,6 +117,19 @@ class Lowering {
   // Applies `formula` to each component of the operands from `first` on. Scalars are repeated.
   void componentwise(const Source& in, size_t first,
                      const std::function<Number(const Numbers&)>& formula);
+
+  // domains.cpp and precision.cpp. These change nothing unless the program is for judging.
+  Number undefinedIf(Number outside, Number value, Undefined why = Undefined::outsideDomain);
+  // `result` is one component of the instruction's, and `operands` are those that it came from.
+  Number withinDomain(const Source& in, const Numbers& operands, Number result);
+  Number withinCount(Id index, uint32_t count, Number value);
+  Number withAnyZeroSign(Number value);
+  bool isRelaxed(Id id) const;
+  // For each word of a value. `whole` says that all of it is RelaxedPrecision.
+  std::vector<bool> relaxedWords(Id type, bool whole) const;
+  void markRelaxed(Value& value, Id type, bool whole);
+  Numbers relaxedOperand(Id id);
+  void markStoredZeros(std::vector<Reg>& regs, Id type);
 
   // glsl.cpp
   void lowerExtendedInstruction(const Source& in);
@@ -142,6 +160,8 @@ class Lowering {
   const spirv::Usage usage_;
   Program& program_;
   Builder builder_;
+  const bool judging_;
+  const bool marksPrecision_;  // It is for judging, and the module has RelaxedPrecision.
   std::unordered_map<Id, Value> values_;
   std::map<Id, Variable> variables_;
   std::unordered_map<Id, std::vector<Reg>> phis_;
@@ -150,6 +170,8 @@ class Lowering {
   uint32_t depth_ = 0;
   size_t effort_ = 0;
 };
+
+bool hasRelaxedPrecision(const spirv::Module& module);
 
 // The position of the lowest set bit; ~0 for 0.
 inline Number findLsb(Number x) { return apply(Op::findMsb, x & apply(Op::iSub, x.integer(0), x)); }

@@ -118,6 +118,7 @@ uint32_t Lowering::addMemory(Memory::Kind kind, uint32_t words) {
 
 Lowering::Variable& Lowering::addVariable(Id id, uint32_t memory, uint32_t offset) {
   values_[id] = {{builder_.constant(id), builder_.constant(0), builder_.constant(offset)}};
+  values_[id].relaxed = isRelaxed(id);
   return variables_[id] = {module_.typeOf(id).storage, memory};
 }
 
@@ -180,14 +181,19 @@ void Lowering::step(Value& pointer, Id& typeId, SpvStorageClass storage, Id inde
     if (member >= type.count) failInvalid("invalid SPIR-V: an access chain leaves its struct");
     advance(offsetWord, integer(layout.offset(typeId, member)));
     pointer.matrix = module_.matrixLayout(typeId, member);
+    pointer.relaxed |=
+        marksPrecision_ && module_.decoration(typeId, SpvDecorationRelaxedPrecision, member);
     typeId = type.members[member];
     return;
   }
   if (isDescriptorArray(module_, typeId, storage)) {
     advance(elementWord, index(indexId));
   } else {
-    const Number stride = integer(layout.stride(typeId, pointer.matrix));
-    advance(offsetWord, apply(Op::iMul, index(indexId), stride));
+    const uint32_t stride = layout.stride(typeId, pointer.matrix);
+    // An index into a runtime array must not wrap around to what lies before it.
+    const uint32_t count = type.count != 0 ? type.count : INT32_MAX / std::max(stride, 1u);
+    advance(offsetWord,
+            withinCount(indexId, count, apply(Op::iMul, index(indexId), integer(stride))));
   }
   typeId = type.element;
 }
@@ -250,6 +256,7 @@ Lowering::Value Lowering::load(Id pointer) {
           apply(Op::iAdd, word(address.regs[elementWord]), integer(i / elementWords));
       result.regs.insert(result.regs.end(), {address.regs[rootWord], element.low});
     }
+    result.relaxed = address.relaxed;
     return result;
   }
   const auto root = variables_.find(builder_.constantOf(address.regs[rootWord]).value_or(0));
@@ -258,17 +265,22 @@ Lowering::Value Lowering::load(Id pointer) {
     const Reg reg = access({.op = Op::load, .bytes = piece.bytes}, pointer, piece.offset);
     result.regs.push_back(piece.isHalf ? builder_.op(Op::halfToFloat, reg) : reg);
   }
+  markRelaxed(result, type.element, address.relaxed);
   return result;
 }
 
-void Lowering::store(Id pointer, const std::vector<Reg>& regs) {
+void Lowering::store(Id pointer, std::vector<Reg> regs) {
   const Type& type = module_.typeOf(pointer);
   if (regs.size() != wordCount(module_.type(type.element))) {
     failInvalid("invalid SPIR-V: a value does not fit where it is stored");
   }
+  Value stored = {std::move(regs)};
+  markRelaxed(stored, type.element, value(pointer).relaxed);
+  if (judging_ && hasExplicitLayout(type.storage)) markStoredZeros(stored.regs, type.element);
   const std::vector<Piece> pieces = piecesOf(module_, type, value(pointer).matrix);
   for (size_t i = 0; i < pieces.size(); ++i) {
-    const Reg reg = pieces[i].isHalf ? builder_.op(Op::floatToHalf, regs[i]) : regs[i];
+    const Reg reg =
+        pieces[i].isHalf ? builder_.op(Op::floatToHalf, stored.regs[i]) : stored.regs[i];
     access({.op = Op::store, .bytes = pieces[i].bytes}, pointer, pieces[i].offset, {reg});
   }
 }

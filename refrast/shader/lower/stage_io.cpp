@@ -44,29 +44,45 @@ void forEachSlot(const spirv::Interface& interface, const Visit& visit) {
 
 void Lowering::declareInput(const spirv::Interface& interface) {
   if (!usage_.uses(interface.variable)) return;
-  const Type& type = module_.type(module_.typeOf(interface.variable).element);
-  Variable& variable = addVariable(interface.variable, addMemory(Memory::Kind::local, type.words));
+  const Id type = module_.typeOf(interface.variable).element;
+  Variable& variable =
+      addVariable(interface.variable, addMemory(Memory::Kind::local, module_.type(type).words));
+  const std::vector<bool> relaxed = relaxedWords(type, isRelaxed(interface.variable));
   std::vector<Reg> words;
   forEachSlot(interface, [&](const Slot& slot, const spirv::InterfacePart& part) {
     variable.isHelperInvocation |= slot.builtIn == SpvBuiltInHelperInvocation;
     variable.inputs.push_back(static_cast<uint32_t>(program_.inputs.size()));
     program_.inputs.push_back(slot);
-    words.push_back(part.used ? readInput(part.bits) : builder_.undefined());
+    uint8_t flags = 0;
+    if (judging_ && slot.type == ScalarType::floating) {
+      flags = part.bits == 16 ? halfPrecision : relaxed.at(words.size()) ? relaxedPrecision : 0;
+    }
+    variable.inputFlags.push_back(flags);
+    words.push_back(part.used ? readInput(part.bits, flags) : builder_.undefined());
   });
   store(interface.variable, words);
 }
 
 // Of the slot that was added last.
-Reg Lowering::readInput(uint32_t bits) {
+Reg Lowering::readInput(uint32_t bits, uint8_t flags) {
   const Slot slot = program_.inputs.back();
   if (const std::optional<Number> supplied = suppliedBuiltIn(slot)) return supplied->low;
   checkBuiltIn(slot);
-  const Number raw = word(emit(Op::input, {}, static_cast<uint32_t>(program_.inputs.size() - 1)));
+  const Number raw = word(builder_.emit({.op = Op::input,
+                                         .flags = flags,
+                                         .index = static_cast<uint32_t>(program_.inputs.size() - 1),
+                                         .resultCount = 1}));
   if (slot.type == ScalarType::boolean) return (~isEqual(raw, 0)).low;
   return convert(raw, slot.type, slot.type, std::min(bits, 32u)).low;
 }
 
 std::optional<Number> Lowering::suppliedBuiltIn(const Slot& slot) {
+  // The oracle takes the lane to be anything, and so all that depends on the size of a subgroup.
+  const bool ofSubgroup =
+      (slot.builtIn >= SpvBuiltInSubgroupSize &&
+       slot.builtIn <= SpvBuiltInSubgroupLocalInvocationId) ||
+      (slot.builtIn >= SpvBuiltInSubgroupEqMask && slot.builtIn <= SpvBuiltInSubgroupLtMask);
+  if (judging_ && ofSubgroup) return subgroupLane();
   const auto mask = [&](uint32_t ofLaneZero, bool inverted) {
     const Number shifted = apply(Op::shiftLeft, integer(ofLaneZero), subgroupLane());
     const Number lanes = (inverted ? ~shifted : shifted) & ((1 << subgroupSize) - 1);
@@ -152,7 +168,12 @@ void Lowering::interpolateAt(const Source& in, Op op) {
       const Slot& slot = program_.inputs[input];
       if (slot.interpolation == Interpolation::flat || slot.builtIn != noBuiltIn) continue;
       const Number chosen = isEqual(offset, k * sizeof(uint32_t));
-      result.regs[i] = select(chosen, word(emit(op, args, input)), word(result.regs[i])).low;
+      const Reg interpolated = builder_.emit({.op = op,
+                                              .flags = root->second.inputFlags[k],
+                                              .index = input,
+                                              .resultCount = 1,
+                                              .args = args});
+      result.regs[i] = select(chosen, word(interpolated), word(result.regs[i])).low;
     }
   }
   values_[in.id] = std::move(result);
@@ -180,7 +201,14 @@ bool Lowering::lowerStageInstruction(const Source& in) {
     case SpvOpDemoteToHelperInvocation: emit(Op::demote, {}, 0, 0); break;
     case SpvOpIsHelperInvocationEXT: define(in, {word(emit(Op::isHelper))}); break;
     case SpvOpControlBarrier: emit(Op::barrier, {}, 0, 0); break;
-    case SpvOpEmitVertex: emit(Op::emitVertex, outputValues(), 0, 0); break;
+    case SpvOpEmitVertex:
+      emit(Op::emitVertex, outputValues(), 0, 0);
+      // It leaves every output undefined.
+      for (size_t i = 0; judging_ && i < outputs_.size(); ++i) {
+        emit(Op::store, {integer(0).low, integer(outputs_[i].offset).low, builder_.undefined()},
+             outputs_[i].memory, 0);
+      }
+      break;
     case SpvOpEndPrimitive: emit(Op::endPrimitive, {}, 0, 0); break;
     case SpvOpMemoryBarrier: break;  // Side effects already happen in one order.
     default: return false;

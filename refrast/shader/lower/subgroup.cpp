@@ -144,7 +144,10 @@ bool Lowering::lowerGroupArithmetic(const Source& in) {
 }
 
 bool Lowering::lowerSubgroup(const Source& in) {
-  return lowerBallot(in) || lowerShuffle(in) || lowerGroupArithmetic(in);
+  if (!lowerBallot(in) && !lowerShuffle(in) && !lowerGroupArithmetic(in)) return false;
+  // Those formulas hold for the reference's size of a subgroup alone.
+  if (judging_) std::ranges::fill(values_[in.id].regs, subgroupLane().low);
+  return true;
 }
 
 }  // namespace refrast::ir

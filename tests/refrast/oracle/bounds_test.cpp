@@ -39,5 +39,19 @@ TEST(Bounds, AreAllInTheManual) {
   }
 }
 
+TEST(Bounds, SayInTheManualWhatLiftingThemLeaves) {
+  std::string table = "| Assumption | Lifted |\n|---|---|\n";
+  for (const std::span<const Bound* const> rows :
+       {std::span<const Bound* const>(oracle::bounds::fixedFunctionBounds),
+        {bounds::shaderBounds}}) {
+    for (const Bound* row : rows) {
+      if (row->lifted.rule) table += fmt::format("| {} | {} |\n", row->subject, row->lifted.rule);
+    }
+  }
+  EXPECT_NE(readText(sourcePath("docs/oracle.md")).find(table), std::string::npos)
+      << "docs/oracle.md needs this table:\n"
+      << table;
+}
+
 }  // namespace
 }  // namespace refrast::test
