@@ -8,6 +8,7 @@
 #include "refrast/model/freedoms.h"
 #include "refrast/model/model_hardware.h"
 #include "refrast/model/named_models.h"
+#include "refrast/registry/limits.h"
 #include "refrast/renderer/scene_renderer.h"
 
 namespace refrast::model {
@@ -107,7 +108,8 @@ std::string Model::spelledOut() const {
 Frame Model::render(const Scene& scene, const RenderOptions& options) const {
   const DeviceProfile own = profile();
   for (const std::string& requirement : scene.requirements) {
-    if (own.value(requirement, 1) == 0) failUnsupported("{} lacks {}", name_, requirement);
+    if (!booleanLimit(own.limits, requirement).value_or(own.value(requirement, 1) != 0))
+      failUnsupported("{} lacks {}", name_, requirement);
   }
   SceneRenderer renderer(scene, options,
                          std::make_unique<ModelHardware>(choices_, threadCount(options)));

@@ -11,3 +11,10 @@ foreach(driver llvmpipe swiftshader)
   set_tests_properties(spec_suite/${driver} PROPERTIES
     ENVIRONMENT ${driverEnvironment} TIMEOUT 900)
 endforeach()
+
+# No scene may expect more than the spec does, so legal devices of every kind must pass.
+set(models --device model:desktop --device model:mobile)
+foreach(seed RANGE 1 40)
+  list(APPEND models --device model:${seed})
+endforeach()
+add_test(NAME spec_suite/models COMMAND refrast::tool render ${suite} --quiet ${models})

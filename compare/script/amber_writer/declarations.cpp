@@ -7,6 +7,7 @@
 #include "compare/glsl/compiler.h"
 #include "compare/script/amber/names.h"
 #include "refrast/format/image_layout.h"
+#include "refrast/registry/limits.h"
 #include "refrast/registry/structs.h"
 
 namespace refrast::script {
@@ -117,6 +118,8 @@ std::string shaderText(const Shader& shader) {
 
 // Amber knows a few features beyond VkPhysicalDeviceFeatures, each after a name for its struct.
 std::string requirementLine(const std::string& name) {
+  // Amber cannot ask for a limit.
+  if (booleanLimit({}, name).has_value()) return "# Needs the limit " + name;
   static constexpr Keyword<const char*> structs[] = {
       {"variablePointers", "VariablePointerFeatures"},
       {"variablePointersStorageBuffer", "VariablePointerFeatures"},

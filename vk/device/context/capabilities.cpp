@@ -5,7 +5,7 @@
 #include <cstring>
 #include <vector>
 
-#include "refrast/registry/structs.h"
+#include "refrast/registry/limits.h"
 #include "vk/common/availability.h"
 #include "vk/common/profile_members.h"
 
@@ -39,7 +39,7 @@ void widenUnknownLimits(VkPhysicalDeviceLimits& limits) {
 }  // namespace
 
 bool Capabilities::has(const std::string& name) const {
-  if (value(name)) return true;
+  if (value(name) || booleanLimit(profile_.limits, name).value_or(false)) return true;
   if (name == "extendedDynamicState" || name == "extendedDynamicState2") {
     return version_ >= VK_API_VERSION_1_3;
   }
