@@ -18,9 +18,9 @@ function(refrast_configure target)
   target_compile_definitions(${target} PRIVATE
     "HWY_DISABLED_TARGETS=(HWY_SSSE3|HWY_SSE4|HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)")
   # Every arm64 CPU has NEON, so there is nothing to choose at run time. Highway's attributes for
-  # that choice ask for AES too, which some CPUs lack.
+  # that choice ask for AES too, which some CPUs lack; the second name is what turns them off.
   if(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64")
-    target_compile_definitions(${target} PRIVATE HWY_COMPILE_ONLY_STATIC HWY_DISABLE_ATTR)
+    target_compile_definitions(${target} PRIVATE HWY_COMPILE_ONLY_STATIC TOOLCHAIN_MISS_SYS_AUXV_H)
     target_compile_options(${target} PRIVATE -fsigned-char)
   endif()
   if(REFRAST_UNITY)
