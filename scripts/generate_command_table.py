@@ -5,8 +5,8 @@ import xml.etree.ElementTree as ET
 from collections import defaultdict
 from pathlib import Path
 
-# The commands of Vulkan 1.4 that have hooks, for a vk.xml from before it, with the suffixes of
-# their aliases.
+# The commands of Vulkan 1.4 that vk/front names, for a vk.xml from before it, with the suffixes
+# of their aliases.
 VULKAN_1_4 = {
     "vkCmdBindDescriptorSets2": ["KHR"],
     "vkCmdBindIndexBuffer2": ["KHR"],
@@ -16,6 +16,9 @@ VULKAN_1_4 = {
     "vkCmdPushDescriptorSetWithTemplate": ["KHR"],
     "vkCmdPushDescriptorSetWithTemplate2": ["KHR"],
     "vkCmdSetLineStipple": ["EXT", "KHR"],
+    "vkCopyImageToImage": ["EXT"],
+    "vkCopyImageToMemory": ["EXT"],
+    "vkCopyMemoryToImage": ["EXT"],
     "vkGetDeviceImageSubresourceLayout": ["KHR"],
     "vkMapMemory2": ["KHR"],
     "vkTransitionImageLayout": ["EXT"],

@@ -13,6 +13,9 @@ namespace refrast::capture {
 Scene withStaticState(const Scene& scene) {
   Scene result = scene;
   result.pipelines.clear();
+  // Few such devices have these, and they only fix values that the oracle leaves undefined.
+  std::erase(result.requirements, "robustBufferAccess2");
+  std::erase(result.requirements, "robustImageAccess2");
   std::map<Bytes, Id> made;
   Id bound = noId;
   const auto bind = [&](Id original, const GraphicsState& values, Pass& pass) {

@@ -1,5 +1,6 @@
 #include <cstdio>
 
+#include "compare/capture/refused_commands.h"
 #include "compare/capture/run_program.h"
 #include "compare/capture/save_capture.h"
 #include "compare/capture/static_state.h"
@@ -63,7 +64,6 @@ class Capture : public Subcommand {
     report += fmt::format(
         "to judge what the program drew:\n  refrast compare {} --against {} --profile {}",
         saved.scenePath, folder_, saved.profilePath);
-    for (const std::string& name : saved.only) report += " --only " + name;
     fmt::print("{}\n", report);
     std::fflush(stdout);
   }

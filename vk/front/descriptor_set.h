@@ -2,7 +2,7 @@
 #pragma once
 
 #include <map>
-#include <set>
+#include <optional>
 
 #include "vk/front/objects.h"
 
@@ -14,6 +14,7 @@ struct TrackedSetLayout : Tracked {
     uint32_t count = 0;  // Bytes, for an inline uniform block.
     uint32_t firstDynamicOffset = 0;
     std::vector<SamplerPtr> immutableSamplers;
+    VkDeviceSize offset = 0;  // In a descriptor buffer.
   };
 
   std::map<uint32_t, Binding> bindings;
@@ -33,6 +34,12 @@ struct TrackedDescriptor {
   ViewPtr view;
   SamplerPtr sampler;
   uint8_t inlineByte = 0;  // Each element of an inline uniform block is one byte.
+
+  // An array may hold descriptors of destroyed objects, as long as no invocation reads them.
+  bool isStale() const {
+    return (buffer && !buffer->alive) ||
+           (view && (!view->alive || (view->image && !view->image->alive)));
+  }
 };
 
 struct TrackedSet : Tracked {
@@ -49,6 +56,10 @@ using SetPtr = std::shared_ptr<TrackedSet>;
 struct BoundSet {
   SetPtr set;
   std::vector<uint32_t> dynamicOffsets;
+  std::optional<BoundBuffer> inBuffer;  // With a descriptor buffer, `set` gives only the layout.
+
+  // 0 for a descriptor that is not dynamic.
+  uint32_t dynamicOffset(const TrackedSetLayout::Binding& binding, uint32_t element) const;
 };
 
 struct TrackedDescriptorPool : Tracked {

@@ -1,10 +1,9 @@
 #include "vk/front/hooks.h"
 
-#include <algorithm>
 #include <utility>
 
-#include "refrast/registry/structs.h"
 #include "vk/front/command_table.h"
+#include "vk/front/other_commands.h"
 
 namespace refrast::front {
 
@@ -13,7 +12,7 @@ void CommandRecorder::add(Operation operation) const {
 }
 
 void CommandRecorder::changeLayout(const LayoutChange& change) const {
-  if (!change.image) return;
+  if (!change.image) return;  // An image that is not tracked is never copied.
   recording.layoutChanges.push_back(change);
   add(change);
 }
@@ -21,14 +20,22 @@ void CommandRecorder::changeLayout(const LayoutChange& change) const {
 void recordInto(TrackedDevice& device, VkCommandBuffer handle, const char* command,
                 const std::function<void(const CommandRecorder&)>& work) {
   track(device, [&] {
-    if (const auto recording = device.recordings[handle]) work({device, *recording, command});
+    const std::shared_ptr<Recording> recording = device.recordings[handle];
+    if (!recording) return;
+    const CommandRecorder recorder = {device, *recording, command};
+    try {
+      work(recorder);
+    } catch (const std::exception& error) {
+      recordUnhandled(recorder, error.what());
+    }
   });
 }
 
 HookTable::HookTable() {
   Hooks hooks(*this);
-  for (auto addHooks : {addResourceHooks, addDescriptorHooks, addPipelineHooks, addRenderPassHooks,
-                        addStateHooks, addDrawHooks, addTransferHooks}) {
+  for (auto addHooks :
+       {addResourceHooks, addDescriptorHooks, addDescriptorBufferHooks, addPipelineHooks,
+        addRenderPassHooks, addStateHooks, addDrawHooks, addTransferHooks}) {
     addHooks(hooks);
   }
 }
@@ -46,15 +53,6 @@ void HookTable::connect(TrackedDevice& device) const {
   for (const Entry& entry : entries_) {
     device.hooked.push_back(entry.earlier ? entry.earlier : device.findNext(entry.name));
   }
-}
-
-std::string unknownInChain(const void* next, std::initializer_list<VkStructureType> known) {
-  for (auto* each = static_cast<const VkBaseInStructure*>(next); each; each = each->pNext) {
-    if (std::count(known.begin(), known.end(), each->sType) != 0) continue;
-    const registry::StructInfo* info = registry::findStruct(each->sType);
-    return info ? info->name : "a struct of sType " + std::to_string(each->sType);
-  }
-  return {};
 }
 
 }  // namespace refrast::front

@@ -6,6 +6,7 @@
 #include <span>
 #include <string_view>
 
+#include "vk/front/known_structs.h"
 #include "vk/front/tracked_device.h"
 
 namespace refrast::front {
@@ -20,6 +21,7 @@ struct CommandRecorder {
   void changeLayout(const LayoutChange& change) const;
 };
 
+// When `work` throws, the command is recorded as one that has no hook.
 void recordInto(TrackedDevice& device, VkCommandBuffer handle, const char* command,
                 const std::function<void(const CommandRecorder&)>& work);
 
@@ -120,14 +122,12 @@ using Hooks = HooksOn<TrackedDevice>;
 
 void addResourceHooks(Hooks& hooks);
 void addDescriptorHooks(Hooks& hooks);
+void addDescriptorBufferHooks(Hooks& hooks);
 void addPipelineHooks(Hooks& hooks);
 void addRenderPassHooks(Hooks& hooks);
 void addStateHooks(Hooks& hooks);
 void addDrawHooks(Hooks& hooks);
 void addTransferHooks(Hooks& hooks);
-
-// The name of the first chained struct that is not among `known`; empty when there is none.
-std::string unknownInChain(const void* next, std::initializer_list<VkStructureType> known);
 
 template <class T>
 std::vector<T> copyOf(const T* items, size_t count) {

@@ -39,8 +39,7 @@ void bindMemory(const std::shared_ptr<Resource>& resource, std::shared_ptr<Track
   std::erase_if(memory->resources, isGone);
   for (const std::weak_ptr<Resource>& each : memory->resources) {
     Resource& other = *each.lock();
-    if ((other.isImage || resource->isImage) && other.memoryOffset < offset + resource->size &&
-        offset < other.memoryOffset + other.size) {
+    if ((other.isImage || resource->isImage) && other.overlaps(offset, offset + resource->size)) {
       std::erase_if(other.overlapping, isGone);
       other.overlapping.push_back(resource);
       resource->overlapping.push_back(each);
@@ -76,17 +75,24 @@ std::vector<size_t> TrackedImage::subresources(const VkImageSubresourceRange& ra
   return indices;
 }
 
-void LayoutChange::apply(uint32_t queueFamily) const {
-  if (fromFamily != toFamily) image->released = toFamily != queueFamily;
-  if (from == to) return;  // Then the layouts are ignored.
-  for (size_t index : image->subresources(range)) image->layouts[index] = to;
-  if (from != VK_IMAGE_LAYOUT_UNDEFINED) return;
-  // The image has taken over its memory.
-  for (const std::shared_ptr<Resource>& alias : image->aliases()) {
-    if (!alias->isImage) continue;
-    std::vector<VkImageLayout>& layouts = static_cast<TrackedImage&>(*alias).layouts;
-    std::fill(layouts.begin(), layouts.end(), VK_IMAGE_LAYOUT_UNDEFINED);
+std::vector<VkImageSubresourceRange> TrackedImage::rangesOf(
+    const std::set<size_t>& subresources) const {
+  if (subresources.size() == subresourceCount()) return {wholeImage};
+  const uint32_t levels = description.mipLevels, layers = description.arrayLayers;
+  std::vector<VkImageSubresourceRange> ranges;
+  for (size_t index : subresources) {
+    const auto layer = static_cast<uint32_t>(index % layers);
+    if (layer != 0 && subresources.contains(index - 1)) {
+      ++ranges.back().layerCount;
+      continue;
+    }
+    const VkImageAspectFlags aspect = !hasTwoAspects(description) ? wholeImage.aspectMask
+                                      : index / layers < levels
+                                          ? VkFlags{VK_IMAGE_ASPECT_DEPTH_BIT}
+                                          : VkFlags{VK_IMAGE_ASPECT_STENCIL_BIT};
+    ranges.push_back({aspect, static_cast<uint32_t>(index / layers % levels), 1, layer, 1});
   }
+  return ranges;
 }
 
 }  // namespace refrast::front

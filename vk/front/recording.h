@@ -14,6 +14,15 @@ struct Recording;
 
 using Query = std::pair<VkQueryPool, uint32_t>;
 
+// What a command that has no form here may do.
+enum class Effect {
+  action,              // It writes anything.
+  draw,                // It draws with the bound shaders.
+  fixedFunctionState,  // It changes how later draws fill their attachments.
+  state,               // It changes what later draws and dispatches do, and what they write.
+  unknown,             // Any of these. It may also begin or end a render pass.
+};
+
 // Besides these, a few of a scene's commands serve as they are.
 namespace op {
 
@@ -26,6 +35,24 @@ struct BindSet {
   VkPipelineBindPoint point;
   uint32_t index;
   BoundSet bound;
+};
+
+struct BindShader {
+  VkShaderStageFlagBits stage;
+  ShaderPtr shader;
+};
+
+struct BindDescriptorBuffer {
+  uint32_t index;
+  BoundBuffer bound;
+};
+
+struct BindSetInBuffer {
+  VkPipelineBindPoint point;
+  uint32_t index;
+  SetLayoutPtr layout;
+  uint32_t buffer;
+  VkDeviceSize offset;
 };
 
 struct PushSet {
@@ -49,6 +76,27 @@ struct BindVertexBuffer {
 struct BindIndexBuffer {
   BoundBuffer bound;
   VkIndexType type;
+};
+
+struct BindFeedbackBuffer {
+  uint32_t binding;
+  BoundBuffer bound;
+};
+
+// For one of allSwitches.
+struct SetSwitch {
+  VkDynamicState state;
+  bool on;
+};
+
+// Begins or ends conditional rendering.
+struct SetConditional {
+  bool on;
+};
+
+// Begins or ends transform feedback.
+struct SwitchFeedback {
+  std::vector<BoundBuffer> counters;  // Those that it writes.
 };
 
 // Dynamic rendering has one subpass.
@@ -138,25 +186,28 @@ struct Execute {
   std::shared_ptr<const Recording> secondary;
 };
 
-// A command that has no form here.
-struct Unhandled {};
+struct Unhandled {
+  Effect effect;
+  std::string reason;
+};
 
 }  // namespace op
 
 // What BoundState takes in.
 using StateChange =
-    std::variant<op::BindPipeline, op::BindSet, op::PushSet, op::PushConstants,
-                 op::BindVertexBuffer, op::BindIndexBuffer, cmd::SetState, cmd::SetVertexInput>;
+    std::variant<op::BindPipeline, op::BindShader, op::BindSet, op::BindDescriptorBuffer,
+                 op::BindSetInBuffer, op::BindFeedbackBuffer, op::SetSwitch, op::PushSet,
+                 op::PushConstants, op::BindVertexBuffer, op::BindIndexBuffer, cmd::SetState,
+                 cmd::SetVertexInput>;
 
 using Transfer = std::variant<op::CopyBuffer, op::CopyImage, op::BlitImage, op::CopyBufferAndImage,
                               op::ClearImage, op::FillBuffer, op::UpdateBuffer>;
 
-using Operation =
-    std::variant<StateChange, Transfer, LayoutChange, op::BeginPass, op::NextSubpass, op::EndPass,
-                 cmd::Draw, cmd::DrawIndexed, op::MultiDraw<cmd::Draw>,
-                 op::MultiDraw<cmd::DrawIndexed>, op::DrawIndirect, cmd::ClearAttachments,
-                 op::Dispatch, op::DispatchIndirect, op::BeginQuery, op::EndQuery,
-                 op::CopyQueryResult, op::Execute, op::Unhandled>;
+using Operation = std::variant<
+    StateChange, Transfer, LayoutChange, op::BeginPass, op::NextSubpass, op::EndPass, cmd::Draw,
+    cmd::DrawIndexed, op::MultiDraw<cmd::Draw>, op::MultiDraw<cmd::DrawIndexed>, op::DrawIndirect,
+    cmd::ClearAttachments, op::Dispatch, op::DispatchIndirect, op::BeginQuery, op::EndQuery,
+    op::CopyQueryResult, op::SetConditional, op::SwitchFeedback, op::Execute, op::Unhandled>;
 
 struct Recording : Tracked {
   struct Step {

@@ -21,6 +21,7 @@ struct TrackedRenderPass : Tracked {
     bool uses(uint32_t attachment) const;
   };
 
+  std::string foreign;  // A chained struct that may reach beyond the attachments.
   std::vector<Slot> slots;
   std::vector<Subpass> subpasses;
 };
@@ -43,7 +44,7 @@ struct PassUse {
   uint32_t layerCount = 1;
   std::vector<AttachmentUse> colors, inputs;
   AttachmentUse depth, stencil;
-  bool resumes = false;
+  bool resumes = false, suspends = false;
   std::string problem;
 };
 

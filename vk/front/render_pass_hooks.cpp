@@ -1,6 +1,5 @@
 // Render passes, framebuffers and dynamic rendering.
 #include "refrast/format/format.h"
-#include "refrast/state/chain.h"
 #include "vk/common/image_copies.h"
 #include "vk/front/hooks.h"
 
@@ -8,6 +7,54 @@ namespace refrast::front {
 namespace {
 
 constexpr const char* multiview = "multiview";
+
+// A struct that a scene lacks makes the pass a problem. One that is not even known to leave all
+// but the attachments alone is foreign.
+template <class Info>
+void checkPassStruct(const Info& info, KnownStructs handled, VkFlags handledFlags,
+                     std::string& problem, std::string& foreign) {
+  if (problem.empty()) problem = unknownIn(info, handled, handledFlags);
+  if constexpr (requires { info.pNext; }) {
+    if (!foreign.empty() || unknownInChain(info.pNext, handled).empty()) return;
+    const ChainCopy rest(info.pNext, handled);
+    foreign = unknownInChain(
+        rest.head(), {VK_STRUCTURE_TYPE_DEVICE_GROUP_RENDER_PASS_BEGIN_INFO,
+                      VK_STRUCTURE_TYPE_FRAGMENT_SHADING_RATE_ATTACHMENT_INFO_KHR,
+                      VK_STRUCTURE_TYPE_MULTISAMPLED_RENDER_TO_SINGLE_SAMPLED_INFO_EXT,
+                      VK_STRUCTURE_TYPE_RENDER_PASS_FRAGMENT_DENSITY_MAP_CREATE_INFO_EXT,
+                      VK_STRUCTURE_TYPE_RENDERING_FRAGMENT_DENSITY_MAP_ATTACHMENT_INFO_EXT,
+                      VK_STRUCTURE_TYPE_RENDERING_FRAGMENT_SHADING_RATE_ATTACHMENT_INFO_KHR});
+  }
+}
+
+template <class Info>
+void checkParts(const Info& info, TrackedRenderPass& renderPass) {
+  const auto check = [&](const auto* structs, uint32_t count, KnownStructs handled,
+                         VkFlags flags = 0) {
+    for (const auto& each : copyOf(structs, count))
+      checkPassStruct(each, handled, flags, renderPass.problem, renderPass.foreign);
+  };
+  constexpr auto controlType = VK_STRUCTURE_TYPE_RENDER_PASS_CREATION_CONTROL_EXT,
+                 stencilType = VK_STRUCTURE_TYPE_ATTACHMENT_REFERENCE_STENCIL_LAYOUT;
+  check(&info, 1,
+        {VK_STRUCTURE_TYPE_RENDER_PASS_MULTIVIEW_CREATE_INFO,
+         VK_STRUCTURE_TYPE_RENDER_PASS_INPUT_ATTACHMENT_ASPECT_CREATE_INFO,
+         VK_STRUCTURE_TYPE_RENDER_PASS_CREATION_FEEDBACK_CREATE_INFO_EXT, controlType});
+  check(info.pAttachments, info.attachmentCount,
+        {VK_STRUCTURE_TYPE_ATTACHMENT_DESCRIPTION_STENCIL_LAYOUT},
+        VK_ATTACHMENT_DESCRIPTION_MAY_ALIAS_BIT);
+  check(info.pDependencies, info.dependencyCount,
+        {VK_STRUCTURE_TYPE_MEMORY_BARRIER_2, accessFlags3Type});
+  check(info.pSubpasses, info.subpassCount,
+        {VK_STRUCTURE_TYPE_SUBPASS_DESCRIPTION_DEPTH_STENCIL_RESOLVE,
+         VK_STRUCTURE_TYPE_RENDER_PASS_SUBPASS_FEEDBACK_CREATE_INFO_EXT, controlType});
+  for (const auto& each : std::span(info.pSubpasses, info.subpassCount)) {
+    check(each.pInputAttachments, each.inputAttachmentCount, {stencilType});
+    check(each.pColorAttachments, each.colorAttachmentCount, {stencilType});
+    check(each.pResolveAttachments, each.colorAttachmentCount, {stencilType});
+    check(each.pDepthStencilAttachment, 1, {stencilType});
+  }
+}
 
 template <class Reference>
 std::vector<uint32_t> indicesOf(const Reference* references, uint32_t count) {
@@ -34,9 +81,7 @@ TrackedRenderPass& addRenderPass(TrackedDevice& device, const Info& info, VkRend
                                         ? each.pDepthStencilAttachment->attachment
                                         : VK_ATTACHMENT_UNUSED});
   }
-  renderPass.problem = unknownInChain(
-      info.pNext, {VK_STRUCTURE_TYPE_RENDER_PASS_MULTIVIEW_CREATE_INFO,
-                   VK_STRUCTURE_TYPE_RENDER_PASS_INPUT_ATTACHMENT_ASPECT_CREATE_INFO});
+  checkParts(info, renderPass);
   return renderPass;
 }
 
@@ -58,9 +103,7 @@ void addExtras(const VkRenderPassCreateInfo2& info, TrackedRenderPass& renderPas
   constexpr auto resolveType = VK_STRUCTURE_TYPE_SUBPASS_DESCRIPTION_DEPTH_STENCIL_RESOLVE;
   for (uint32_t i = 0; i < info.subpassCount; ++i) {
     const VkSubpassDescription2& given = info.pSubpasses[i];
-    if (renderPass.problem.empty()) {
-      renderPass.problem = given.viewMask ? multiview : unknownInChain(given.pNext, {resolveType});
-    }
+    if (given.viewMask) renderPass.problem = multiview;
     const auto* resolve =
         findChained<VkSubpassDescriptionDepthStencilResolve>(given.pNext, resolveType);
     if (!resolve || !resolve->pDepthStencilResolveAttachment) continue;
@@ -74,7 +117,7 @@ void addExtras(const VkRenderPassCreateInfo2& info, TrackedRenderPass& renderPas
 std::vector<ViewPtr> viewsOf(const TrackedDevice& device, const VkImageView* handles,
                              uint32_t count) {
   std::vector<ViewPtr> views;
-  for (VkImageView handle : copyOf(handles, count)) views.push_back(device.views[handle]);
+  for (VkImageView handle : copyOf(handles, count)) views.push_back(device.views.use(handle));
   return views;
 }
 
@@ -96,7 +139,7 @@ void beginRenderPass(const CommandRecorder& recorder, const VkRenderPassBeginInf
   const auto renderPass = recorder.device.renderPasses[begin.renderPass];
   const auto framebuffer = recorder.device.framebuffers[begin.framebuffer];
   requireUsable(framebuffer.get(), "framebuffer");
-  if (!renderPass) return;
+  if (!renderPass) requireUsable(nullptr, "render pass");
   const auto* imageless = findChained<VkRenderPassAttachmentBeginInfo>(
       begin.pNext, VK_STRUCTURE_TYPE_RENDER_PASS_ATTACHMENT_BEGIN_INFO);
   const std::vector<ViewPtr> views =
@@ -106,17 +149,25 @@ void beginRenderPass(const CommandRecorder& recorder, const VkRenderPassBeginInf
   for (size_t i = 0; i < views.size(); ++i) {
     if (views[i]) changeLayouts(recorder, renderPass->slots.at(i), *views[i]);
   }
-  recorder.add(op::BeginPass{subpassUses(*renderPass, views, begin, framebuffer->layers)});
+  std::vector<PassUse> subpasses = subpassUses(*renderPass, views, begin, framebuffer->layers);
+  std::string foreign = renderPass->foreign;
+  for (PassUse& each : subpasses) {
+    checkPassStruct(begin, {VK_STRUCTURE_TYPE_RENDER_PASS_ATTACHMENT_BEGIN_INFO}, 0, each.problem,
+                    foreign);
+  }
+  requireNone(foreign);
+  recorder.add(op::BeginPass{std::move(subpasses)});
 }
 
 AttachmentUse attachmentUse(const TrackedDevice& device, const VkRenderingAttachmentInfo* info) {
   if (!info || !info->imageView) return {};
-  AttachmentUse use = {device.views[info->imageView]};
+  requireNone(unknownIn(*info));
+  AttachmentUse use = {device.views.use(info->imageView)};
   use.ops.loadOp = info->loadOp;
   use.ops.storeOp = info->storeOp;
   if (info->loadOp == VK_ATTACHMENT_LOAD_OP_CLEAR) use.ops.clearValue = info->clearValue;
   if (info->resolveMode != VK_RESOLVE_MODE_NONE)
-    use.resolveView = device.views[info->resolveImageView];
+    use.resolveView = device.views.use(info->resolveImageView);
   if (use.resolveView) use.ops.resolveMode = info->resolveMode;
   return use;
 }
@@ -130,8 +181,25 @@ void beginRendering(const CommandRecorder& recorder, const VkRenderingInfo& info
   pass.depth = attachmentUse(recorder.device, info.pDepthAttachment);
   pass.stencil = attachmentUse(recorder.device, info.pStencilAttachment);
   pass.resumes = info.flags & VK_RENDERING_RESUMING_BIT;
-  pass.problem = info.viewMask ? multiview : unknownInChain(info.pNext, {});
+  pass.suspends = info.flags & VK_RENDERING_SUSPENDING_BIT;
+  if (info.viewMask) pass.problem = multiview;
+  constexpr VkFlags contentsInline = 0x10;
+  std::string foreign;
+  checkPassStruct(info, {},
+                  VK_RENDERING_CONTENTS_SECONDARY_COMMAND_BUFFERS_BIT |
+                      VK_RENDERING_SUSPENDING_BIT | VK_RENDERING_RESUMING_BIT | contentsInline,
+                  pass.problem, foreign);
+  requireNone(foreign);
   recorder.add(op::BeginPass{{pass}});
+}
+
+// For the VkSubpassContents or the structs that the versions of a command take.
+template <class... Parameters>
+void checkSubpassInfos(Parameters... parameters) {
+  [[maybe_unused]] const auto check = [](auto parameter) {
+    if constexpr (std::is_pointer_v<decltype(parameter)>) requireNone(unknownIn(*parameter));
+  };
+  (check(parameters), ...);
 }
 
 }  // namespace
@@ -142,18 +210,20 @@ void addRenderPassHooks(Hooks& hooks) {
   };
   hooks.after(REFRAST_CALL(vkCreateRenderPass), created);
   hooks.after(REFRAST_CALL(vkCreateRenderPass2), created);
-  hooks.after(REFRAST_CALL(vkCreateFramebuffer),
-              [](TrackedDevice& device, auto* info, auto*, auto* handle) {
-                const bool imageless = info->flags & VK_FRAMEBUFFER_CREATE_IMAGELESS_BIT;
-                device.framebuffers.add(*handle) = {
-                    {},
-                    viewsOf(device, info->pAttachments, imageless ? 0 : info->attachmentCount),
-                    info->layers};
-              });
+  hooks.after(REFRAST_CALL(vkCreateFramebuffer), [](TrackedDevice& device, auto* info, auto*,
+                                                    auto* handle) {
+    const bool imageless = info->flags & VK_FRAMEBUFFER_CREATE_IMAGELESS_BIT;
+    device.framebuffers.add(*handle) = {
+        {.problem = unknownIn(*info, {VK_STRUCTURE_TYPE_FRAMEBUFFER_ATTACHMENTS_CREATE_INFO},
+                              VK_FRAMEBUFFER_CREATE_IMAGELESS_BIT)},
+        viewsOf(device, info->pAttachments, imageless ? 0 : info->attachmentCount),
+        info->layers};
+  });
   hooks.destroys<&TrackedDevice::renderPasses>(REFRAST_CALL(vkDestroyRenderPass));
   hooks.destroys<&TrackedDevice::framebuffers>(REFRAST_CALL(vkDestroyFramebuffer));
 
-  const auto begun = [](const CommandRecorder& recorder, auto* begin, auto) {
+  const auto begun = [](const CommandRecorder& recorder, auto* begin, auto subpass) {
+    checkSubpassInfos(subpass);
     beginRenderPass(recorder, *begin);
   };
   hooks.record(REFRAST_CALL(vkCmdBeginRenderPass), begun);
@@ -161,12 +231,16 @@ void addRenderPassHooks(Hooks& hooks) {
   hooks.record(REFRAST_CALL(vkCmdBeginRendering), [](const CommandRecorder& recorder, auto* info) {
     beginRendering(recorder, *info);
   });
-  const auto next = [](const CommandRecorder& recorder, auto...) {
+  const auto next = [](const CommandRecorder& recorder, auto... infos) {
     recorder.add(op::NextSubpass{});
+    checkSubpassInfos(infos...);
   };
   hooks.record(REFRAST_CALL(vkCmdNextSubpass), next);
   hooks.record(REFRAST_CALL(vkCmdNextSubpass2), next);
-  const auto end = [](const CommandRecorder& recorder, auto...) { recorder.add(op::EndPass{}); };
+  const auto end = [](const CommandRecorder& recorder, auto... infos) {
+    recorder.add(op::EndPass{});
+    checkSubpassInfos(infos...);
+  };
   hooks.record(REFRAST_CALL(vkCmdEndRenderPass), end);
   hooks.record(REFRAST_CALL(vkCmdEndRenderPass2), end);
   // It has the type of vkCmdEndRenderPass, so it needs a lambda of its own.

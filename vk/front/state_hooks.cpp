@@ -37,6 +37,29 @@ void list(Hooks& hooks, Call<Function> call) {
   });
 }
 
+// A command whose one parameter is 0 for off.
+template <VkDynamicState state, class Function>
+void onOrOff(Hooks& hooks, Call<Function> call) {
+  hooks.record(call, [](const CommandRecorder& recorder, uint32_t value) {
+    recorder.add(op::SetSwitch{state, value != 0});
+  });
+}
+
+void addSwitchHooks(Hooks& hooks) {
+  onOrOff<VK_DYNAMIC_STATE_CONSERVATIVE_RASTERIZATION_MODE_EXT>(
+      hooks, REFRAST_CALL(vkCmdSetConservativeRasterizationModeEXT));
+  onOrOff<VK_DYNAMIC_STATE_RASTERIZATION_STREAM_EXT>(hooks,
+                                                     REFRAST_CALL(vkCmdSetRasterizationStreamEXT));
+  onOrOff<VK_DYNAMIC_STATE_SAMPLE_LOCATIONS_ENABLE_EXT>(
+      hooks, REFRAST_CALL(vkCmdSetSampleLocationsEnableEXT));
+  // The rates that it is combined with come from an attachment or a capability, each a problem.
+  hooks.record(REFRAST_CALL(vkCmdSetFragmentShadingRateKHR),
+               [](const CommandRecorder& recorder, const VkExtent2D* size, auto*) {
+                 recorder.add(op::SetSwitch{VK_DYNAMIC_STATE_FRAGMENT_SHADING_RATE_KHR,
+                                            size->width != 1 || size->height != 1});
+               });
+}
+
 void addCoreStateHooks(Hooks& hooks) {
   range<VK_DYNAMIC_STATE_VIEWPORT>(hooks, REFRAST_CALL(vkCmdSetViewport));
   range<VK_DYNAMIC_STATE_SCISSOR>(hooks, REFRAST_CALL(vkCmdSetScissor));
@@ -112,7 +135,7 @@ void bindVertexBuffers(const CommandRecorder& recorder, uint32_t first, uint32_t
                        const VkBuffer* buffers, const VkDeviceSize* offsets,
                        const VkDeviceSize* sizes = nullptr, const VkDeviceSize* strides = nullptr) {
   for (uint32_t i = 0; i < count; ++i) {
-    const BoundBuffer bound = {recorder.device.buffers[buffers[i]], offsets[i],
+    const BoundBuffer bound = {recorder.device.buffers.use(buffers[i]), offsets[i],
                                sizes ? sizes[i] : VK_WHOLE_SIZE};
     const std::optional<VkDeviceSize> stride = strides ? std::optional(strides[i]) : std::nullopt;
     recorder.add(op::BindVertexBuffer{first + i, bound, stride});
@@ -124,10 +147,12 @@ void setVertexInput(const CommandRecorder& recorder, uint32_t bindingCount,
                     const VkVertexInputAttributeDescription2EXT* attributes) {
   cmd::SetVertexInput input;
   for (const auto& each : std::span(bindings, bindingCount)) {
+    requireNone(unknownIn(each));
     input.vertexBindingDescriptions.push_back(
         {each.binding, each.stride, each.inputRate, each.divisor});
   }
   for (const auto& each : std::span(attributes, attributeCount)) {
+    requireNone(unknownIn(each));
     input.vertexAttributeDescriptions.push_back(
         {each.location, each.binding, each.format, each.offset});
   }
@@ -137,9 +162,19 @@ void setVertexInput(const CommandRecorder& recorder, uint32_t bindingCount,
 void addBindingHooks(Hooks& hooks) {
   hooks.record(REFRAST_CALL(vkCmdBindPipeline),
                [](const CommandRecorder& recorder, auto point, VkPipeline handle) {
-                 recorder.add(op::BindPipeline{point, recorder.device.pipelines[handle]});
+                 recorder.add(op::BindPipeline{point, recorder.device.pipelines.use(handle)});
                });
   const auto bindVertices = [](const auto&... args) { bindVertexBuffers(args...); };
+  hooks.record(REFRAST_CALL(vkCmdBindIndexBuffer2), [](const CommandRecorder& recorder,
+                                                       VkBuffer handle, VkDeviceSize offset,
+                                                       VkDeviceSize size, VkIndexType type) {
+    recorder.add(op::BindIndexBuffer{{recorder.device.buffers[handle], offset, size}, type});
+  });
+  hooks.record(REFRAST_CALL(vkCmdPushConstants2), [](const CommandRecorder& recorder, auto* info) {
+    requireNone(unknownIn(*info, {VK_STRUCTURE_TYPE_PIPELINE_LAYOUT_CREATE_INFO}));
+    recorder.add(op::PushConstants{info->stageFlags, info->offset,
+                                   copyOf(static_cast<const uint8_t*>(info->pValues), info->size)});
+  });
   hooks.record(REFRAST_CALL(vkCmdBindVertexBuffers), bindVertices);
   hooks.record(REFRAST_CALL(vkCmdBindVertexBuffers2), bindVertices);
   hooks.record(REFRAST_CALL(vkCmdSetVertexInputEXT),
@@ -162,6 +197,7 @@ void addBindingHooks(Hooks& hooks) {
 void addStateHooks(Hooks& hooks) {
   addCoreStateHooks(hooks);
   addExtensionStateHooks(hooks);
+  addSwitchHooks(hooks);
   addBindingHooks(hooks);
 }
 

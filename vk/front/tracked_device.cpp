@@ -21,10 +21,33 @@ Devices& devices() {
 }  // namespace
 
 PFN_vkVoidFunction TrackedDevice::findNext(const std::string& name) const {
-  for (const char* alias : namesOf(name)) {
-    if (const PFN_vkVoidFunction found = getNext(handle, alias)) return found;
+  // The core name comes last, since a layer may answer to it on a device of an older version.
+  const std::vector<const char*> aliases = namesOf(name);
+  for (auto alias = aliases.rbegin(); alias != aliases.rend(); ++alias) {
+    if (const PFN_vkVoidFunction found = getNext(handle, *alias)) return found;
   }
   return getNext(handle, name.c_str());
+}
+
+void TrackedDevice::apply(const LayoutChange& change, uint32_t queueFamily) {
+  if (!change.image) {
+    for (const auto& entry : images.all()) std::ranges::fill(entry.second->layouts, unknownLayout);
+    return;
+  }
+  TrackedImage& image = *change.image;
+  if (change.fromFamily != change.toFamily) {
+    image.released = change.toFamily != queueFamily && change.toFamily != VK_QUEUE_FAMILY_IGNORED;
+  }
+  if (change.from == change.to) return;  // Then the layouts are ignored.
+  for (size_t index : image.subresources(change.range)) image.layouts[index] = change.to;
+  // resources-memory-aliasing: the image takes its memory over, or shares its layout with an alias.
+  for (const std::shared_ptr<Resource>& alias : image.aliases()) {
+    if (!alias->isImage) continue;
+    for (VkImageLayout& layout : static_cast<TrackedImage&>(*alias).layouts) {
+      if (change.from == VK_IMAGE_LAYOUT_UNDEFINED) layout = VK_IMAGE_LAYOUT_UNDEFINED;
+      if (layout != VK_IMAGE_LAYOUT_UNDEFINED) layout = unknownLayout;
+    }
+  }
 }
 
 void addDevice(std::unique_ptr<TrackedDevice> device) {

@@ -16,6 +16,20 @@ struct Call {
 };
 #define REFRAST_CALL(name) (::refrast::front::Call<PFN_##name>{#name})
 
+inline constexpr size_t mostWatchedCommands = 320;
+
+struct TrackedQueryPool : Tracked {
+  bool occlusion = false;
+  uint32_t values = 0;  // In each query's result; 0 when that is unknown.
+};
+
+// What vkGetDescriptorEXT has given for one type of descriptor.
+struct KnownDescriptors {
+  size_t size = 0;
+  std::map<Bytes, TrackedDescriptor> byBytes;
+  size_t nextSweep = 1024;
+};
+
 // A layer or a driver derives its own device from this.
 struct TrackedDevice {
   virtual ~TrackedDevice() = default;
@@ -27,9 +41,12 @@ struct TrackedDevice {
     return reinterpret_cast<Function>(findNext(call.name));
   }
 
+  void apply(const LayoutChange& change, uint32_t queueFamily);
+
   VkDevice handle = VK_NULL_HANDLE;
   PFN_vkGetDeviceProcAddr getNext = nullptr;  // The next layer's, or the driver's own.
   std::vector<PFN_vkVoidFunction> hooked;     // What each hook goes on to.
+  std::array<std::atomic<PFN_vkVoidFunction>, mostWatchedCommands> watched = {};  // Likewise.
   VkPhysicalDeviceMemoryProperties memoryProperties = {};
   std::set<std::string> blindSpots;  // What could not be followed; any later work may rest on it.
 
@@ -41,6 +58,7 @@ struct TrackedDevice {
   Table<VkSwapchainKHR, TrackedSwapchain> swapchains;
   Table<VkSampler, TrackedSampler> samplers;
   Table<VkShaderModule, TrackedModule> modules;
+  Table<uint64_t, TrackedShader> shaders;  // Older headers lack VkShaderEXT.
   Table<VkPipeline, TrackedPipeline> pipelines;
   Table<VkDescriptorSetLayout, TrackedSetLayout> setLayouts;
   Table<VkPipelineLayout, TrackedPipelineLayout> pipelineLayouts;
@@ -50,7 +68,10 @@ struct TrackedDevice {
   Table<VkRenderPass, TrackedRenderPass> renderPasses;
   Table<VkFramebuffer, TrackedFramebuffer> framebuffers;
   Table<VkCommandBuffer, Recording> recordings;
-  std::set<VkQueryPool> occlusionPools;
+  Table<VkQueryPool, TrackedQueryPool> queryPools;
+  std::set<VkCommandBuffer> secondaries;
+  std::multimap<VkDeviceAddress, BufferPtr> addresses;
+  std::map<VkDescriptorType, KnownDescriptors> knownDescriptors;
 };
 
 // An object starts with the loader's table, which it shares with its instance or device.

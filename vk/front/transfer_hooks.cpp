@@ -77,30 +77,38 @@ void addCopyHooks(Hooks& hooks) {
                });
 }
 
+template <class Info>
+auto regionsOf(const Info& info) {
+  const std::span regions(info.pRegions, info.regionCount);
+  requireNone(unknownIn(info));
+  for (const auto& each : regions) requireNone(unknownIn(each));
+  return regions;
+}
+
 void addCopy2Hooks(Hooks& hooks) {
   using Recorder = const CommandRecorder&;
   hooks.record(REFRAST_CALL(vkCmdCopyBuffer2), [](Recorder recorder, auto* info) {
-    for (const auto& each : std::span(info->pRegions, info->regionCount))
+    for (const auto& each : regionsOf(*info))
       copyBuffer(recorder, info->srcBuffer, info->dstBuffer, each);
   });
   hooks.record(REFRAST_CALL(vkCmdCopyImage2), [](Recorder recorder, auto* info) {
-    for (const auto& each : std::span(info->pRegions, info->regionCount))
+    for (const auto& each : regionsOf(*info))
       copyImage(recorder, info->srcImage, info->dstImage, each, false);
   });
   hooks.record(REFRAST_CALL(vkCmdResolveImage2), [](Recorder recorder, auto* info) {
-    for (const auto& each : std::span(info->pRegions, info->regionCount))
+    for (const auto& each : regionsOf(*info))
       copyImage(recorder, info->srcImage, info->dstImage, each, true);
   });
   hooks.record(REFRAST_CALL(vkCmdBlitImage2), [](Recorder recorder, auto* info) {
-    for (const auto& each : std::span(info->pRegions, info->regionCount))
+    for (const auto& each : regionsOf(*info))
       blitImage(recorder, info->srcImage, info->dstImage, each, info->filter);
   });
   hooks.record(REFRAST_CALL(vkCmdCopyBufferToImage2), [](Recorder recorder, auto* info) {
-    for (const auto& each : std::span(info->pRegions, info->regionCount))
+    for (const auto& each : regionsOf(*info))
       copyBufferAndImage(recorder, info->srcBuffer, info->dstImage, each, true);
   });
   hooks.record(REFRAST_CALL(vkCmdCopyImageToBuffer2), [](Recorder recorder, auto* info) {
-    for (const auto& each : std::span(info->pRegions, info->regionCount))
+    for (const auto& each : regionsOf(*info))
       copyBufferAndImage(recorder, info->dstBuffer, info->srcImage, each, false);
   });
 }
@@ -130,7 +138,15 @@ void addFillHooks(Hooks& hooks) {
 }
 
 template <class Barrier>
+void checkBarriers(const Barrier* barriers, uint32_t count) {
+  for (const Barrier& each : std::span(barriers, count)) {
+    requireNone(unknownIn(each, {acquireUnmodifiedType, accessFlags3Type}));
+  }
+}
+
+template <class Barrier>
 void addBarriers(const CommandRecorder& recorder, const Barrier* barriers, uint32_t count) {
+  checkBarriers(barriers, count);
   for (const Barrier& each : std::span(barriers, count)) {
     recorder.changeLayout({recorder.device.images[each.image], each.subresourceRange,
                            each.oldLayout, each.newLayout, each.srcQueueFamilyIndex,
@@ -138,22 +154,42 @@ void addBarriers(const CommandRecorder& recorder, const Barrier* barriers, uint3
   }
 }
 
+// A dependency's flags only narrow or widen an order, which a scene has in full.
+void addBarriers(const CommandRecorder& recorder, const VkDependencyInfo& info) {
+  requireNone(unknownIn(info));
+  checkBarriers(info.pMemoryBarriers, info.memoryBarrierCount);
+  checkBarriers(info.pBufferMemoryBarriers, info.bufferMemoryBarrierCount);
+  addBarriers(recorder, info.pImageMemoryBarriers, info.imageMemoryBarrierCount);
+}
+
+void transitionOnHost(TrackedDevice& device, const VkHostImageLayoutTransitionInfo& info) {
+  const ImagePtr image = device.images[info.image];
+  if (!image) return;
+  if (image->problem.empty()) image->problem = unknownIn(info);
+  device.apply({image, info.subresourceRange, info.oldLayout, info.newLayout},
+               VK_QUEUE_FAMILY_IGNORED);
+}
+
 void addBarrierHooks(Hooks& hooks) {
-  const auto lastTwoAreImageBarriers = [](const CommandRecorder& recorder, auto... parameters) {
+  const auto endsInBarriers = [](const CommandRecorder& recorder, auto... parameters) {
     const std::tuple all(parameters...);
-    addBarriers(recorder, std::get<sizeof...(parameters) - 1>(all),
-                std::get<sizeof...(parameters) - 2>(all));
+    constexpr size_t end = sizeof...(parameters);
+    checkBarriers(std::get<end - 5>(all), std::get<end - 6>(all));
+    checkBarriers(std::get<end - 3>(all), std::get<end - 4>(all));
+    addBarriers(recorder, std::get<end - 1>(all), std::get<end - 2>(all));
   };
-  hooks.record(REFRAST_CALL(vkCmdPipelineBarrier), lastTwoAreImageBarriers);
-  hooks.record(REFRAST_CALL(vkCmdWaitEvents), lastTwoAreImageBarriers);
+  hooks.after(REFRAST_CALL(vkTransitionImageLayout),
+              [](TrackedDevice& device, uint32_t count, auto* infos) {
+                for (const auto& each : std::span(infos, count)) transitionOnHost(device, each);
+              });
+  hooks.record(REFRAST_CALL(vkCmdPipelineBarrier), endsInBarriers);
+  hooks.record(REFRAST_CALL(vkCmdWaitEvents), endsInBarriers);
   hooks.record(REFRAST_CALL(vkCmdPipelineBarrier2),
-               [](const CommandRecorder& recorder, auto* info) {
-                 addBarriers(recorder, info->pImageMemoryBarriers, info->imageMemoryBarrierCount);
-               });
+               [](const CommandRecorder& recorder, auto* info) { addBarriers(recorder, *info); });
   hooks.record(REFRAST_CALL(vkCmdWaitEvents2),
                [](const CommandRecorder& recorder, uint32_t count, auto*, auto* infos) {
                  for (const VkDependencyInfo& each : std::span(infos, count)) {
-                   addBarriers(recorder, each.pImageMemoryBarriers, each.imageMemoryBarrierCount);
+                   addBarriers(recorder, each);
                  }
                });
 }

@@ -11,7 +11,6 @@ refrast_configure(refrast_capture_layer COLD)
 # over the buffers' bytes are worth it.
 target_compile_options(refrast_capture_layer PRIVATE -O0)
 set_source_files_properties(buffer_uses.cpp PROPERTIES COMPILE_OPTIONS -O1)
-refrast_generate(refrast_capture_layer generate_action_commands.py vk/layer/action_commands.inc)
 target_link_libraries(refrast_capture_layer PRIVATE refrast_front)
 # It stays loaded between a program's instances, so that frames are counted across them.
 target_link_options(refrast_capture_layer PRIVATE

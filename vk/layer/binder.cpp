@@ -4,6 +4,7 @@
 
 #include "refrast/base/fail.h"
 #include "refrast/format/format.h"
+#include "refrast/registry/enums.h"
 #include "vk/common/wire.h"
 
 namespace refrast::capture {
@@ -26,13 +27,6 @@ const char* nameFor(VkShaderStageFlagBits stage) {
   }
 }
 
-// An array may hold descriptors of destroyed objects, as long as no invocation reads them.
-bool isStale(const TrackedDescriptor& descriptor) {
-  return (descriptor.buffer && !descriptor.buffer->alive) ||
-         (descriptor.view && !descriptor.view->alive) ||
-         (descriptor.view && descriptor.view->image && !descriptor.view->image->alive);
-}
-
 bool maySampleCube(const PipelineInterface& interface, const PipelineInterface::Binding& sampler) {
   const auto isCube = [](const PipelineInterface::Binding& each) {
     return each.info.viewType == VK_IMAGE_VIEW_TYPE_CUBE ||
@@ -42,12 +36,9 @@ bool maySampleCube(const PipelineInterface& interface, const PipelineInterface::
   return std::any_of(interface.bindings.begin(), interface.bindings.end(), isCube);
 }
 
-Bytes inlineBlock(const TrackedSet& set, uint32_t binding, uint32_t size) {
+Bytes inlineBlock(const std::map<uint32_t, TrackedDescriptor>& elements, uint32_t size) {
   Bytes bytes(size);
-  for (auto each = set.descriptors.lower_bound({binding, 0});
-       each != set.descriptors.lower_bound({binding, size}); ++each) {
-    bytes[each->first.second] = each->second.inlineByte;
-  }
+  for (const auto& [element, descriptor] : elements) bytes[element] = descriptor.inlineByte;
   return bytes;
 }
 
@@ -57,7 +48,7 @@ bool Binder::changes(const Slot& slot, const Bytes& value) {
   return std::exchange(emitted_[slot], value) != value;
 }
 
-Id Binder::shaderOf(const std::shared_ptr<TrackedModule>& module, VkShaderStageFlagBits stage) {
+Id Binder::shaderOf(const ModulePtr& module, VkShaderStageFlagBits stage) {
   const char* name = nameFor(stage);
   const auto [entry, added] = shaders_.try_emplace({module->spirv, stage}, countOf(scene_.shaders));
   if (added) scene_.shaders.push_back({notes_.uniqueName(name), stage, module->spirv});
@@ -87,7 +78,7 @@ const Binder::ScenePipeline& Binder::scenePipeline(const PipelinePtr& pipeline) 
   if (state.isDynamic(VK_DYNAMIC_STATE_LINE_STIPPLE_EXT))
     state.graphics.lineStippleFactor = state.graphics.lineStipplePattern = 0;
   for (ShaderStage& stage : state.stages) {
-    const std::shared_ptr<TrackedModule>& module = pipeline->modules.at(stage.shader);
+    const ModulePtr& module = pipeline->modules.at(stage.shader);
     // A shader that cannot be used must not get into the scene.
     if (reflect(module->spirv, stage)->hasCapability(SpvCapabilityPhysicalStorageBufferAddresses)) {
       failUnsupported("its shaders reach memory through buffer device addresses");
@@ -95,14 +86,18 @@ const Binder::ScenePipeline& Binder::scenePipeline(const PipelinePtr& pipeline) 
     stage.shader = shaderOf(module, stage.stage);
   }
   PipelineInterface interface = pipelineInterface(scene_, state);
+  scene_.requirements.insert(scene_.requirements.end(), pipeline->features.begin(),
+                             pipeline->features.end());
   const Id id = addPipeline(scene_, notes_.uniqueName("pipeline"), std::move(state));
   return pipelines_[pipeline] = {id, std::move(interface)};
 }
 
 void Binder::bindPipeline(const BoundState& state, VkPipelineBindPoint point) {
-  const auto bound = state.pipelines.find(point);
-  const ScenePipeline& pipeline =
-      scenePipeline(bound == state.pipelines.end() ? nullptr : bound->second);
+  const PipelinePtr bound = shaderObjects_.pipelineAt(state, point);
+  for (VkDynamicState which : state.switchedOn) {
+    if (bound && bound->switches.contains(which)) failUnsupported("it uses {}", enumName(which));
+  }
+  const ScenePipeline& pipeline = scenePipeline(bound);
   for (const PipelineInterface::Binding& binding : pipeline.interface.bindings) {
     if (binding.info.type == VK_DESCRIPTOR_TYPE_INPUT_ATTACHMENT) continue;
     const auto set = state.sets.find({point, binding.info.set});
@@ -123,7 +118,8 @@ void Binder::describeBuffer(const TrackedDescriptor& descriptor, const Descripto
                             uint32_t dynamicOffset, cmd::BindDescriptor& command) {
   command.format = descriptor.format;
   if (!descriptor.buffer) {
-    if (info.written || isTexelBuffer(info.type)) failUnsupported("it uses a null descriptor");
+    if (info.type != VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER)
+      failUnsupported("it uses a null descriptor");
     command.buffer = buffers_.constant(Bytes(std::max(info.blockSize, 16u)), "zeros");
     return;
   }
@@ -156,29 +152,29 @@ void Binder::emitDescriptor(cmd::BindDescriptor c, const DescriptorInfo& info, u
 
 void Binder::bindDescriptors(const BoundSet& bound, const DescriptorInfo& info, bool onCube) {
   const TrackedSet& set = *bound.set;
+  if (!set.problem.empty()) failUnsupported("descriptor set {} has {}", info.set, set.problem);
   const auto found = set.layout->bindings.find(info.binding);
   if (found == set.layout->bindings.end())
     failUnsupported("set {} has no binding {}", info.set, info.binding);
   const TrackedSetLayout::Binding& layout = found->second;
-  if (layout.type == VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK) {
-    return emitDescriptor(
-        {.buffer = buffers_.constant(inlineBlock(set, info.binding, layout.count), "inline")}, info,
-        0);
+  const bool isInline = layout.type == VK_DESCRIPTOR_TYPE_INLINE_UNIFORM_BLOCK;
+  const uint32_t count = info.count && !isInline ? info.count : layout.count;
+  const auto given = descriptorsAt(device_, bound, info.binding, count, buffers_.descriptorsRead());
+  if (isInline) {
+    return emitDescriptor({.buffer = buffers_.constant(inlineBlock(given, count), "inline")}, info,
+                          0);
   }
   std::map<uint32_t, cmd::BindDescriptor> elements;
-  for (uint32_t element = 0; element < (info.count ? info.count : layout.count); ++element) {
-    const auto written = set.descriptors.find({info.binding, element});
+  for (uint32_t element = 0; element < count; ++element) {
+    const auto written = given.find(element);
     const bool isImmutable = element < layout.immutableSamplers.size();
-    const bool isWritten = written != set.descriptors.end() && !isStale(written->second);
+    const bool isWritten = written != given.end() && !written->second.isStale();
     if (!isWritten && !(isImmutable && info.type == VK_DESCRIPTOR_TYPE_SAMPLER)) continue;
     const TrackedDescriptor descriptor = isWritten ? written->second : TrackedDescriptor{};
     cmd::BindDescriptor& command = elements[element];
     command.dynamic = isDynamicBuffer(layout.type);
     if (bufferUsageOf(info.type) != 0) {
-      describeBuffer(
-          descriptor, info,
-          command.dynamic ? bound.dynamicOffsets.at(layout.firstDynamicOffset + element) : 0,
-          command);
+      describeBuffer(descriptor, info, bound.dynamicOffset(layout, element), command);
     }
     if (imageUsageOf(info.type) != 0) command.view = describeView(descriptor.view, info);
     if (hasSampler(info.type)) {
@@ -212,8 +208,8 @@ void Binder::bindDynamicState(const BoundState& state) {
   }
 }
 
-Id Binder::useVertices(const BoundBuffer& bound, const VertexBinding& binding,
-                       VkDeviceSize elementBytes, const VertexDemand& demand) {
+cmd::BindVertexBuffers Binder::useVertices(const BoundBuffer& bound, const VertexBinding& binding,
+                                           VkDeviceSize elementBytes, const VertexDemand& demand) {
   std::optional<uint64_t> last;
   const bool perInstance = binding.inputRate == VK_VERTEX_INPUT_RATE_INSTANCE;
   if (binding.stride == 0) {
@@ -229,11 +225,19 @@ Id Binder::useVertices(const BoundBuffer& bound, const VertexBinding& binding,
   }
   BoundBuffer range = bound;
   if (last) range.size = std::min(range.size, *last * binding.stride + elementBytes);
-  if (!demand.indexed || perInstance) return buffers_.use(range, Access::read, "vertices");
-  IndexedReach reach = *demand.indexed;
-  reach.stride = binding.stride;
-  reach.elementBytes = elementBytes;
-  return buffers_.useVertices(range, reach);
+  cmd::BindVertexBuffers command = {binding.binding, {noId}, {0}};
+  if (!demand.indexed || perInstance) {
+    command.buffers[0] = buffers_.use(range, Access::read, "vertices");
+  } else {
+    IndexedReach reach = *demand.indexed;
+    reach.stride = binding.stride;
+    reach.elementBytes = elementBytes;
+    command.buffers[0] = buffers_.useVertices(range, reach);
+  }
+  // Under robust access a draw may run past the end, where the scene's buffer may go on.
+  if (!last || *last * binding.stride + elementBytes > bound.reach())
+    command.sizes = {bound.reach()};
+  return command;
 }
 
 void Binder::bindVertexBuffers(const BoundState& state, VertexDemand demand) {
@@ -267,11 +271,10 @@ void Binder::bindVertexBuffers(const BoundState& state, VertexDemand demand) {
         bound == state.vertexBuffers.end() || !bound->second.buffer || elementBytes == 0;
     if (isNull && binding.stride != 0 && elementBytes != 0)
       failUnsupported("its vertex buffer {} is null", binding.binding);
-    cmd::BindVertexBuffers command = {
-        binding.binding,
-        {isNull ? buffers_.constant(Bytes(std::max<size_t>(elementBytes, 16)), "zeros")
-                : useVertices(bound->second, binding, elementBytes, demand)},
-        {0}};
+    const Bytes zeros(std::max<size_t>(elementBytes, 16));
+    cmd::BindVertexBuffers command =
+        isNull ? cmd::BindVertexBuffers{binding.binding, {buffers_.constant(zeros, "zeros")}, {0}}
+               : useVertices(bound->second, binding, elementBytes, demand);
     if (dynamicStride) command.strides = {binding.stride};
     emit(command, bytesOf(command, dynamicStride ? graphics_.get() : nullptr), binding.binding);
   }

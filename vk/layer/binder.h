@@ -20,8 +20,9 @@ struct VertexDemand {
 // Calls throw Error for what a scene cannot hold. They append to the scene's last pass.
 class Binder {
  public:
-  Binder(Scene& scene, FrameNotes& notes, ImageUses& images, BufferUses& buffers)
-      : scene_(scene), notes_(notes), images_(images), buffers_(buffers) {}
+  Binder(const TrackedDevice& device, Scene& scene, FrameNotes& notes, ImageUses& images,
+         BufferUses& buffers)
+      : device_(device), scene_(scene), notes_(notes), images_(images), buffers_(buffers) {}
 
   // The pipeline, its descriptors and its push constants.
   void bindPipeline(const BoundState& state, VkPipelineBindPoint point);
@@ -30,8 +31,8 @@ class Binder {
   void bindVertexBuffers(const BoundState& state, VertexDemand demand);
   void bindIndexBuffer(Id use, VkIndexType type);
 
-  const PipelineInterface& interfaceOf(const PipelinePtr& pipeline) {
-    return scenePipeline(pipeline).interface;
+  const PipelineInterface& interfaceAt(const BoundState& state, VkPipelineBindPoint point) {
+    return scenePipeline(shaderObjects_.pipelineAt(state, point)).interface;
   }
 
  private:
@@ -50,20 +51,22 @@ class Binder {
   bool changes(const Slot& slot, const Bytes& value);
 
   const ScenePipeline& scenePipeline(const PipelinePtr& pipeline);
-  Id shaderOf(const std::shared_ptr<TrackedModule>& module, VkShaderStageFlagBits stage);
+  Id shaderOf(const ModulePtr& module, VkShaderStageFlagBits stage);
   Id samplerOf(const SamplerPtr& sampler, bool onCube);
   void bindDescriptors(const BoundSet& bound, const DescriptorInfo& info, bool onCube);
   void emitDescriptor(cmd::BindDescriptor command, const DescriptorInfo& info, uint32_t element);
   void describeBuffer(const TrackedDescriptor& descriptor, const DescriptorInfo& info,
                       uint32_t dynamicOffset, cmd::BindDescriptor& command);
   ImageView describeView(const ViewPtr& view, const DescriptorInfo& info);
-  Id useVertices(const BoundBuffer& bound, const VertexBinding& binding, VkDeviceSize elementBytes,
-                 const VertexDemand& demand);
+  cmd::BindVertexBuffers useVertices(const BoundBuffer& bound, const VertexBinding& binding,
+                                     VkDeviceSize elementBytes, const VertexDemand& demand);
 
+  const TrackedDevice& device_;
   Scene& scene_;
   FrameNotes& notes_;
   ImageUses& images_;
   BufferUses& buffers_;
+  ShaderObjectPipelines shaderObjects_;
   std::map<PipelinePtr, ScenePipeline> pipelines_;
   std::map<std::pair<std::vector<uint32_t>, VkShaderStageFlagBits>, Id> shaders_;
   std::map<std::pair<SamplerPtr, bool>, Id> samplers_;

@@ -8,7 +8,7 @@ namespace refrast::capture {
 BufferUses::Use& BufferUses::useOf(const BoundBuffer& range, Access access, const char* role) {
   requireUsable(range.buffer.get(), "buffer");
   requireUsable(range.buffer->memory.get(), "buffer's memory");
-  notes_.noteAccess(range.buffer, access);
+  notes_.noteAccess(range.buffer, access, range.offset, range.reach());
   const auto [entry, added] =
       inBatch_.try_emplace({range.buffer.get(), range.offset}, countOf(uses_));
   if (added) uses_.push_back({.buffer = range.buffer, .offset = range.offset, .role = role});
@@ -51,9 +51,11 @@ void BufferUses::plan(Snapshots& snapshots, std::optional<size_t> beforePass) {
   std::vector<const Use*> wanted;  // By buffer and offset.
   for (const auto& entry : inBatch_) {
     const Use& use = uses_[entry.second];
-    // Only the scene's own commands change memory that the host cannot see.
+    // Only the frame's commands change memory that nothing else can see.
+    const TrackedMemory& memory = *use.buffer->memory;
     const bool isNeeded =
-        beforePass ? use.buffer->memory->hostVisible || !findSeen(use, seen_.size()) : use.written;
+        beforePass ? memory.hostVisible || memory.external || !findSeen(use, seen_.size())
+                   : use.written;
     if (isNeeded && use.size != 0) wanted.push_back(&use);
   }
   for (size_t i = 0; i < wanted.size();) {
@@ -69,13 +71,31 @@ void BufferUses::plan(Snapshots& snapshots, std::optional<size_t> beforePass) {
   }
 }
 
+void BufferUses::planDescriptors(Snapshots& snapshots) {
+  std::set<std::tuple<const TrackedBuffer*, VkDeviceSize, Bytes>> planned;
+  for (const auto& [place, bytes] : descriptorsRead_) {
+    if (bytes.empty() || !planned.emplace(place.buffer.get(), place.offset, bytes).second) continue;
+    descriptorsSeen_.emplace_back(snapshots.add(*place.buffer, place.offset, place.size), bytes);
+  }
+}
+
+bool BufferUses::descriptorsStayed() const {
+  return std::ranges::all_of(descriptorsSeen_, [](const auto& each) {
+    return std::equal(each.second.begin(), each.second.end(), each.first.bytes());
+  });
+}
+
 void BufferUses::planBefore(Snapshots& snapshots, size_t pass) {
+  planDescriptors(snapshots);
   plan(snapshots, pass);
   for (const auto& entry : inBatch_) uses_[entry.second].seenEnd = seen_.size();
 }
 
 void BufferUses::planAfter(Snapshots& snapshots) {
   plan(snapshots, std::nullopt);
+  planDescriptors(snapshots);
+  for (const auto& entry : inBatch_) notes_.markIfSpoiled(uses_[entry.second].buffer);
+  descriptorsRead_.clear();
   inBatch_.clear();
 }
 
@@ -140,7 +160,8 @@ std::vector<BufferUses::Piece> BufferUses::makePieces(Scene& scene,
     } while (i < order.size() && std::get<0>(order[i]) == std::get<0>(order[begin]) &&
              std::get<1>(order[i]) < piece.end);
     for (size_t each = begin; each < i; ++each) {
-      places[std::get<Id>(order[each])] = {piece.id, std::get<1>(order[each]) - piece.start};
+      const VkDeviceSize start = std::get<1>(order[each]);
+      places[std::get<Id>(order[each])] = {piece.id, start - piece.start, piece.end - start};
     }
     scene.buffers.push_back({notes_.uniqueName(first.role), Bytes(piece.end - piece.start)});
     piece.firstUsed = first.start();
@@ -184,13 +205,31 @@ Bytes BufferUses::fill(Scene& scene, const Piece& piece) const {
 std::vector<Bytes> BufferUses::finish(Scene& scene) {
   for (Use& use : uses_) trimVertices(use);
   std::vector<BufferRange> places(uses_.size());
-  const std::vector<Piece> pieces = makePieces(scene, places);
+  pieces_ = makePieces(scene, places);
   for (Pass& pass : scene.passes) {
     for (Command& command : pass.commands) command = relocated(command, places);
   }
   std::vector<Bytes> results(scene.buffers.size());
-  for (const Piece& piece : pieces) results[piece.id] = fill(scene, piece);
+  for (const Piece& piece : pieces_) results[piece.id] = fill(scene, piece);
   return results;
+}
+
+std::vector<cmd::Omitted::BufferPart> BufferUses::partsOf(const Reach::MemoryPart& part,
+                                                          size_t pass) const {
+  // What was first read for a later batch holds the write already.
+  const bool wasRead = std::ranges::any_of(seen_, [&](const Seen& seen) {
+    return seen.memory == part.memory.get() && seen.beforePass && *seen.beforePass <= pass &&
+           seen.start < part.end && part.start < seen.start + seen.size;
+  });
+  std::vector<cmd::Omitted::BufferPart> parts;
+  for (const Piece& piece : pieces_) {
+    const VkDeviceSize start = std::max(part.start, piece.firstUsed),
+                       end = std::min(part.end, piece.end);
+    if (wasRead && piece.memory == part.memory.get() && start < end) {
+      parts.push_back({piece.id, start - piece.start, end - start});
+    }
+  }
+  return parts;
 }
 
 }  // namespace refrast::capture

@@ -33,6 +33,9 @@ class BufferUses {
   // Bytes that are in no buffer of the program's.
   Id constant(const Bytes& bytes, const char* role);
 
+  // For descriptors that the host read when they were submitted.
+  std::vector<DescriptorBytes>& descriptorsRead() { return descriptorsRead_; }
+
   // Asks for what the latest batch needs. `pass` is the empty one at the batch's start.
   void planBefore(Snapshots& snapshots, size_t pass);
   void planAfter(Snapshots& snapshots);
@@ -40,6 +43,10 @@ class BufferUses {
   // Makes the scene's buffers, points its commands at them and adds the host's writes between
   // batches. Returns the device's results by Id.
   std::vector<Bytes> finish(Scene& scene);
+  // After that, where the scene has memory that a command in `pass` wrote behind its back.
+  std::vector<cmd::Omitted::BufferPart> partsOf(const Reach::MemoryPart& part, size_t pass) const;
+  // Whether the device found the same descriptors, both before and after their batch.
+  bool descriptorsStayed() const;
 
  private:
   struct Use {
@@ -77,6 +84,7 @@ class BufferUses {
   const Seen* findSeen(const Use& use, size_t end) const;
   bool isWritten(const Use& use) const;
   void trimVertices(Use& use) const;
+  void planDescriptors(Snapshots& snapshots);
   std::vector<Piece> makePieces(Scene& scene, std::vector<BufferRange>& places);
   Bytes fill(Scene& scene, const Piece& piece) const;
 
@@ -85,6 +93,9 @@ class BufferUses {
   std::map<std::pair<const TrackedBuffer*, VkDeviceSize>, Id> inBatch_;  // By offset too.
   std::map<Bytes, Id> constants_;
   std::vector<Seen> seen_;
+  std::vector<Piece> pieces_;
+  std::vector<DescriptorBytes> descriptorsRead_;  // In the latest batch.
+  std::vector<std::pair<Snapshot, Bytes>> descriptorsSeen_;
 };
 
 // The command with each use's Id and offset replaced by its place in the scene's buffers.

@@ -4,47 +4,31 @@
 
 namespace refrast::capture {
 
-void applyLayoutChanges(LayerDevice& device, const Batch& batch, uint32_t queueFamily) {
-  for (VkCommandBuffer handle : batch.commands) {
-    const std::shared_ptr<Recording> recording = device.recordings[handle];
-    if (!recording) continue;
-    for (const LayoutChange& change : recording->layoutChanges) change.apply(queueFamily);
-  }
+void FrameCapture::omitBatch(const std::string& reason, bool outOfOrder) {
+  hasWork_ = true;
+  const std::string what = "a batch of command buffers, because " + reason;
+  if (outOfOrder) return outOfOrder_.push_back(what);
+  builder_.beginBatch();
+  builder_.omit(what, {.everything = true});
 }
 
-// The scene has the batches in the order of their submission.
-void FrameCapture::checkOrder(const Batch& batch) {
-  for (const TimelinePoint& signal : batch.signals) {
-    const size_t released = std::erase_if(earlyWaits_, [&](const TimelinePoint& wait) {
-      return wait.semaphore == signal.semaphore && wait.value <= signal.value &&
-             wait.value > device_.timelines[wait.semaphore];
-    });
-    if (released != 0)
-      builder_.notes().omit("the order of two batches, since the earlier waits for the later");
-  }
-  for (const TimelinePoint& wait : batch.waits) {
-    const auto reached = device_.timelines.find(wait.semaphore);
-    if (reached != device_.timelines.end() && reached->second < wait.value)
-      earlyWaits_.push_back(wait);
-  }
-}
-
-std::vector<VkCommandBuffer> FrameCapture::addBatch(const Batch& batch, uint32_t queueFamily) {
-  checkOrder(batch);
-  if (batch.commands.empty() || !failure_.empty()) return batch.commands;
+std::vector<VkCommandBuffer> FrameCapture::addBatch(VkQueue queue, const Batch& batch, bool held) {
+  hasWork_ = true;
+  if (!failure_.empty()) return batch.commands;
   try {
-    if (!batch.takesMoreCommands) failUnsupported("the program submits to a device group");
+    const uint32_t family = device_.queues.familyOf(queue);
     const size_t pass = builder_.beginBatch();
     for (VkCommandBuffer handle : batch.commands) {
       const std::shared_ptr<Recording> recording = device_.recordings[handle];
       requireUsable(recording.get(), "command buffer");
-      builder_.run(*recording);
+      builder_.addPrimary(*recording);
     }
-    Snapshots& before = snapshots_.emplace_back(device_, queueFamily);
+    builder_.endBatch();
+    Snapshots& before = snapshots_.emplace_back(device_, family, held);
     builder_.images().planBefore(before, pass);
     builder_.buffers().planBefore(before, pass);
-    applyLayoutChanges(device_, batch, queueFamily);
-    Snapshots& after = snapshots_.emplace_back(device_, queueFamily);
+    device_.queues.add(queue, batch);
+    Snapshots& after = snapshots_.emplace_back(device_, family, held);
     builder_.images().planAfter(after, pass);
     builder_.buffers().planAfter(after);
 
@@ -73,21 +57,32 @@ void FrameCapture::submitted(VkQueue queue, VkResult result) {
   }
 }
 
+VkResult FrameCapture::waitForFences(double seconds) const {
+  if (fences_.empty()) return VK_SUCCESS;
+  return device_.next(REFRAST_CALL(vkWaitForFences))(device_.handle, countOf(fences_),
+                                                     fences_.data(), VK_TRUE,
+                                                     static_cast<uint64_t>(seconds * 1e9));
+}
+
 bool FrameCapture::wait(double seconds) const {
-  if (fences_.empty()) return true;
-  const VkResult result =
-      device_.next(REFRAST_CALL(vkWaitForFences))(device_.handle, countOf(fences_), fences_.data(),
-                                                  VK_TRUE, static_cast<uint64_t>(seconds * 1e9));
+  const VkResult result = waitForFences(seconds);
   if (result == VK_TIMEOUT) return false;
   check(result, "waiting for the frame");
   return true;
 }
 
-CapturedFrame FrameCapture::finish() {
+CapturedFrame FrameCapture::finish(bool otherDevicesWorked) {
   if (!failure_.empty()) throw Error(Error::Kind::device, failure_);
-  for (const std::string& each : device_.blindSpots) builder_.notes().omit(each);
+  builder_.beginBatch();
+  // It can reach this device only through memory that each batch reads again.
+  if (otherDevicesWorked) builder_.omit("the work of another VkDevice", {});
+  for (const std::string& each : outOfOrder_) builder_.omit(each, {.everything = true});
+  for (const std::string& each : device_.blindSpots) builder_.omit(each, {.everything = true});
   CapturedFrame frame = builder_.finish();
   frame.profile = device_.profile;
+  std::set<std::string> features = device_.features;
+  features.insert(frame.scene.requirements.begin(), frame.scene.requirements.end());
+  frame.scene.requirements.assign(features.begin(), features.end());
   snapshots_.clear();
   return frame;
 }

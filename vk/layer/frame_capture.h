@@ -8,40 +8,34 @@
 
 namespace refrast::capture {
 
-struct TimelinePoint {
-  VkSemaphore semaphore;
-  uint64_t value;
-};
-
-// A VkSubmitInfo or a VkSubmitInfo2.
-struct Batch {
-  std::vector<VkCommandBuffer> commands;
-  std::vector<TimelinePoint> waits, signals;
-  bool takesMoreCommands = true;
-};
-
-void applyLayoutChanges(LayerDevice& device, const Batch& batch, uint32_t queueFamily);
-
 class FrameCapture {
  public:
-  explicit FrameCapture(LayerDevice& device) : device_(device) {}
+  explicit FrameCapture(LayerDevice& device) : device_(device), builder_(device) {}
+  // The device may still be on the way to the last fence.
+  ~FrameCapture() { waitForFences(1); }
 
-  // Returns the command buffers to submit in place of the batch's.
-  std::vector<VkCommandBuffer> addBatch(const Batch& batch, uint32_t queueFamily);
+  bool hasWork() const { return hasWork_; }
+
+  // Returns the command buffers to submit in place of the batch's, and adds it to the device's
+  // queues. A held batch waits for a signal that is yet to come.
+  std::vector<VkCommandBuffer> addBatch(VkQueue queue, const Batch& batch, bool held);
+  // For one that is submitted as it is. Out of order, it may run after any later one.
+  void omitBatch(const std::string& reason, bool outOfOrder);
   // Call this right after the submission, while the queue is still the caller's.
   void submitted(VkQueue queue, VkResult result);
 
   // Whether the device has done all the batches within the time. These two throw Error.
   bool wait(double seconds) const;
-  CapturedFrame finish();
+  CapturedFrame finish(bool otherDevicesWorked);
 
  private:
-  void checkOrder(const Batch& batch);
+  VkResult waitForFences(double seconds) const;
 
   LayerDevice& device_;
   FrameBuilder builder_;
   std::deque<Snapshots> snapshots_;
-  std::vector<TimelinePoint> earlyWaits_;  // For signals that were not yet submitted.
+  std::vector<std::string> outOfOrder_;
+  bool hasWork_ = false;
   std::vector<VkFence> fences_;
   std::string failure_;
   Owner owner_;

@@ -19,30 +19,40 @@ const char* nameFor(const TrackedImage& image) {
   return "image";
 }
 
-bool hostMayWrite(const TrackedImage& image) {
-  return image.linear && image.memory && image.memory->hostVisible;
+// Between batches, that is.
+bool othersMayWrite(const TrackedImage& image) {
+  return image.usage & VK_IMAGE_USAGE_HOST_TRANSFER_BIT ||
+         (image.memory && (image.memory->external || (image.linear && image.memory->hostVisible)));
 }
+
+Reach allOf(const ImagePtr& image) { return {.images = {{image, wholeImage}}}; }
 
 }  // namespace
 
 Id ImageUses::use(const ImagePtr& image, const VkImageSubresourceRange& range, Access access) {
   requireUsable(image.get(), "image");
+  if (!image->inSwapchain) requireUsable(image->memory.get(), "image's memory");
+  std::set<size_t>& discarded = discarded_[image];
   if (indices_.emplace(image, entries_.size()).second) {
     entries_.push_back(
         {image, countOf(scene_.images), std::vector<Fate>(image->subresourceCount())});
     scene_.images.push_back(image->description);
     scene_.images.back().name = notes_.uniqueName(nameFor(*image));
+    for (size_t index = 0; index < image->layouts.size(); ++index) {
+      if (image->layouts[index] == VK_IMAGE_LAYOUT_UNDEFINED) discarded.insert(index);
+    }
   }
   Entry& entry = entries_[indices_[image]];
-  std::set<size_t>& discarded = discarded_[image];
+  std::set<size_t> exposed;
   for (size_t index : image->subresources(range)) {
     if (entry.fates[index] == Fate::untouched) {
       entry.fates[index] = access == Access::overwrite ? Fate::overwritten
                            : discarded.contains(index) ? Fate::undefined
                                                        : Fate::needed;
     }
-    if (access != Access::read) discarded.erase(index);
+    if (discarded.erase(index) != 0 && access != Access::overwrite) exposed.insert(index);
   }
+  markDiscarded(image, exposed);
   notes_.noteAccess(image, access);
   entry.inBatch = true;
   if (access != Access::read) {
@@ -52,9 +62,19 @@ Id ImageUses::use(const ImagePtr& image, const VkImageSubresourceRange& range, A
   return entry.id;
 }
 
+// A device may keep what is discarded, or leave anything there.
+void ImageUses::markDiscarded(const ImagePtr& image, const std::set<size_t>& subresources) {
+  if (subresources.empty()) return;
+  Reach reach;
+  for (const VkImageSubresourceRange& range : image->rangesOf(subresources))
+    reach.images.push_back({image, range});
+  notes_.mark("undefined contents, from VK_IMAGE_LAYOUT_UNDEFINED", std::move(reach),
+              notes_.outsidePass());
+}
+
 void ImageUses::discard(const ImagePtr& image, const VkImageSubresourceRange& range) {
   for (size_t index : image->subresources(range)) discarded_[image].insert(index);
-  notes_.noteAccess(image, Access::overwrite);
+  notes_.noteDiscard(image);
 }
 
 bool ImageUses::isDiscarded(const ImagePtr& image, const VkImageSubresourceRange& range) const {
@@ -68,13 +88,20 @@ bool ImageUses::isDiscarded(const ImagePtr& image, const VkImageSubresourceRange
 void ImageUses::planBefore(Snapshots& snapshots, size_t pass) {
   for (Entry& entry : entries_) {
     if (!entry.inBatch) continue;
+    if (entry.isNew) entry.firstPass = pass;
     const bool keepsSome = std::any_of(entry.fates.begin(), entry.fates.end(),
                                        [](Fate fate) { return fate != Fate::overwritten; });
-    if (entry.isNew ? !keepsSome : !hostMayWrite(*entry.image)) continue;
+    if (entry.isNew ? !keepsSome : !othersMayWrite(*entry.image)) continue;
     if (snapshots.canCopy(*entry.image)) {
       entry.seen.push_back({snapshots.add(*entry.image), pass});
+    } else if (entry.isNew) {
+      entry.inputPending = true;
     } else {
-      entry.inputPending = entry.isNew;
+      notes_.omit(
+          fmt::format(
+              "what may have been written to image '{}' between batches, which could not be read",
+              scene_.images[entry.id].name),
+          allOf(entry.image), pass);
     }
   }
 }
@@ -91,6 +118,8 @@ void ImageUses::planAfter(Snapshots& snapshots, size_t pass) {
       entry.seen.push_back({snapshots.add(*entry.image)});
       entry.resultPending = false;
     }
+    markDiscarded(entry.image, discarded_[entry.image]);
+    if (othersMayWrite(*entry.image)) discarded_[entry.image].clear();
     entry.isNew = entry.writtenInBatch = false;
   }
 }
@@ -118,6 +147,18 @@ void ImageUses::addHostWrite(const Entry& entry, const ImageData& data, size_t p
   scene_.passes[pass].commands.emplace_back(std::move(copy));
 }
 
+void ImageUses::markUnread(const Entry& entry) {
+  const Image& image = scene_.images[entry.id];
+  const std::string what =
+      fmt::format("what {}image '{}' held before the frame, which could not be read",
+                  image.samples == 1 ? "" : "multisampled ", image.name);
+  if (std::ranges::count(entry.fates, Fate::needed) != 0) {
+    notes_.omit(what, allOf(entry.image), entry.firstPass);
+  } else {
+    notes_.mark(what, allOf(entry.image), entry.firstPass);
+  }
+}
+
 std::vector<ImageData> ImageUses::finish() {
   std::vector<ImageData> results(scene_.images.size());
   for (const Entry& entry : entries_) {
@@ -125,26 +166,36 @@ std::vector<ImageData> ImageUses::finish() {
     ImageData& latest = results[entry.id];
     for (const Seen& seen : entry.seen) {
       ImageData data = readImageData(image, imageCopies(image), seen.snapshot.bytes());
-      if (seen.beforePass && &seen == entry.seen.data()) {
+      if (seen.beforePass == entry.firstPass) {
         setContents(entry, data);
       } else if (seen.beforePass && data != latest) {
         addHostWrite(entry, data, *seen.beforePass);
       }
       latest = std::move(data);
     }
-    if (entry.inputPending &&
-        std::count(entry.fates.begin(), entry.fates.end(), Fate::needed) != 0) {
-      notes_.omit(fmt::format("what {}image '{}' held before the frame, which could not be read",
-                              image.samples == 1 ? "" : "multisampled ", image.name));
-    }
+    if (entry.inputPending) markUnread(entry);
     if (!entry.resultPending || image.samples != 1) continue;
-    latest = entry.abandoned ? initialImageData(image) : ImageData{};
-    if (!entry.abandoned) {
-      notes_.omit(
-          fmt::format("the device's result in image '{}', which could not be read", image.name));
+    latest = {};  // What is saved in its place is not judged.
+    const std::string what =
+        fmt::format("the device's result in image '{}', which could not be read", image.name);
+    if (entry.abandoned) {
+      notes_.mark(what, allOf(entry.image), notes_.outsidePass());
+    } else {
+      notes_.omit(what, allOf(entry.image), notes_.outsidePass());
     }
   }
   return results;
+}
+
+std::optional<ImageView> ImageUses::viewOf(const Reach::ImagePart& part, size_t pass) const {
+  const auto found = indices_.find(part.image);
+  // What was first read for a later batch holds the write already.
+  if (found == indices_.end() || entries_[found->second].firstPass > pass) return std::nullopt;
+  ImageView view = {.image = entries_[found->second].id, .subresourceRange = part.range};
+  VkImageAspectFlags& aspects = view.subresourceRange.aspectMask;
+  const VkImageAspectFlags all = formatInfo(part.image->description.format).aspects();
+  aspects = (aspects & all) == all ? 0 : aspects & all;
+  return view;
 }
 
 }  // namespace refrast::capture

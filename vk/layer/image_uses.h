@@ -29,6 +29,8 @@ class ImageUses {
 
   // Fills in contents and uploads, and returns the device's results by Id.
   std::vector<ImageData> finish();
+  // Where the scene has what a command in `pass` wrote behind its back.
+  std::optional<ImageView> viewOf(const Reach::ImagePart& part, size_t pass) const;
 
  private:
   enum class Fate : uint8_t { untouched, overwritten, undefined, needed };
@@ -43,10 +45,13 @@ class ImageUses {
     Id id = noId;
     std::vector<Fate> fates;  // Of each subresource's contents from before the frame.
     std::vector<Seen> seen;
+    size_t firstPass = 0;  // The empty one before the first batch that uses it.
     bool isNew = true, inBatch = false, writtenInBatch = false;
     bool inputPending = false, resultPending = false, abandoned = false;
   };
 
+  void markDiscarded(const ImagePtr& image, const std::set<size_t>& subresources);
+  void markUnread(const Entry& entry);
   void setContents(const Entry& entry, ImageData data);
   void addHostWrite(const Entry& entry, const ImageData& data, size_t pass);
 

@@ -6,8 +6,8 @@
 #include <algorithm>
 #include <shared_mutex>
 
-#include "refrast/state/chain.h"
 #include "vk/common/physical_device.h"
+#include "vk/front/other_commands.h"
 #include "vk/layer/frame_capture.h"
 #include "vk/layer/session.h"
 
@@ -50,7 +50,7 @@ Dispatchables& dispatchables() {
   static Dispatchables* const all = [] {
     auto* made = new Dispatchables;
     LayerHooks hooks(made->hooks);
-    for (auto add : {addUsageHooks, addQueueHooks, addOmissionHooks}) add(hooks);
+    for (auto add : {addUsageHooks, addQueueHooks}) add(hooks);
     return made;
   }();
   return *all;
@@ -105,6 +105,28 @@ VKAPI_ATTR void VKAPI_CALL destroyInstance(VkInstance instance,
   reinterpret_cast<PFN_vkDestroyInstance>(destroy)(instance, allocator);
 }
 
+// Other features only allow a command, a struct or a flag, which counts when it is used.
+std::set<std::string> robustFeaturesOf(const VkDeviceCreateInfo& info) {
+  std::set<std::string> names;
+  if (info.pEnabledFeatures && info.pEnabledFeatures->robustBufferAccess)
+    names.insert("robustBufferAccess");
+  for (auto* each = static_cast<const VkBaseInStructure*>(info.pNext); each; each = each->pNext) {
+    const void* features = each;
+    const registry::StructInfo* type = registry::findStruct(each->sType);
+    if (each->sType == VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_FEATURES_2) {
+      features = &reinterpret_cast<const VkPhysicalDeviceFeatures2*>(each)->features;
+      type = &registry::structInfo<VkPhysicalDeviceFeatures>();
+    }
+    for (const char* name :
+         {"robustBufferAccess", "robustBufferAccess2", "robustImageAccess", "robustImageAccess2"}) {
+      const registry::Member* member = type ? type->member(name) : nullptr;
+      if (member && static_cast<const VkBool32*>(features)[member->offset / sizeof(VkBool32)])
+        names.insert(name);
+    }
+  }
+  return names;
+}
+
 void describe(LayerDevice& device, const LayerInstance& instance, const VkDeviceCreateInfo& info) {
   PhysicalDeviceQueries queries = {
       device.nextOfInstance(REFRAST_CALL(vkGetPhysicalDeviceProperties)),
@@ -121,6 +143,15 @@ void describe(LayerDevice& device, const LayerInstance& instance, const VkDevice
     queries.getFeatures2 = device.nextOfInstance(REFRAST_CALL(vkGetPhysicalDeviceFeatures2KHR));
   }
   device.profile = queryProfile(queries, device.physicalDevice, instance.version);
+  device.features = robustFeaturesOf(info);
+  uint32_t queueCount = 0;
+  for (const auto& each : std::span(info.pQueueCreateInfos, info.queueCreateInfoCount))
+    queueCount += each.queueCount;
+  device.queues.setQueueCount(queueCount);
+  const auto* group = findChained<VkDeviceGroupDeviceCreateInfo>(
+      info.pNext, VK_STRUCTURE_TYPE_DEVICE_GROUP_DEVICE_CREATE_INFO);
+  if (group && group->physicalDeviceCount > 1)
+    device.blindSpots.insert("the several devices of a device group");
   device.hasViewUsage = hasVersion11 || enables(info, VK_KHR_MAINTENANCE_2_EXTENSION_NAME);
   device.nextOfInstance(REFRAST_CALL(vkGetPhysicalDeviceMemoryProperties))(
       device.physicalDevice, &device.memoryProperties);
@@ -182,15 +213,7 @@ VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL getDeviceProcAddr(VkDevice handle, cons
   const PFN_vkVoidFunction next = device.getNext(handle, text);
   if (!next) return nullptr;
   if (const PFN_vkVoidFunction hook = dispatchables().hooks.find(name)) return hook;
-  // Only an extension that the program has enabled gives a command with a vendor's suffix.
-  if (name.starts_with("vkCmd") && (name.ends_with("KHR") || name.ends_with("EXT")) &&
-      !registry::findCommand(name)) {
-    track(device, [&] {
-      device.blindSpots.insert("any use of " + std::string(name) +
-                               ", which is newer than this build of refrast");
-    });
-  }
-  return next;
+  return watchCommand(device, text, next);
 }
 
 VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL getInstanceProcAddr(VkInstance instance,

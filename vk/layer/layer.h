@@ -3,6 +3,7 @@
 
 #include "refrast/profile.h"
 #include "vk/front/hooks.h"
+#include "vk/layer/queue_order.h"
 
 namespace refrast::capture {
 
@@ -24,13 +25,12 @@ struct LayerDevice : TrackedDevice {
   VkResult(VKAPI_PTR* setLoaderData)(VkDevice, void*) = nullptr;
 
   DeviceProfile profile;
+  std::set<std::string> features;  // Those that are enabled, and change results by that alone.
   std::vector<VkQueueFamilyProperties> queueFamilies;
   bool hasViewUsage = false;
   std::map<VkImage, VkImageUsageFlags> programsUsage;  // Of the images to which the layer added.
 
-  std::map<VkQueue, uint32_t> queueFamilyOf;
-  std::map<VkSemaphore, uint64_t> timelines;  // The highest signal so far, pending ones too.
-
+  QueueOrder queues{*this};
   std::unique_ptr<FrameCapture> capture;
 };
 
@@ -38,7 +38,5 @@ using LayerHooks = HooksOn<LayerDevice>;
 
 void addUsageHooks(LayerHooks& hooks);
 void addQueueHooks(LayerHooks& hooks);
-// For every command that acts and has no hook yet.
-void addOmissionHooks(LayerHooks& hooks);
 
 }  // namespace refrast::capture

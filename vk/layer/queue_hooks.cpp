@@ -1,9 +1,8 @@
 // Submissions and presents. In the captured frame, each batch gets one command buffer of the
-// layer's before its own and one after them. So the copies are ordered by the program's own
-// semaphores, and the layer never waits where the program does not.
+// layer's before its own and one after them, so the program's own semaphores order the copies. A
+// copy may change an image's layout for a while, so in that frame the queues take turns.
 #include <deque>
 
-#include "refrast/state/chain.h"
 #include "vk/layer/frame_capture.h"
 #include "vk/layer/session.h"
 
@@ -12,8 +11,13 @@ namespace {
 
 Batch batchOf(const VkSubmitInfo& info) {
   Batch batch = {copyOf(info.pCommandBuffers, info.commandBufferCount)};
-  batch.takesMoreCommands =
-      !findChained<VkDeviceGroupSubmitInfo>(info.pNext, VK_STRUCTURE_TYPE_DEVICE_GROUP_SUBMIT_INFO);
+  const auto* secrecy =
+      findChained<VkProtectedSubmitInfo>(info.pNext, VK_STRUCTURE_TYPE_PROTECTED_SUBMIT_INFO);
+  batch.problem = secrecy && secrecy->protectedSubmit
+                      ? "protected memory"
+                      : unknownIn(info, {VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO,
+                                         VK_STRUCTURE_TYPE_PROTECTED_SUBMIT_INFO, frameBoundaryType,
+                                         latencySubmissionType});
   const auto* values = findChained<VkTimelineSemaphoreSubmitInfo>(
       info.pNext, VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO);
   if (!values) return batch;
@@ -29,9 +33,10 @@ Batch batchOf(const VkSubmitInfo& info) {
 }
 
 Batch batchOf(const VkSubmitInfo2& info) {
-  Batch batch;
+  Batch batch = {.problem = unknownIn(info, {frameBoundaryType, latencySubmissionType})};
   for (const auto& each : std::span(info.pCommandBufferInfos, info.commandBufferInfoCount)) {
     batch.commands.push_back(each.commandBuffer);
+    if (batch.problem.empty()) batch.problem = unknownIn(each);
   }
   for (const auto& each : std::span(info.pWaitSemaphoreInfos, info.waitSemaphoreInfoCount)) {
     batch.waits.push_back({each.semaphore, each.value});
@@ -61,11 +66,6 @@ struct CommandLists {
   }
 };
 
-void signal(LayerDevice& device, const TimelinePoint& point) {
-  const auto found = device.timelines.find(point.semaphore);
-  if (found != device.timelines.end()) found->second = std::max(found->second, point.value);
-}
-
 template <class Info, class Next>
 VkResult submit(LayerDevice& device, Next next, VkQueue queue, std::span<const Info> infos,
                 VkFence fence) {
@@ -76,19 +76,30 @@ VkResult submit(LayerDevice& device, Next next, VkQueue queue, std::span<const I
     const bool hasWork = std::any_of(batches.begin(), batches.end(),
                                      [](const Batch& each) { return !each.commands.empty(); });
     FrameCapture* capture = session().beginSubmit(device, hasWork);
-    const uint32_t family = device.queueFamilyOf.at(queue);
+    QueueOrder& queues = device.queues;
+    const bool held = queues.wouldBeHeld(queue, batches);
+    // Even after the frame, its copies may still be running. A held batch runs at any later time.
+    const bool overlaps =
+        device.capture && hasWork && queues.hasManyQueues() && (!queues.awaitOthers(queue) || held);
     std::vector<Info> changed(infos.begin(), infos.end());
     CommandLists lists;
     for (size_t i = 0; i < batches.size(); ++i) {
-      if (capture) {
-        lists.replace(changed[i], capture->addBatch(batches[i], family));
+      const Batch& batch = batches[i];
+      if (!capture || batch.commands.empty()) {
+        queues.add(queue, batch);
+      } else if (overlaps || !batch.problem.empty()) {
+        capture->omitBatch(overlaps ? "it may run at the same time as another queue's work"
+                                    : "it has " + batch.problem,
+                           overlaps);
+        queues.add(queue, batch);
       } else {
-        applyLayoutChanges(device, batches[i], family);
+        lists.replace(changed[i], capture->addBatch(queue, batch, held));
       }
-      for (const TimelinePoint& point : batches[i].signals) signal(device, point);
     }
-    if (!capture) return;
+    if (!capture && !queues.hasManyQueues()) return;
     result = next(queue, countOf(changed), changed.data(), fence);
+    queues.submitted(queue);
+    if (!capture) return;
     capture->submitted(queue, *result);
     session().endSubmit(device);
   });
@@ -100,10 +111,10 @@ VkResult submit(LayerDevice& device, Next next, VkQueue queue, std::span<const I
 void addQueueHooks(LayerHooks& hooks) {
   hooks.after(REFRAST_CALL(vkGetDeviceQueue),
               [](LayerDevice& device, uint32_t family, uint32_t, VkQueue* queue) {
-                device.queueFamilyOf[*queue] = family;
+                device.queues.addQueue(*queue, family);
               });
   hooks.after(REFRAST_CALL(vkGetDeviceQueue2), [](LayerDevice& device, auto* info, VkQueue* queue) {
-    device.queueFamilyOf[*queue] = info->queueFamilyIndex;
+    if (*queue) device.queues.addQueue(*queue, info->queueFamilyIndex);
   });
   const auto submits = [](LayerDevice& device, auto next, VkQueue queue, uint32_t count,
                           auto* infos, VkFence fence) {
@@ -118,16 +129,21 @@ void addQueueHooks(LayerHooks& hooks) {
               [](LayerDevice& device, auto* info, auto*, VkSemaphore* handle) {
                 const auto* type = findChained<VkSemaphoreTypeCreateInfo>(
                     info->pNext, VK_STRUCTURE_TYPE_SEMAPHORE_TYPE_CREATE_INFO);
-                device.timelines.erase(*handle);
                 if (type && type->semaphoreType == VK_SEMAPHORE_TYPE_TIMELINE)
-                  device.timelines[*handle] = type->initialValue;
+                  device.queues.addTimeline(*handle, type->initialValue);
               });
-  hooks.after(REFRAST_CALL(vkSignalSemaphore), [](LayerDevice& device, auto* info) {
-    signal(device, {info->semaphore, info->value});
+  hooks.before(
+      REFRAST_CALL(vkDestroySemaphore),
+      [](LayerDevice& device, VkSemaphore handle, auto*) { device.queues.removeTimeline(handle); });
+  hooks.before(REFRAST_CALL(vkSignalSemaphore), [](LayerDevice& device, auto* info) {
+    device.queues.signal({info->semaphore, info->value});
   });
 
   // A frame that was still waiting for the program when it ended may be done by now.
-  const auto waited = [](LayerDevice& device, auto...) { session().deliverIfReady(device); };
+  const auto waited = [](LayerDevice& device, auto...) {
+    device.queues.poll();
+    session().deliverIfReady(device);
+  };
   hooks.after(REFRAST_CALL(vkWaitForFences), waited);
   hooks.after(REFRAST_CALL(vkWaitSemaphores), waited);
   hooks.after(REFRAST_CALL(vkQueueWaitIdle), waited);

@@ -16,7 +16,11 @@ struct Relocator {
     buffer = places[buffer].buffer;
   }
 
-  void operator()(cmd::BindVertexBuffers& c) const { move(c.buffers[0], c.offsets[0]); }
+  void operator()(cmd::BindVertexBuffers& c) const {
+    // A size needs Vulkan 1.3, so it stays only where it ends before the buffer does.
+    if (!c.sizes.empty() && c.sizes[0] >= places[c.buffers[0]].size) c.sizes.clear();
+    move(c.buffers[0], c.offsets[0]);
+  }
   void operator()(cmd::BindIndexBuffer& c) const { move(c.buffer, c.offset); }
   void operator()(cmd::BindDescriptor& c) const {
     move(c.buffer, c.offset);

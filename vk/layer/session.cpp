@@ -59,6 +59,7 @@ FrameCapture* Session::beginSubmit(LayerDevice& device, bool hasWork) {
       frame_ ? progress_.presents + 1 == frame_ : hasWork && progress_.submits == submit_;
   if (!wanted) return nullptr;
   if (!device.capture) device.capture = std::make_unique<FrameCapture>(device);
+  if (hasWork && !device.capture->hasWork()) ++workingDevices_;
   return device.capture.get();
 }
 
@@ -75,6 +76,7 @@ void Session::present(LayerDevice& device) {
 
 void Session::end(LayerDevice& device) {
   if (!claim(folder_ + claimFile)) {
+    device.queues.awaitOthers(VK_NULL_HANDLE);  // From now on, the queues no longer take turns.
     tracking = false;
     return;
   }
@@ -88,7 +90,7 @@ void Session::deliverIfReady(LayerDevice& device, double seconds) {
   if (endedOn_ != &device || !device.capture) return;
   try {
     if (!device.capture->wait(seconds)) return;
-    deliver(device.capture->finish());
+    deliver(device.capture->finish(workingDevices_ > (device.capture->hasWork() ? 1 : 0)));
   } catch (const std::exception& error) {
     deliver({.failure = error.what()});
   }

@@ -32,6 +32,7 @@ class Session {
   uint64_t frame_ = 0, submit_ = 0;  // The one to capture; the other is 0.
   Progress progress_;
   int progressFile_ = -1;
+  size_t workingDevices_ = 0;  // Those that were given work in the frame.
   const LayerDevice* endedOn_ = nullptr;
 };
 

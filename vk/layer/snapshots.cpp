@@ -1,6 +1,7 @@
 #include "vk/layer/snapshots.h"
 
 #include <algorithm>
+#include <cstring>
 
 #include "refrast/format/format.h"
 #include "vk/common/image_copies.h"
@@ -12,6 +13,34 @@ namespace {
 constexpr VkImageLayout sourceLayout = VK_IMAGE_LAYOUT_TRANSFER_SRC_OPTIMAL;
 constexpr VkAccessFlags anyAccess = VK_ACCESS_MEMORY_READ_BIT | VK_ACCESS_MEMORY_WRITE_BIT;
 
+// The layout in which a subresource is copied.
+VkImageLayout copyLayout(VkImageLayout layout) {
+  const bool stays = layout == VK_IMAGE_LAYOUT_GENERAL ||
+                     layout == VK_IMAGE_LAYOUT_SHARED_PRESENT_KHR ||
+                     layout == VK_IMAGE_LAYOUT_UNDEFINED;
+  return stays ? layout : sourceLayout;
+}
+
+// A level is one region, unless its layers differ in their layouts.
+std::vector<std::pair<VkImageLayout, VkBufferImageCopy>> layoutRegions(const TrackedImage& image) {
+  std::vector<std::pair<VkImageLayout, VkBufferImageCopy>> regions;
+  for (const LevelCopy& level : imageCopies(image.description).levels) {
+    const VkImageSubresourceLayers& all = level.region.imageSubresource;
+    const size_t first = image.subresources({all.aspectMask, all.mipLevel, 1, 0, 1})[0];
+    for (uint32_t layer = 0; layer < all.layerCount; ++layer) {
+      const VkImageLayout layout = copyLayout(image.layouts[first + layer]);
+      if (layer == 0 || layout != regions.back().first) {
+        VkBufferImageCopy& region = regions.emplace_back(layout, level.region).second;
+        region.bufferOffset += level.size / all.layerCount * layer;
+        region.imageSubresource = {all.aspectMask, all.mipLevel, layer, 0};
+      }
+      ++regions.back().second.imageSubresource.layerCount;
+    }
+  }
+  std::erase_if(regions, [](const auto& each) { return each.first == VK_IMAGE_LAYOUT_UNDEFINED; });
+  return regions;
+}
+
 }  // namespace
 
 bool Snapshots::canCopy(const TrackedImage& image) const {
@@ -20,12 +49,17 @@ bool Snapshots::canCopy(const TrackedImage& image) const {
   };
   const bool onGraphicsQueue =
       device_.queueFamilies.at(queueFamily_).queueFlags & VK_QUEUE_GRAPHICS_BIT;
-  // Nothing leads back to PREINITIALIZED, and leaving UNDEFINED may write over an alias.
-  return (image.usage & image.stencilUsage & VK_IMAGE_USAGE_TRANSFER_SRC_BIT) &&
-         image.description.samples == VK_SAMPLE_COUNT_1_BIT && !image.released &&
-         !has(VK_IMAGE_LAYOUT_PREINITIALIZED) &&
-         !(has(VK_IMAGE_LAYOUT_UNDEFINED) && !image.aliases().empty()) &&
-         (onGraphicsQueue || formatInfo(image.description.format).isColor());
+  const bool isColor = formatInfo(image.description.format).isColor();
+  // Nothing leads back to PREINITIALIZED.
+  if (!(image.usage & image.stencilUsage & VK_IMAGE_USAGE_TRANSFER_SRC_BIT) ||
+      image.description.samples != VK_SAMPLE_COUNT_1_BIT || image.released ||
+      has(VK_IMAGE_LAYOUT_PREINITIALIZED) || has(unknownLayout) || !(onGraphicsQueue || isColor) ||
+      (held_ && image.usage & VK_IMAGE_USAGE_HOST_TRANSFER_BIT)) {
+    return false;
+  }
+  return (onGraphicsQueue && isColor) ||
+         std::ranges::all_of(layoutRegions(image),
+                             [](const auto& each) { return each.second.bufferOffset % 4 == 0; });
 }
 
 Snapshot Snapshots::reserve(VkDeviceSize size) {
@@ -37,7 +71,7 @@ Snapshot Snapshots::reserve(VkDeviceSize size) {
 
 void Snapshots::addTransitions(const TrackedImage& image) {
   const auto transition = [&](const VkImageSubresourceRange& range, VkImageLayout layout) {
-    if (layout == sourceLayout) return;
+    if (layout == copyLayout(layout)) return;
     VkImageMemoryBarrier barrier = {VK_STRUCTURE_TYPE_IMAGE_MEMORY_BARRIER,
                                     nullptr,
                                     VK_ACCESS_MEMORY_WRITE_BIT,
@@ -50,7 +84,7 @@ void Snapshots::addTransitions(const TrackedImage& image) {
                                     range};
     toSource_.push_back(barrier);
     std::swap(barrier.oldLayout, barrier.newLayout);
-    if (layout != VK_IMAGE_LAYOUT_UNDEFINED) back_.push_back(barrier);
+    back_.push_back(barrier);
   };
   const VkImageAspectFlags aspects = formatInfo(image.description.format).aspects();
   for (uint32_t level = 0; level < image.description.mipLevels; ++level) {
@@ -69,11 +103,10 @@ void Snapshots::addTransitions(const TrackedImage& image) {
 }
 
 Snapshot Snapshots::add(const TrackedImage& image) {
-  ImageCopies copies = imageCopies(image.description);
-  const Snapshot snapshot = reserve(copies.bufferSize);
-  for (LevelCopy& level : copies.levels) {
-    level.region.bufferOffset += snapshot.offset;
-    imageCopies_.push_back({image.handle, level.region});
+  const Snapshot snapshot = reserve(imageCopies(image.description).bufferSize);
+  for (auto& [layout, region] : layoutRegions(image)) {
+    region.bufferOffset += snapshot.offset;
+    imageCopies_.push_back({image.handle, layout, region});
   }
   addTransitions(image);
   return snapshot;
@@ -108,6 +141,7 @@ VkBuffer Snapshots::makeTarget() {
   void* address = nullptr;
   check(device_.next(REFRAST_CALL(vkMapMemory))(device, memory, 0, VK_WHOLE_SIZE, 0, &address),
         "mapping memory");
+  std::memset(address, 0, size_);
   mapped_ = static_cast<const uint8_t*>(address);
   return buffer;
 }
@@ -146,7 +180,7 @@ VkCommandBuffer Snapshots::record() {
   barrier(toSource_);
   const auto copyImage = device_.next(REFRAST_CALL(vkCmdCopyImageToBuffer));
   for (const ImageCopy& each : imageCopies_)
-    copyImage(commands, each.image, sourceLayout, target, 1, &each.region);
+    copyImage(commands, each.image, each.layout, target, 1, &each.region);
   const auto copyBuffer = device_.next(REFRAST_CALL(vkCmdCopyBuffer));
   for (const BufferCopy& each : bufferCopies_)
     copyBuffer(commands, each.buffer, target, 1, &each.region);

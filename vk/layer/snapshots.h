@@ -20,12 +20,13 @@ struct Snapshot {
 
 class Snapshots {
  public:
-  Snapshots(LayerDevice& device, uint32_t queueFamily)
-      : device_(device), queueFamily_(queueFamily) {}
+  // While a batch is held, the host may move some images to other layouts.
+  Snapshots(LayerDevice& device, uint32_t queueFamily, bool held)
+      : device_(device), queueFamily_(queueFamily), held_(held) {}
 
   // Whether the image, in its present layouts, can be copied and left as it was.
   bool canCopy(const TrackedImage& image) const;
-  // The bytes are laid out as imageCopies says.
+  // The bytes are laid out as imageCopies says. A subresource with no layout yet gives zeros.
   Snapshot add(const TrackedImage& image);
   Snapshot add(const TrackedBuffer& buffer, VkDeviceSize offset, VkDeviceSize size);
 
@@ -36,6 +37,7 @@ class Snapshots {
  private:
   struct ImageCopy {
     VkImage image;
+    VkImageLayout layout;
     VkBufferImageCopy region;
   };
   struct BufferCopy {
@@ -50,6 +52,7 @@ class Snapshots {
 
   LayerDevice& device_;
   uint32_t queueFamily_;
+  bool held_;
   VkDeviceSize size_ = 0;
   std::vector<ImageCopy> imageCopies_;
   std::vector<BufferCopy> bufferCopies_;

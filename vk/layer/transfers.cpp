@@ -12,24 +12,21 @@ VkExtent3D extentBetween(const VkOffset3D (&corners)[2]) {
           static_cast<uint32_t>(std::abs(corners[1].z - corners[0].z))};
 }
 
-VkImageSubresourceRange rangeOf(const VkImageSubresourceLayers& layers) {
-  return {layers.aspectMask, layers.mipLevel, 1, layers.baseArrayLayer, layers.layerCount};
+// A scene's regions have no VK_REMAINING_ARRAY_LAYERS.
+VkImageSubresourceLayers withLayerCount(const TrackedImage& image,
+                                        VkImageSubresourceLayers layers) {
+  if (layers.layerCount == VK_REMAINING_ARRAY_LAYERS)
+    layers.layerCount = image.description.arrayLayers - layers.baseArrayLayer;
+  return layers;
 }
 
-// Vulkan spec, copies-buffers-images-addressing: one past the last byte of the region.
-VkDeviceSize bufferBytes(const ImagePtr& image, const VkBufferImageCopy& region) {
-  requireUsable(image.get(), "image");
-  const FormatInfo& format =
-      aspectInfo(image->description.format, region.imageSubresource.aspectMask);
-  const auto blocks = [&](VkDeviceSize texels) {
-    return (texels + format.blockSize() - 1) / format.blockSize();
-  };
-  const VkExtent3D& extent = region.imageExtent;
-  const VkDeviceSize row = blocks(std::max(region.bufferRowLength, extent.width));
-  const VkDeviceSize rows = blocks(std::max(region.bufferImageHeight, extent.height));
-  const VkDeviceSize slices = VkDeviceSize{extent.depth} * region.imageSubresource.layerCount;
-  return (((slices - 1) * rows + blocks(extent.height) - 1) * row + blocks(extent.width)) *
-         format.texelBytes;
+template <class Region>
+Region withLayerCounts(const ImagePtr& source, const ImagePtr& target, Region region) {
+  requireUsable(source.get(), "image");
+  requireUsable(target.get(), "image");
+  region.srcSubresource = withLayerCount(*source, region.srcSubresource);
+  region.dstSubresource = withLayerCount(*target, region.dstSubresource);
+  return region;
 }
 
 struct TransferWriter {
@@ -41,7 +38,6 @@ struct TransferWriter {
   }
 
   Id write(const ImagePtr& image, const VkImageSubresourceLayers& layers, VkExtent3D extent) const {
-    requireUsable(image.get(), "image");
     const VkExtent3D level = levelExtent(image->description, layers.mipLevel);
     const bool whole =
         extent.width == level.width && extent.height == level.height && extent.depth == level.depth;
@@ -49,17 +45,18 @@ struct TransferWriter {
   }
 
   Id read(const BoundBuffer& range) const { return buffers.use(range, Access::read, "source"); }
-  Id write(const BoundBuffer& range) const { return buffers.use(range, Access::write, "target"); }
+  Id write(const BoundBuffer& range) const {
+    return buffers.use(range, Access::overwrite, "target");
+  }
 
   Command operator()(const op::CopyBuffer& c) const {
     return cmd::CopyBuffer{read(c.source), write(c.target), {{0, 0, c.source.size}}};
   }
 
   Command operator()(const op::CopyImage& c) const {
-    const VkImageCopy& r = c.region;
+    const VkImageCopy r = withLayerCounts(c.source, c.target, c.region);
     const Id source = read(c.source, r.srcSubresource);
     // Between compressed and plain formats, the extent counts the source's texels.
-    requireUsable(c.target.get(), "image");
     const bool alike = formatInfo(c.source->description.format).isCompressed() ==
                        formatInfo(c.target->description.format).isCompressed();
     const Id target = write(c.target, r.dstSubresource, alike ? r.extent : VkExtent3D{});
@@ -69,16 +66,18 @@ struct TransferWriter {
   }
 
   Command operator()(const op::BlitImage& c) const {
-    return cmd::BlitImage{
-        read(c.source, c.region.srcSubresource),
-        write(c.target, c.region.dstSubresource, extentBetween(c.region.dstOffsets)),
-        {c.region},
-        c.filter};
+    const VkImageBlit r = withLayerCounts(c.source, c.target, c.region);
+    return cmd::BlitImage{read(c.source, r.srcSubresource),
+                          write(c.target, r.dstSubresource, extentBetween(r.dstOffsets)),
+                          {r},
+                          c.filter};
   }
 
   Command operator()(const op::CopyBufferAndImage& c) const {
+    requireUsable(c.image.get(), "image");
     VkBufferImageCopy region = c.region;
-    const BoundBuffer bytes = {c.buffer, region.bufferOffset, bufferBytes(c.image, region)};
+    region.imageSubresource = withLayerCount(*c.image, region.imageSubresource);
+    const BoundBuffer bytes = {c.buffer, region.bufferOffset, bufferBytes(*c.image, region)};
     region.bufferOffset = 0;
     if (c.toImage) {
       return cmd::CopyBufferToImage{
@@ -101,6 +100,26 @@ struct TransferWriter {
 };
 
 }  // namespace
+
+VkImageSubresourceRange rangeOf(const VkImageSubresourceLayers& layers) {
+  return {layers.aspectMask, layers.mipLevel, 1, layers.baseArrayLayer, layers.layerCount};
+}
+
+// Vulkan spec, copies-buffers-images-addressing: one past the last byte of the region.
+VkDeviceSize bufferBytes(const TrackedImage& image, const VkBufferImageCopy& region) {
+  const FormatInfo& format =
+      aspectInfo(image.description.format, region.imageSubresource.aspectMask);
+  const auto blocks = [&](VkDeviceSize texels) {
+    return (texels + format.blockSize() - 1) / format.blockSize();
+  };
+  const VkExtent3D& extent = region.imageExtent;
+  const VkDeviceSize row = blocks(std::max(region.bufferRowLength, extent.width));
+  const VkDeviceSize rows = blocks(std::max(region.bufferImageHeight, extent.height));
+  const VkDeviceSize slices =
+      VkDeviceSize{extent.depth} * withLayerCount(image, region.imageSubresource).layerCount;
+  return (((slices - 1) * rows + blocks(extent.height) - 1) * row + blocks(extent.width)) *
+         format.texelBytes;
+}
 
 Command sceneCommand(const Transfer& transfer, ImageUses& images, BufferUses& buffers) {
   return std::visit(TransferWriter{images, buffers}, transfer);

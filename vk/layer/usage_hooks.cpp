@@ -1,6 +1,5 @@
 // Buffers and images are made with TRANSFER_SRC on top of the program's usage, so that the layer
 // can copy them.
-#include "refrast/state/chain.h"
 #include "vk/common/handles.h"
 #include "vk/common/physical_device.h"
 #include "vk/layer/layer.h"
@@ -8,10 +7,20 @@
 namespace refrast::capture {
 namespace {
 
-VkBufferCreateInfo madeCopyable(const LayerDevice&, VkBufferCreateInfo info) {
-  info.usage |= VK_BUFFER_USAGE_TRANSFER_SRC_BIT;
-  return info;
-}
+// A chained usage replaces the plain one. Where the chain cannot be copied that far, the buffer has
+// a problem anyway.
+struct CopyableBuffer {
+  explicit CopyableBuffer(const VkBufferCreateInfo& given) : chain(given.pNext), info(given) {
+    info.pNext = chain.head();
+    info.usage |= VK_BUFFER_USAGE_TRANSFER_SRC_BIT;
+    if (void* wider = chain.find(VK_STRUCTURE_TYPE_BUFFER_USAGE_FLAGS_2_CREATE_INFO)) {
+      static_cast<VkBufferUsageFlags2CreateInfo*>(wider)->usage |= VK_BUFFER_USAGE_TRANSFER_SRC_BIT;
+    }
+  }
+
+  ChainCopy chain;
+  VkBufferCreateInfo info;
+};
 
 VkImageCreateInfo madeCopyable(const LayerDevice& device, VkImageCreateInfo info) {
   const VkImageUsageFlags usage = info.usage | VK_IMAGE_USAGE_TRANSFER_SRC_BIT;
@@ -52,10 +61,8 @@ VkResult createView(LayerDevice& device, PFN_vkCreateImageView next, VkImageView
     const auto found = device.programsUsage.find(info.image);
     if (found != device.programsUsage.end()) usage.usage = found->second;
   }
-  if (device.hasViewUsage && usage.usage != 0 &&
-      !findChained<VkImageViewUsageCreateInfo>(info.pNext, usage.sType)) {
-    chain(info, usage);
-  }
+  // Any chained struct may give a usage of its own.
+  if (device.hasViewUsage && usage.usage != 0 && !info.pNext) chain(info, usage);
   return next(device.handle, &info, allocator, handle);
 }
 
@@ -80,9 +87,9 @@ VkResult createSwapchain(LayerDevice& device, PFN_vkCreateSwapchainKHR next,
 
 void addUsageHooks(LayerHooks& hooks) {
   hooks.around(REFRAST_CALL(vkCreateBuffer),
-               [](LayerDevice& device, auto next, VkDevice parent, auto* info, auto... rest) {
-                 const VkBufferCreateInfo changed = madeCopyable(device, *info);
-                 return next(parent, &changed, rest...);
+               [](LayerDevice&, auto next, VkDevice parent, auto* info, auto... rest) {
+                 const CopyableBuffer changed(*info);
+                 return next(parent, &changed.info, rest...);
                });
   hooks.around(REFRAST_CALL(vkCreateImage),
                [](LayerDevice& device, auto next, VkDevice, auto* info, auto... rest) {
@@ -105,7 +112,14 @@ void addUsageHooks(LayerHooks& hooks) {
     changed.pCreateInfo = &info;
     next(parent, &changed, result);
   };
-  hooks.around(REFRAST_CALL(vkGetDeviceBufferMemoryRequirements), withLayersUsage);
+  hooks.around(REFRAST_CALL(vkGetDeviceImageSubresourceLayout), withLayersUsage);
+  hooks.around(REFRAST_CALL(vkGetDeviceBufferMemoryRequirements),
+               [](LayerDevice&, auto next, VkDevice parent, auto* query, auto* result) {
+                 auto changed = *query;
+                 const CopyableBuffer buffer(*query->pCreateInfo);
+                 changed.pCreateInfo = &buffer.info;
+                 next(parent, &changed, result);
+               });
   hooks.around(REFRAST_CALL(vkGetDeviceImageMemoryRequirements), withLayersUsage);
 }
 

@@ -1,22 +1,13 @@
 // Runs `refrast capture` on real programs, as a user would.
-#include <gmock/gmock.h>
-#include <sys/wait.h>
-
-#include <cstdlib>
-#include <set>
-
-#include "compare/files/input.h"
-#include "compare/scene_file.h"
 #include "refrast/render.h"
+#include "tests/compare/capture/capture_fixture.h"
 #include "tests/support/images.h"
-#include "tests/support/paths.h"
 
 namespace refrast {
 namespace {
 
 using testing::AllOf;
 using testing::HasSubstr;
-using testing::IsEmpty;
 using testing::Not;
 
 const std::string zink =
@@ -24,42 +15,6 @@ const std::string zink =
 const std::string validating =
     "VK_INSTANCE_LAYERS=VK_LAYER_KHRONOS_validation "
     "VK_LAYER_ENABLES=VK_VALIDATION_FEATURE_ENABLE_SYNCHRONIZATION_VALIDATION_EXT ";
-
-class Capture : public testing::Test {
- protected:
-  // Runs a shell command in the scratch folder, with the tool on its path. Returns its exit status.
-  int shell(const std::string& command) {
-    const int status = std::system(("cd '" + folder_ + "' && PATH='" + test::binaryPath("bin") +
-                                    "':$PATH && (" + command + ") >output.txt 2>&1")
-                                       .c_str());
-    output_ = readText(folder_ + "/output.txt");
-    return WEXITSTATUS(status);
-  }
-
-  // On a display of its own, with lavapipe as the only driver.
-  int onDisplay(const std::string& variables, const std::string& command) {
-    return shell("VK_ICD_FILENAMES=${VK_ICD_FILENAMES%%:*} " + variables +
-                 test::sourcePath("scripts/with-display") + " timeout 200 " + command);
-  }
-
-  SceneFile captured() const { return readSceneFile(folder_ + "/out/frame.toml"); }
-
-  void expectWholeAndAllowed() {
-    EXPECT_THAT(captured().omissions, IsEmpty());
-    EXPECT_EQ(shell("refrast compare out/frame.toml --against out --profile out/profile.json"), 0)
-        << output_;
-  }
-
-  std::set<std::string> validationMessages() const {
-    std::set<std::string> names;
-    for (size_t at = 0; (at = output_.find("Validation ", at)) != std::string::npos; ++at) {
-      names.insert(output_.substr(at, output_.find(']', at) - at));
-    }
-    return names;
-  }
-
-  std::string folder_ = test::scratchFolder(), output_;
-};
 
 struct Program {
   std::string name, variables, command;
@@ -134,7 +89,7 @@ TEST_F(Capture, NamesWhatASceneCannotExpress) {
   ASSERT_EQ(shell("refrast capture --submit 2 -o out -- tricky_program conditional"), 0) << output_;
   EXPECT_THAT(output_, AllOf(HasSubstr("PART of"),
                              HasSubstr("left out: vkCmdBeginConditionalRenderingEXT")));
-  shell("refrast compare out/frame.toml --against out");
+  EXPECT_EQ(judge(), 0) << output_;
   EXPECT_THAT(output_, HasSubstr("not the whole frame"));
 }
 
@@ -142,9 +97,11 @@ TEST_F(Capture, NamesWhatASceneCannotExpress) {
 TEST_F(Capture, GivesBackAScenesSubpassesAndPipelinesHoweverTheyAreBuilt) {
   const std::string scene = test::sourcePath("tests/vk/scenes/subpasses.toml");
   for (const std::string build : {"monolithic", "library", "dynamic"}) {
-    ASSERT_EQ(shell("refrast capture --submit 2 --keep-running -o out -- refrast compare '" +
-                    scene + "' --device llvmpipe --validate --build " + build),
-              0)
+    std::string program = "refrast compare '" + scene + "' --device llvmpipe --build " + build;
+    // Validation layer 1.4.309 checks a dynamic sample count against other subpasses' attachments,
+    // and so refuses the program by itself.
+    if (build != "dynamic" || shell(program + " --validate") == 0) program += " --validate";
+    ASSERT_EQ(shell("refrast capture --submit 2 --keep-running -o out -- " + program), 0)
         << output_;
     EXPECT_THAT(output_, Not(HasSubstr("validation layer")));
     const SceneFile file = captured();
