@@ -132,6 +132,8 @@ inline constexpr Bound averageResolve =
     byAssumption("Average resolve", 0.5, "steps before conversion; sRGB decoded or not",
                  "renderpass-resolve-operations", "vktRenderPassMultisampleResolveTests: 1.5 steps",
                  {"4 steps", 8});
+inline constexpr Bound resolveCommand = fromSpec(
+    "vkCmdResolveImage", 0, "any mix of the samples; of integers, any one", "copies-resolve");
 
 inline constexpr std::array shaderBounds = {
     &floatRounding,    &reordering,     &denormals,         &halfRounding,
@@ -142,6 +144,6 @@ inline constexpr std::array shaderBounds = {
     &srgbDecoding,     &sharedExponent, &blockDecoding,     &scaleFactor,
     &cubeDerivatives,  &lodPrecision,   &texelCoordinate,   &filtering,
     &finestFiltering,  &anisotropy,     &anisotropicKernel, &depthCompare,
-    &averageResolve};
+    &averageResolve,   &resolveCommand};
 
 }  // namespace refrast::bounds

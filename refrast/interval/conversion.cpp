@@ -7,8 +7,8 @@
 namespace refrast {
 namespace {
 
-// In codes: it keeps a quotient of doubles from leaving the code that it came from.
-constexpr double codeSlack = 1e-7;
+// Relative: it keeps a quotient of doubles from leaving the code that it came from.
+constexpr double codeSlack = 1e-13;
 constexpr double largestSharedExponentValue = 65408;
 
 bool isSigned(NumericKind kind) {
@@ -27,7 +27,8 @@ Interval codeLimits(const Component& component) {
 
 // The rounding instructions are not in the baseline of every CPU, and this is a hot path.
 CodeRange neighbours(Interval codes) {
-  const double low = codes.lo + codeSlack, high = codes.hi - codeSlack;
+  const double low = codes.lo + std::abs(codes.lo) * codeSlack,
+               high = codes.hi - std::abs(codes.hi) * codeSlack;
   const auto first = static_cast<int64_t>(low), last = static_cast<int64_t>(high);
   return {first - (static_cast<double>(first) > low), last + (static_cast<double>(last) < high)};
 }

@@ -151,10 +151,10 @@ class Transfers {
       for (place.sample = 0; place.sample < image.samples; ++place.sample)
         samples.push_back(source.texel(place));
       const FormatInfo& format = formatInfo(image.format);
-      if (!format.isInteger())
-        return resolveSamples(format, VK_RESOLVE_MODE_AVERAGE_BIT, samples, under);
-      // Vulkan spec, copies-resolve: of an integer format, any one sample.
-      TexelSet any = samples[0];
+      // bounds::resolveCommand. The average is there for the error of working out a mix.
+      TexelSet any = format.isInteger()
+                         ? samples[0]
+                         : resolveSamples(format, VK_RESOLVE_MODE_AVERAGE_BIT, samples, under);
       for (const TexelSet& sample : samples) any = hullTexels(format, any, sample);
       return any;
     });

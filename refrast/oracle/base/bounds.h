@@ -29,7 +29,8 @@ inline constexpr Bound snapping =
              "vertexpostproc-viewport");
 inline constexpr Bound exactValues =
     byAssumption("Exact positions and depths", 0,
-                 "With w = 1, a position on the subpixel grid and a constant depth stay exact",
+                 "With w = 1, a position on the subpixel grid and a constant depth stay exact, if "
+                 "no step gives over 17 bits",
                  "vertexpostproc-viewport", "No step has anything to round",
                  {"They have the error of any other"});
 inline constexpr Bound tessCoord =
@@ -112,6 +113,11 @@ inline constexpr Bound interpolationPosition = fromSpec(
     "Position of interpolation", 0,
     "The centre with one sample; else anywhere in the pixel, as Centroid and Sample narrow it",
     "shaders-interpolation-decorations");
+inline constexpr Bound samePosition =
+    byAssumption("Position of interpolation in a quad", 0,
+                 "With standardSampleLocations, the same in each pixel, but for Centroid",
+                 "shaders-interpolation-decorations", "Derivatives would be of no use otherwise",
+                 {"Another in each pixel"});
 inline constexpr Bound biasSlope =
     fromSpec("Depth bias slope", 0, "From the larger derivative to the length of the gradient",
              "primsrast-depthbias-computation");
@@ -136,6 +142,11 @@ inline constexpr Bound blending =
                  "Each operand, factor and product may round either way to the format's precision",
                  "framebuffer-blending", "The spec asks only for the destination's precision",
                  {"4 more codes, and a source alpha as coarse as the destination's"});
+inline constexpr Bound finerBlending =
+    byAssumption("Blending at a finer precision", 0.5,
+                 "Steps of a normalized format before conversion, and none if one operand passes "
+                 "through; a source may be cut to a 16-bit float",
+                 "framebuffer-blending", "Four roundings of 16-bit floats", {"As for blending"});
 inline constexpr Bound logicOpBits = byAssumption(
     "Logic ops on components of other than 8, 16 or 32 bits", 0,
     "They work on the format's own bits", "renderpass-precision",
@@ -172,12 +183,14 @@ inline constexpr std::array fixedFunctionBounds = {&arithmetic,
                                                    &interpolation,
                                                    &narrowInterpolation,
                                                    &interpolationPosition,
+                                                   &samePosition,
                                                    &biasSlope,
                                                    &biasUnit,
                                                    &alphaToCoverage,
                                                    &earlySampleMask,
                                                    &depthInPass,
                                                    &blending,
+                                                   &finerBlending,
                                                    &logicOpBits,
                                                    &undeclaredOutput};
 

@@ -29,10 +29,14 @@ struct FixedPoint {
 
   Interval operator()(Interval value) const {
     const auto below = [&](double x) {
-      return static_cast<double>(static_cast<int64_t>((x + 1) * steps + 1e-6)) - steps;
+      return static_cast<double>(static_cast<int64_t>((x + 1) * steps + 1e-9)) - steps;
     };
-    return {below(value.lo) * step, -below(-value.hi) * step};
+    const Interval codes = {below(value.lo), -below(-value.hi)};
+    // Nothing is 0 but 0 itself.
+    return {(codes.lo == 0 && value.lo < 0 ? -1 : codes.lo) / steps,
+            (codes.hi == 0 && value.hi > 0 ? 1 : codes.hi) / steps};
   }
+  double finerError(double /*size*/) const { return bounds::finerBlending.value * step; }
 };
 
 struct SrgbPoint {
@@ -41,6 +45,7 @@ struct SrgbPoint {
     return {std::upper_bound(table.begin() + 1, table.end(), value.lo)[-1],
             *std::lower_bound(table.begin(), table.end() - 1, value.hi)};
   }
+  static double finerError(double size) { return size * bounds::finerBlending.value / 255; }
 };
 
 struct FloatingPoint {
@@ -58,6 +63,7 @@ struct FloatingPoint {
     const bool mayVanish = abs(value).lo < leastNormal || (!isSigned && value.lo < 0);
     return mayVanish ? hull(rounded, 0) : rounded;
   }
+  static double finerError(double /*size*/) { return 0; }  // The rounding above allows for it.
 
   double relative, least, leastNormal;
   bool isSigned;
@@ -79,6 +85,28 @@ struct Rounded {
 Interval clampFor(const FormatInfo& format, Interval value) {
   if (!format.isNormalized()) return value;
   return clamp(value, format.kind() == NumericKind::snorm ? -1 : 0, 1);
+}
+
+// A source or a constant as it reaches the blend. On its way to a normalized format of up to 10
+// bits it may pass through a 16-bit float.
+Interval asOperand(const FormatInfo& format, Interval value) {
+  if (!format.isNormalized()) return value;
+  const double error = format.components[0].bits <= 10 ? refrast::bounds::halfRounding.value
+                                                       : bounds::arithmetic.value;
+  const Interval clamped = clampFor(format, value), wider = widenRelative(clamped, error);
+  return clampFor(format, {clamped.lo == 1 ? 1 : wider.lo, clamped.hi == -1 ? -1 : wider.hi});
+}
+
+// Whether the blend has nothing to round: each term is 0, but for one that is multiplied by 1.
+// `isOnly(x, n)` says whether x can be nothing but n.
+template <class T, class IsOnly>
+bool passesThrough(VkBlendOp op, const T& source, const T& sourceFactor, const T& destination,
+                   const T& destinationFactor, IsOnly isOnly) {
+  if (op == VK_BLEND_OP_MIN || op == VK_BLEND_OP_MAX) return true;
+  const bool noSource = isOnly(source, 0) || isOnly(sourceFactor, 0);
+  const bool noDestination = isOnly(destination, 0) || isOnly(destinationFactor, 0);
+  return (noSource && (noDestination || isOnly(destinationFactor, 1))) ||
+         (noDestination && isOnly(sourceFactor, 1));
 }
 
 // An operand once it may have been converted to a component's precision.
@@ -146,10 +174,17 @@ class Blend {
     const Component& component = format_.components[c];
     const auto apply = [&]<class Round>(const Round& round) {
       using Number = Rounded<Round>;
-      return applyBlendOp(equation.op, Number{round(values_.source[c]), round},
-                          Number{round(source), round}, Number{values_.destination[c], round},
-                          Number{round(destination), round})
-          .value;
+      const Interval s = round(values_.source[c]), sFactor = round(source),
+                     d = values_.destination[c], dFactor = round(destination);
+      const Interval coarse = applyBlendOp(equation.op, Number{s, round}, Number{sFactor, round},
+                                           Number{d, round}, Number{dFactor, round})
+                                  .value;
+      const auto isOnly = [](Interval x, double number) { return x == Interval(number); };
+      if (passesThrough(equation.op, s, sFactor, d, dFactor, isOnly)) return coarse;
+      // A finer precision rounds elsewhere than to the format's own values.
+      const double size = (s * sFactor).magnitude() + (d * dFactor).magnitude();
+      return hull(coarse,
+                  widen(applyBlendOp(equation.op, s, sFactor, d, dFactor), round.finerError(size)));
     };
     Interval value;
     switch (component.kind) {
@@ -186,7 +221,7 @@ class Blend {
                output.floats().magnitude() > largestNarrow) {
       taint(operand, &causes::notFinite);  // At the destination's precision it may be infinite.
     } else {
-      keep(clampFor(format_, output.floats()), value, operand);
+      keep(asOperand(format_, output.floats()), value, operand);
     }
   }
 
@@ -224,7 +259,8 @@ struct Unorm8 {
   explicit Unorm8(float zeroOrOne) : lo(zeroOrOne > 0 ? 255 : 0), hi(lo) {}
   explicit Unorm8(Interval value)
       : lo(static_cast<int32_t>(std::clamp(value.lo, 0.0, 1.0) * 255)),
-        hi(255 - static_cast<int32_t>(255 - std::clamp(value.hi, 0.0, 1.0) * 255)) {}
+        hi(std::max(255 - static_cast<int32_t>(255 - std::clamp(value.hi, 0.0, 1.0) * 255),
+                    value.hi > 0 ? 1 : 0)) {}
 };
 Unorm8 operator+(Unorm8 a, Unorm8 b) { return {a.lo + b.lo, a.hi + b.hi}; }
 Unorm8 operator-(Unorm8 a, Unorm8 b) { return {a.lo - b.hi, a.hi - b.lo}; }
@@ -237,7 +273,7 @@ bool blendUnorm8(const ColorOutput& output, const SourceColor& source, TexelCode
   BlendOperands<Unorm8> in;
   for (int c = 0; c < 4; ++c) {
     if (!source.first[c].isOrdinary() || color[c].cause) return false;
-    in.source[c] = Unorm8(source.first[c].floats());
+    in.source[c] = Unorm8(asOperand(*output.format, source.first[c].floats()));
     in.destination[c] = {color[c].range.lo, color[c].range.hi};
     if (output.readsConstant) in.constant[c] = Unorm8(output.constant[c]);
   }
@@ -245,9 +281,21 @@ bool blendUnorm8(const ColorOutput& output, const SourceColor& source, TexelCode
   for (int c = 0; c < 4; ++c) {
     if ((output.writeMask >> c & 1) == 0) continue;
     const BlendEquation equation = blendEquation(output.blend, c);
-    const Unorm8 result =
-        applyBlendOp(equation.op, in.source[c], blendFactor(equation.sourceFactor, in, c),
-                     in.destination[c], blendFactor(equation.destinationFactor, in, c));
+    const Unorm8 &s = in.source[c], sFactor = blendFactor(equation.sourceFactor, in, c),
+                 &d = in.destination[c], dFactor = blendFactor(equation.destinationFactor, in, c);
+    Unorm8 result = applyBlendOp(equation.op, s, sFactor, d, dFactor);
+    const auto isOnly = [](Unorm8 x, int32_t number) {
+      return x.lo == 255 * number && x.hi == x.lo;
+    };
+    if (!passesThrough(equation.op, s, sFactor, d, dFactor, isOnly)) {
+      constexpr auto error = static_cast<int32_t>(255 * bounds::finerBlending.value) + 1;
+      const Unorm8 a(s.lo * sFactor.lo, s.hi * sFactor.hi), b(d.lo * dFactor.lo, d.hi * dFactor.hi);
+      const Unorm8 fine = equation.op == VK_BLEND_OP_ADD        ? a + b
+                          : equation.op == VK_BLEND_OP_SUBTRACT ? a - b
+                                                                : b - a;
+      result = {std::min(result.lo, (fine.lo - error) / 255),
+                std::max(result.hi, (fine.hi + error + 254) / 255)};
+    }
     color[c].range = {std::clamp(result.lo, 0, 255), std::clamp(result.hi, 0, 255)};
   }
   return true;
@@ -333,7 +381,7 @@ ColorOutput colorOutput(const Draw& draw, uint32_t location, const FormatInfo& f
   output.invertsOperand = invertsOperand(output.blend);
   output.assumptions = latitude.assumptions;
   output.logicOp = state.logicOp;
-  for (int c = 0; c < 4; ++c) output.constant[c] = clampFor(format, state.blendConstants[c]);
+  for (int c = 0; c < 4; ++c) output.constant[c] = asOperand(format, state.blendConstants[c]);
   if (state.logicOpEnable) {
     if (!format.isFloat() && !format.isSrgb()) output.mode = ColorOutput::Mode::logicOp;
   } else if (output.blend.blendEnable && !format.isInteger()) {

@@ -262,20 +262,28 @@ ValueSet FragmentShading::sampleMask() const {
   return ValueSet::integers(whole ? invocation_.certain : 0, invocation_.possible);
 }
 
+// Vulkan spec, primsrast-multisampling: locations that are not standard may differ by pixel.
+bool FragmentShading::movesWithinQuad() const {
+  const Latitude& latitude = *bound_->latitude;
+  return bound_->samples() > 1 && (!latitude.standardSampleLocations || latitude.isLifted());
+}
+
 QuadSlope FragmentShading::slope(uint32_t input) {
   const ir::Slot& described = slot(input);
   if (!isVarying(described)) return builtInSlope(described);
   if (!isInterpolated(described, *invocation_.shape)) return {};
   if (described.at == InterpolationLocation::centroid && bound_->samples() > 1) return unknownSlope;
-  if (invocation_.shape->mixesFreely()) return unknownSlope;
+  if (invocation_.shape->mixesFreely() || movesWithinQuad()) return unknownSlope;
   const Interpolator& interpolator = ownInterpolator(described);
   return interpolator.cause() || own_[input].cause ? unknownSlope : interpolator.slope(own_[input]);
 }
 
 QuadSlope FragmentShading::builtInSlope(const ir::Slot& input) const {
   const Shape& shape = *invocation_.shape;
-  const bool planar = input.builtIn == SpvBuiltInFragCoord && rate_ != ShadingRate::some;
-  const bool sprite = input.builtIn == SpvBuiltInPointCoord && shape.pointSize.lo > 0;
+  const bool planar = input.builtIn == SpvBuiltInFragCoord && rate_ != ShadingRate::some &&
+                      (rate_ == ShadingRate::pixel || bound_->latitude->standardSampleLocations);
+  const bool sprite =
+      input.builtIn == SpvBuiltInPointCoord && shape.pointSize.lo > 0 && !movesWithinQuad();
   if ((!planar && !sprite) || input.component >= 2) return unknownSlope;
   Interval step = 1;
   if (sprite) {

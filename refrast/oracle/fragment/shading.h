@@ -57,6 +57,7 @@ class FragmentShading final : FragmentSource {
   ValueSet fragCoord(uint32_t component, uint32_t pixel) const;
   ValueSet pointCoord(uint32_t component, uint32_t pixel) const;
   ValueSet sampleMask() const;
+  bool movesWithinQuad() const;
   QuadSlope builtInSlope(const ir::Slot& slot) const;
 
   ShaderRunner runner_;

@@ -172,7 +172,8 @@ uint64_t ClipPrimitive::key() const {
 
 Interval snappingShift(double coordinate, double error, double step, bool exact) {
   const double steps = coordinate / step;
-  if (exact && std::abs(steps - std::rint(steps)) < 1e-7) return 0;
+  if (exact && std::abs(steps - std::rint(steps)) < 1e-7 && isSurelyExact(std::rint(steps)))
+    return 0;
   return Interval(std::floor(steps - error / step), std::ceil(steps + error / step)) * step -
          coordinate;
 }

@@ -98,6 +98,13 @@ inline Triple withError(const VertexValues& distance, double sign) {
   return distance.value + sign * distance.error;
 }
 
+// Whether every device's fixed-function arithmetic holds this number: 2^-17 is within its error.
+inline bool isSurelyExact(double value) {
+  constexpr int bits = 17;
+  return std::countr_zero(std::bit_cast<uint64_t>(value)) >=
+         std::numeric_limits<double>::digits - bits;
+}
+
 // Where snapping to a grid of `step` may put a coordinate, less the coordinate.
 Interval snappingShift(double coordinate, double error, double step, bool exact);
 

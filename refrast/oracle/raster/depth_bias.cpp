@@ -8,16 +8,18 @@ namespace {
 constexpr double steepest = 1e6;
 constexpr double widestGuardBand = 0x1p17;  // In pixels.
 
-bool isFloat(double value) { return static_cast<float>(value) == value; }
-
 // Whether every vertex has the same depth, which the viewport transform gives without rounding.
 bool hasExactDepth(const ClipPrimitive& clip) {
   const Triple& z = clip.z.value;
-  const double scaled = clip.viewportZ.scale * z[0];
+  const double scale = clip.viewportZ.scale, offset = clip.viewportZ.offset, scaled = scale * z[0];
+  const bool exactProduct =
+      z[0] == 0 || scale == 1 || (isSurelyExact(scale) && isSurelyExact(scaled));
+  const bool exactSum =
+      offset == 0 || (scaled == 0 ? static_cast<float>(offset) == offset
+                                  : isSurelyExact(offset) && isSurelyExact(scaled + offset));
   return clip.w.value.isOnes(0) && clip.w.error.isZero(0) && clip.z.error.isZero(0) &&
-         z[0] == z[1] && z[0] == z[2] && (z[0] == 0 || isFloat(clip.viewportZ.scale)) &&
-         isFloat(scaled) && isFloat(clip.viewportZ.offset) &&
-         isFloat(scaled + clip.viewportZ.offset) && !clip.draw.latitude->isLifted();
+         z[0] == z[1] && z[0] == z[2] && exactProduct && exactSum &&
+         !clip.draw.latitude->isLifted();
 }
 
 // The maximum depth slope m.

@@ -124,6 +124,88 @@ TEST(Blending, MayRoundTheSourceBeforeItFormsAFactor) {
   EXPECT_FALSE(holds(srgb, 0.02));
 }
 
+TEST(Blending, MayMissACodeUnlessAnOperandPassesThrough) {
+  for (const char* format : {"R8G8B8A8_UNORM", "R8_UNORM"}) {
+    const auto whiteTimes = [&](const char* source, const char* destination) {
+      return allowedIn(Outline{
+          .format = format,
+          .clear = "[1, 1, 1, 1]",
+          .fragment = "void main() { o = vec4(1); }",
+          .pipeline = "colorBlendState.attachments = [{ blendEnable = true, colorBlendOp = " +
+                      fmt::format("'SUBTRACT', srcColorBlendFactor = '{}', ", source) +
+                      fmt::format("dstColorBlendFactor = '{}' }}]", destination)}
+                           .build());
+    };
+    // 1 - 1 may be a hair over 0, which may be stored as 1 / 255.
+    EXPECT_TRUE(holds(whiteTimes("ONE", "ONE"), 1.0f / 255)) << format;
+    EXPECT_FALSE(holds(whiteTimes("ONE", "ONE"), 2.0f / 255)) << format;
+    EXPECT_FALSE(holds(whiteTimes("ONE", "ZERO"), 254.0f / 255)) << format;
+  }
+}
+
+TEST(Conversion, MayRoundUpAnythingAboveZero) {
+  const auto stored = [](const std::string& value) {
+    return allowedIn(
+        Outline{.format = "R8G8B8A8_UNORM", .fragment = "void main() { o = vec4(" + value + "); }"}
+            .build());
+  };
+  EXPECT_TRUE(holds(stored("2e-10"), 1.0f / 255));
+  EXPECT_FALSE(holds(stored("0"), 1.0f / 255));
+}
+
+TEST(ResolveCommand, MayTakeAnyMixOfTheSamples) {
+  const Scene scene =
+      Outline{
+          .pipeline = "multisampleState.sampleMask = [2]",
+          .objects = "[images.many]\nformat = 'R32G32B32A32_SFLOAT'\nextent = [4, 4]\nsamples = 4",
+          .attachments = "colorAttachments = [{ image = 'many', clearValue = [0, 0, 0, 0] }]",
+          .passes =
+              "[[passes]]\ncommands = [{ cmd = 'resolveImage', srcImage = 'many', "
+              "dstImage = 'color', regions = [{ extent = [4, 4] }] }]"}
+          .build();
+  for (const double mix : {0.0, 0.25, 0.4, 1.0}) EXPECT_TRUE(holds(allowedIn(scene), mix)) << mix;
+  EXPECT_FALSE(holds(allowedIn(scene), 1.1));
+}
+
+TEST(Derivatives, VaryWithSampleLocationsThatAreNotStandard) {
+  const Scene scene =
+      Outline{
+          .vertex =
+              "layout(location = 0) out float v; "
+              "void main() { gl_Position = corner; v = gl_Position.x; }",
+          .fragment = "layout(location = 0) in float v; void main() { o = vec4(dFdx(v)); }",
+          .objects = "[images.many]\nformat = 'R32G32B32A32_SFLOAT'\nextent = [4, 4]\nsamples = 4",
+          .attachments = "colorAttachments = [{ image = 'many', resolveImage = 'color' }]"}
+          .build();
+  EXPECT_FALSE(holds(allowedIn(scene), 0.75));  // The slope is 0.5.
+  DeviceProfile profile = referenceProfile();
+  profile.limits.standardSampleLocations = VK_FALSE;
+  EXPECT_TRUE(holds(allowedIn(scene, profile), 0.75));
+}
+
+TEST(Depth, IsExactOnlyIfTheViewportHasNothingToRound) {
+  const auto width = [](const char* z, const char* range) {
+    const Scene scene =
+        Outline{.vertex = fmt::format("void main() {{ gl_Position = vec4(corner.xy, {}, 1); }}", z),
+                .pipeline = fmt::format(
+                    "viewportState.viewports = [{{ width = 4, height = 4, {} }}]\n"
+                    "depthStencilState = {{ depthTestEnable = true, depthWriteEnable = true, "
+                    "depthCompareOp = 'ALWAYS' }}",
+                    range),
+                .objects = "[images.depth]\nformat = 'D32_SFLOAT'\nextent = [4, 4]",
+                .attachments = "depthAttachment.image = 'depth'"}
+            .build();
+    const AllowedValues::Range depth =
+        Oracle(scene, referenceProfile())
+            .allowed(planeOf(scene, "depth", VK_IMAGE_ASPECT_DEPTH_BIT), 1, 1)
+            .alternatives.at(0);
+    return depth.high[0] - depth.low[0];
+  };
+  EXPECT_EQ(width("0.53", "minDepth = 0, maxDepth = 1"), 0);
+  EXPECT_EQ(width("0.25", "minDepth = 0.5, maxDepth = 1"), 0);
+  EXPECT_GT(width("0.53", "minDepth = 0.5, maxDepth = 1"), 0x1p-17);
+}
+
 TEST(RelaxedPrecision, OnEitherSideLetsEachVertexHoldAHalf) {
   // The pixel lies 3/8 of the way from -100.03 to 166.7167, where the value is 0. As a half the
   // first may be -100, which adds 0.03 * 5/8.

@@ -353,14 +353,15 @@ TEST(Conversion, TakesBothSnormCodesForMinusOne) {
 
 TEST(Blending, RoundsEachOperandAndProductEitherWay) {
   // Source 0.5 and its alpha 0.25 are 127..128 and 63..64 of 255, and their product 31..33.
-  // The destination 255 times 191..192 adds 191..192.
+  // The destination 255 times 191..192 adds 191..192. Finer arithmetic gives 222.4 or more, less
+  // half a step of its own error.
   for (const VkFormat format : {VK_FORMAT_R8G8B8A8_UNORM, VK_FORMAT_R8_UNORM}) {
     Sketch sketch = flatSketch({rectangle(0, 0, full, full, {0.5f, 0, 0, 0.25f})});
     sketch.colorFormat = format;
     sketch.clearColor = red;
     sketch.draws[0].state.blendAttachments = {
         {true, VK_BLEND_FACTOR_SRC_ALPHA, VK_BLEND_FACTOR_ONE_MINUS_SRC_ALPHA, {}, {}, {}, {}, 15}};
-    EXPECT_THAT(codesOf(allowedAt(sketch.build(), 3, 9)), ElementsAre(222, 223, 224, 225));
+    EXPECT_THAT(codesOf(allowedAt(sketch.build(), 3, 9)), ElementsAre(221, 222, 223, 224, 225));
   }
 }
 
