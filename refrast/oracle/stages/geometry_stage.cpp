@@ -29,7 +29,7 @@ bool absorbEmission(Emission& into, Emission other, size_t stride, bool triangle
     const Words theirs = Words(other.outputs).subspan(first * stride, own.size());
     for (int turn = 1; !absorbWords(own, theirs); ++turn) {
       if (!triangles || end - first != 3 || turn == 3) return false;
-      std::ranges::rotate(theirs, theirs.begin() + static_cast<ptrdiff_t>(stride));
+      std::rotate(theirs.begin(), theirs.begin() + static_cast<ptrdiff_t>(stride), theirs.end());
       rotated = true;
     }
     first = end;
