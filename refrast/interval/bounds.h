@@ -131,7 +131,7 @@ inline constexpr Bound depthCompare =
 inline constexpr Bound averageResolve =
     byAssumption("Average resolve", 0.5, "steps before conversion; sRGB decoded or not",
                  "renderpass-resolve-operations", "vktRenderPassMultisampleResolveTests: 1.5 steps",
-                 {"4 steps", 8});
+                 {"32 steps", 64});
 inline constexpr Bound resolveCommand = fromSpec(
     "vkCmdResolveImage", 0, "any mix of the samples; of integers, any one", "copies-resolve");
 

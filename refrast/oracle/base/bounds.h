@@ -115,7 +115,8 @@ inline constexpr Bound interpolationPosition = fromSpec(
     "shaders-interpolation-decorations");
 inline constexpr Bound samePosition =
     byAssumption("Position of interpolation in a quad", 0,
-                 "With standardSampleLocations, the same in each pixel, but for Centroid",
+                 "With standardSampleLocations, the same in each pixel, but for Centroid and "
+                 "partial sample shading",
                  "shaders-interpolation-decorations", "Derivatives would be of no use otherwise",
                  {"Another in each pixel"});
 inline constexpr Bound biasSlope =
@@ -147,6 +148,9 @@ inline constexpr Bound finerBlending =
                  "Steps of a normalized format before conversion, and none if one operand passes "
                  "through; a source may be cut to a 16-bit float",
                  "framebuffer-blending", "Four roundings of 16-bit floats", {"As for blending"});
+inline constexpr Bound colorInPass =
+    fromSpec("Narrow colour components in a render pass", 8,
+             "Bits in which they may be held first, rounded either way", "renderpass-precision");
 inline constexpr Bound logicOpBits = byAssumption(
     "Logic ops on components of other than 8, 16 or 32 bits", 0,
     "They work on the format's own bits", "renderpass-precision",
@@ -191,6 +195,7 @@ inline constexpr std::array fixedFunctionBounds = {&arithmetic,
                                                    &depthInPass,
                                                    &blending,
                                                    &finerBlending,
+                                                   &colorInPass,
                                                    &logicOpBits,
                                                    &undeclaredOutput};
 

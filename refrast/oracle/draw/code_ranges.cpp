@@ -37,10 +37,17 @@ bool hasCodes(const FormatInfo& format) {
   return !format.sharedExponent && !format.isCompressed() && format.components[0].bits <= 32;
 }
 
+Interval heldInPass(const Component& component, Interval value) {
+  constexpr Component wider = {static_cast<uint8_t>(bounds::colorInPass.value), 0,
+                               NumericKind::unorm};
+  if (component.kind != wider.kind || component.bits >= wider.bits) return value;
+  return hull(value, codeValues(wider, allowedCodes(wider, value)));
+}
+
 Codes convertToCodes(const Component& component, const ValueSet& value) {
   if (isInteger(component)) return integerCodes(component, value);
   if (const Cause* cause = value.floatCause()) return anyCode(*cause);
-  return {allowedCodes(component, value.floats())};
+  return {allowedCodes(component, heldInPass(component, value.floats()))};
 }
 
 TexelCodes convertToCodes(const FormatInfo& format, const TexelSet& value) {

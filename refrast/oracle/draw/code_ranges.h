@@ -30,6 +30,9 @@ TexelCodes hullCodes(const TexelCodes& a, const TexelCodes& b);
 // False for formats whose components are not ranges of codes: shared exponents and 64 bits.
 bool hasCodes(const FormatInfo& format);
 
+// Vulkan spec, renderpass-precision: what a value may become in a render pass's own format.
+Interval heldInPass(const Component& component, Interval value);
+
 // What writing a shader's output or a clear value may store.
 Codes convertToCodes(const Component& component, const ValueSet& value);
 TexelCodes convertToCodes(const FormatInfo& format, const TexelSet& value);

@@ -142,8 +142,9 @@ class Blend {
       } else if (destination[c].cause) {
         taint(taints_.destination[c], destination[c].cause);
       } else {
-        keep(codeValues(format_.components[c], destination[c].range), values_.destination[c],
-             taints_.destination[c]);
+        const Component& component = format_.components[c];
+        keep(heldInPass(component, codeValues(component, destination[c].range)),
+             values_.destination[c], taints_.destination[c]);
       }
     }
     factorOperands_ = values_;
@@ -193,7 +194,7 @@ class Blend {
       case NumericKind::srgb: value = apply(SrgbPoint{}); break;
       default: value = widenRelative(apply(FloatingPoint(component)), bounds::arithmetic.value);
     }
-    const CodeRange codes = allowedCodes(component, value);
+    const CodeRange codes = allowedCodes(component, heldInPass(component, value));
     if (output_.assumptions == Assumptions::made) return {codes};
     constexpr int64_t furtherCodes = 4;
     const CodeRange all = allowedCodes(component, Interval::whole());

@@ -262,10 +262,12 @@ ValueSet FragmentShading::sampleMask() const {
   return ValueSet::integers(whole ? invocation_.certain : 0, invocation_.possible);
 }
 
-// Vulkan spec, primsrast-multisampling: locations that are not standard may differ by pixel.
+// Vulkan spec, primsrast-multisampling: locations that are not standard may differ by pixel,
+// and so may the samples that share an invocation.
 bool FragmentShading::movesWithinQuad() const {
   const Latitude& latitude = *bound_->latitude;
-  return bound_->samples() > 1 && (!latitude.standardSampleLocations || latitude.isLifted());
+  return bound_->samples() > 1 && (!latitude.standardSampleLocations || latitude.isLifted() ||
+                                   shadingRate(*bound_) == ShadingRate::some);
 }
 
 QuadSlope FragmentShading::slope(uint32_t input) {

@@ -55,7 +55,9 @@ Interval biasUnit(const ClipPrimitive& clip, std::span<const Projected> points,
         {largest.hi, std::abs(z), std::abs(clip.viewportZ.scale * z + clip.viewportZ.offset)});
   }
   const auto unit = [](double z) { return z > 0 ? std::ldexp(1.0, std::ilogb(z) - 23) : 0; };
-  return {unit(std::min(largest.lo, 1.0)), unit(largest.hi)};
+  // Zero and the denormals have the exponent of the least normal number.
+  return {unit(std::min(largest.lo, 1.0)),
+          unit(std::max<double>(largest.hi, std::numeric_limits<float>::min()))};
 }
 
 }  // namespace

@@ -153,6 +153,18 @@ TEST(Conversion, MayRoundUpAnythingAboveZero) {
   EXPECT_FALSE(holds(stored("0"), 1.0f / 255));
 }
 
+TEST(Conversion, MayPassThroughEightBitsInARenderPass) {
+  const auto stored = [](const std::string& value) {
+    return allowedIn(Outline{.format = "R5G6B5_UNORM_PACK16",
+                             .fragment = "void main() { o = vec4(" + value + "); }"}
+                         .build());
+  };
+  // 10 / 31 is 82.26 / 255. A little more may be held as 82 / 255, which lies below it.
+  EXPECT_TRUE(holds(stored("82.4 / 255"), 9.0f / 31));
+  EXPECT_FALSE(holds(stored("83.1 / 255"), 9.0f / 31));
+  EXPECT_FALSE(holds(stored("1"), 30.0f / 31));
+}
+
 TEST(ResolveCommand, MayTakeAnyMixOfTheSamples) {
   const Scene scene =
       Outline{
@@ -181,6 +193,20 @@ TEST(Derivatives, VaryWithSampleLocationsThatAreNotStandard) {
   DeviceProfile profile = referenceProfile();
   profile.limits.standardSampleLocations = VK_FALSE;
   EXPECT_TRUE(holds(allowedIn(scene, profile), 0.75));
+}
+
+TEST(DepthBias, OfAFloatAtZeroIsTheLeastDenormal) {
+  const Scene scene =
+      Outline{.vertex = "void main() { gl_Position = vec4(corner.xy, 0, 1); }",
+              .pipeline =
+                  "rasterizationState = { depthBiasEnable = true, "
+                  "depthBiasConstantFactor = 1 }\ndepthStencilState = { depthTestEnable = "
+                  "true, depthWriteEnable = true, depthCompareOp = 'ALWAYS' }",
+              .objects = "[images.depth]\nformat = 'D32_SFLOAT'\nextent = [4, 4]",
+              .attachments = "depthAttachment.image = 'depth'"}
+          .build();
+  const Plane depth = planeOf(scene, "depth", VK_IMAGE_ASPECT_DEPTH_BIT);
+  EXPECT_TRUE(holds(Oracle(scene, referenceProfile()).allowed(depth, 1, 1), 0x1p-149));
 }
 
 TEST(Depth, IsExactOnlyIfTheViewportHasNothingToRound) {
