@@ -1,4 +1,4 @@
-"""Writes the tables of vk/common/availability.h: generate_device_tables.py VK_XML SPIRV_H OUTPUT."""
+"""Writes vk/common/availability.h's tables: generate_device_tables.py VK_XML SPIRV_H OUTPUT."""
 
 import re
 import sys
@@ -52,7 +52,8 @@ def extension_rows(root: ET.Element) -> list[str]:
     rows = []
     for extension in device_extensions(root):
         needs = extension.get("requires", "") + extension.get("depends", "")
-        names = ", ".join(f'"{name}"' for name in re.findall(r"VK_(?!(?:[A-Z]+_)?VERSION)\w+", needs))
+        extensions = re.findall(r"VK_(?!(?:[A-Z]+_)?VERSION)\w+", needs)
+        names = ", ".join(f'"{name}"' for name in extensions)
         rows.append(f'{{"{extension.get("name")}", '
                     f'{version_constant(extension.get("promotedto", ""))}, {{{names}}}}}')
     return rows

@@ -40,7 +40,7 @@ def row(name: str, size: int, components: list[Component], extra: str = "") -> s
 
 
 def plain_row(name: str, entry: ElementTree.Element) -> str | None:
-    """The row of an uncompressed format; None for subsampled, planar, padded and alpha-only ones."""
+    """The row of an uncompressed format; None for subsampled, planar and padded colour ones."""
     has_stencil = name.endswith("S8_UINT")
     flags = ", .hasStencil = true" if has_stencil else ""
     if name == "S8_UINT":
