@@ -1,0 +1,58 @@
+// The models and the oracle are written apart, from the spec, so each tests the other.
+#include <gmock/gmock.h>
+
+#include <cstdlib>
+#include <iostream>
+
+#include "compare/fuzz/generator.h"
+#include "compare/run/scene_list.h"
+#include "compare/scene_file.h"
+#include "refrast/gtest.h"
+#include "refrast/model/model.h"
+#include "tests/support/paths.h"
+
+namespace refrast::model {
+namespace {
+
+constexpr OracleOptions everyPixel = {.allPixels = true, .threads = 1};
+
+// The reference's pixels are judged with the model's limits, since those decide what is undefined.
+TEST(Legality, FuzzedScenesEachOnAnotherModel) {
+  const char* wanted = std::getenv("REFRAST_MODEL_SCENES");
+  const uint32_t count = wanted ? std::stoul(wanted) : 300;
+  VerdictCounts ofModels, ofReference;
+  for (uint32_t seed = 1; seed <= count; ++seed) {
+    const Model model = Model::ofSeed(seed);
+    const DeviceProfile profile = model.profile();
+    const Scene scene = generateScene(seed, fuzz::modelTarget(profile));
+    Oracle oracle(scene, profile, everyPixel);
+    const Judgement judgement = oracle.judge(model.render(scene, {.threads = 1}));
+    EXPECT_EQ(judgement.pixels.violation, 0u) << "refrast fuzz --all-pixels --count 1 --seed "
+                                              << seed << " --device " << model.name() << "\n"
+                                              << toText(scene, judgement.findings[0]);
+    ofModels += judgement.pixels;
+    ofReference += oracle.judge(oracle.reference()).pixels;
+  }
+  std::cout << count << " scenes, " << ofModels.total() << " pixels: " << ofModels.allowed
+            << " allowed, " << ofModels.violation << " violations, " << ofModels.undefined
+            << " undefined (the reference: " << ofReference.undefined << ")\n";
+  EXPECT_LE(ofModels.undefined, ofReference.undefined);
+  // Models that gave the reference's pixels would prove nothing.
+  EXPECT_GT(ofModels.allowed, ofModels.total() / 10);
+}
+
+// These reach what the fuzzer does not.
+TEST(Legality, DirectedScenesOnManyModels) {
+  for (const SceneEntry& entry : findScenes({test::sourcePath("tests/refrast/model/scenes")})) {
+    const Scene scene = readSceneFile(entry.path).scene;
+    for (uint32_t seed = 1; seed <= 24; ++seed) {
+      const Model model = Model::ofSeed(seed);
+      EXPECT_THAT(model.render(scene, {.threads = 1}),
+                  IsAllowedFor(scene, model.profile(), everyPixel))
+          << entry.path << " on " << model.name();
+    }
+  }
+}
+
+}  // namespace
+}  // namespace refrast::model
