@@ -39,6 +39,7 @@ Freedom inOrder(const char* name, std::initializer_list<const char*> options) {
 }
 
 using C = Choices;
+constexpr bool unseeded = false;
 constexpr TypedOption<Rounding> toNearest = {"nearest", Rounding::nearest},
                                 downward = {"down", Rounding::down}, upward = {"up", Rounding::up},
                                 towardZero = {"toward-zero", Rounding::towardZero},
@@ -107,7 +108,8 @@ std::vector<Freedom> fragmentFreedoms() {
       freedom<&C::offsetBits>("offset-bits", {{"8", 8}, {"4", 4}}),
       inOrder<&C::sampleShading>("sample-shading",
                                  {"every-sample", "always", "groups", "interleaved"}),
-      inOrder<&C::oddQuads>("quads", {"even", "odd"}),
+      // The oracle assumes even quads.
+      freedom<&C::oddQuads>("quads", {{"even", false}, {"odd", true, unseeded}}),
       inOrder<&C::helpersAtSample>("helper-centroid", {"centre", "last-sample"}),
       inOrder<&C::inactiveHelpers>("helpers", {"active", "inactive"}),
       inOrder<&C::countsAfterShading>("early-count", {"before-shading", "after-shading"}),

@@ -5,7 +5,6 @@
 #include "refrast/model/resolve.h"
 #include "refrast/model/shader_pass.h"
 #include "refrast/shader/machine/executable.h"
-#include "refrast/shader/spirv/cache.h"
 #include "refrast/transfer/commands.h"
 #include "refrast/transfer/transfer.h"
 
@@ -41,9 +40,11 @@ ModelHardware::ModelHardware(const Choices& choices, int threads)
 
 std::shared_ptr<const Executable> ModelHardware::compile(const Scene& scene,
                                                          const ShaderStage& stage) const {
-  return withShader(scene, stage, [&](std::span<const uint32_t>) {
-    return makeExecutable(std::make_shared<ir::Program>(modelProgram(choices_, scene, stage)),
-                          Backend::fastest, textureUnit_);
+  return withShader(scene, stage, [&](std::span<const uint32_t> words) {
+    return executables_.get(stageKey(words, stage), [&] {
+      return makeExecutable(std::make_shared<ir::Program>(modelProgram(choices_, scene, stage)),
+                            Backend::fastest, textureUnit_);
+    });
   });
 }
 

@@ -8,6 +8,7 @@
 #include "refrast/model/model_texture_unit.h"
 #include "refrast/model/primitive_source.h"
 #include "refrast/renderer/hardware.h"
+#include "refrast/shader/spirv/cache.h"
 
 namespace refrast::model {
 
@@ -32,6 +33,7 @@ class ModelHardware : public Hardware {
 
   const Choices choices_;
   const std::shared_ptr<const ModelTextureUnit> textureUnit_;
+  mutable StageCache<Executable> executables_;
   PrimitiveSource primitives_;
   std::vector<Executor> executors_;  // One for each thread's fragment shader.
   const Pass* pass_ = nullptr;

@@ -19,7 +19,7 @@ struct Witness {
 };
 
 const std::map<std::string, Witness> witnesses = {
-    {"fixed-function", {"depth"}},
+    {"fixed-function", {"depth,viewport"}},
     {"subpixel-bits", {"cull"}},
     {"line-subpixel-bits", {"lines"}},
     {"viewport-bits", {"viewport"}},
@@ -43,7 +43,7 @@ const std::map<std::string, Witness> witnesses = {
     {"short-segments", {"patch.toml"}},
     {"ties", {"cull"}},
     {"sample-locations", {"multisample"}},
-    {"size-steps", {"points,lines"}},
+    {"size-steps", {"large_primitives.toml"}},
     {"largest-point", {"large_primitives.toml"}},
     {"smallest-point", {"points"}},
     {"widest-line", {"large_primitives.toml"}},
