@@ -21,7 +21,7 @@ enum class AlphaSamples { first, last, byPixel };
 enum class ColorStorage { format, eightBits, floats };
 enum class DepthStorage { format, d24AsFloat, d16AsD24, floats };
 enum class BlendSource { exact, half, destination };
-enum class Average { exact, pairs, uneven };
+enum class Average { exact, halves, uneven };
 enum class ResolveCommand { average, weighted, oneSample };
 enum class ScaleFactor { length, largest, sum, widest };
 enum class LodCurve { exact, linearLog, plateaus };

@@ -31,8 +31,8 @@ class ComponentBlend {
     const auto term = [&](float value, VkBlendFactor factor) {
       return narrowed(value * narrowed(clamped(blendFactor(factor, in, c_))));
     };
-    return applyBlendOp(equation.op, term(source, equation.sourceFactor), 1.0f,
-                        term(destination, equation.destinationFactor), 1.0f);
+    return narrowed(applyBlendOp(equation.op, term(source, equation.sourceFactor), 1.0f,
+                                 term(destination, equation.destinationFactor), 1.0f));
   }
 
  private:
@@ -43,7 +43,15 @@ class ComponentBlend {
     return output_.format->sharedExponent ? value
                                           : toPrecision(choices_, component_, value, dither_);
   }
-  float narrowed(float value) const { return choices_.narrowBlending ? rounded(value) : value; }
+  // In fixed point sums and differences are exact, so a float's error must not move one to another
+  // code.
+  float narrowed(float value) const {
+    if (!choices_.narrowBlending) return value;
+    if (!output_.format->isNormalized()) return rounded(value);
+    const float code =
+        asFloat(decodeComponent(component_, encodeComponent(component_, asWord(value))));
+    return std::abs(code - value) <= 0x1p-22f ? code : rounded(value);
+  }
 
   float asSource(float value) const {
     value = clamped(value);

@@ -39,6 +39,7 @@ Freedom inOrder(const char* name, std::initializer_list<const char*> options) {
 }
 
 using C = Choices;
+// For an option that is legal, but that one of the oracle's assumed bounds rules out.
 constexpr bool unseeded = false;
 constexpr TypedOption<Rounding> toNearest = {"nearest", Rounding::nearest},
                                 downward = {"down", Rounding::down}, upward = {"up", Rounding::up},
@@ -103,12 +104,14 @@ std::vector<Freedom> rasterFreedoms() {
 
 std::vector<Freedom> fragmentFreedoms() {
   return {
-      inOrder<&C::inputPosition>("inputs", {"centre", "sample-0", "corner", "centroid"}),
+      freedom<&C::inputPosition>("inputs", {{"centre", InputPosition::centre},
+                                            {"sample-0", InputPosition::sampleZero},
+                                            {"corner", InputPosition::corner},
+                                            {"centroid", InputPosition::centroid, unseeded}}),
       inOrder<&C::centroid>("centroid", {"centre-or-first", "first", "last", "mean"}),
       freedom<&C::offsetBits>("offset-bits", {{"8", 8}, {"4", 4}}),
       inOrder<&C::sampleShading>("sample-shading",
                                  {"every-sample", "always", "groups", "interleaved"}),
-      // The oracle assumes even quads.
       freedom<&C::oddQuads>("quads", {{"even", false}, {"odd", true, unseeded}}),
       inOrder<&C::helpersAtSample>("helper-centroid", {"centre", "last-sample"}),
       inOrder<&C::inactiveHelpers>("helpers", {"active", "inactive"}),
@@ -126,7 +129,7 @@ std::vector<Freedom> fragmentFreedoms() {
       inOrder<&C::depthStorage>("depth-storage", {"format", "d24-as-float", "d16-as-d24", "float"}),
       inOrder<&C::blendSource>("blend-source", {"exact", "half", "destination"}),
       inOrder<&C::narrowBlending>("blend-arithmetic", {"float", "destination"}),
-      inOrder<&C::average>("resolve", {"exact", "pairs", "uneven"}),
+      inOrder<&C::average>("resolve", {"exact", "halves", "uneven"}),
       inOrder<&C::averagesSrgbCodes>("srgb-resolve", {"linear", "codes"}),
       inOrder<&C::resolveCommand>("resolve-command", {"average", "weighted", "one-sample"}),
       inOrder<&C::scrambles>("undefined", {"kept", "scrambled"}),

@@ -1,7 +1,5 @@
 #include "refrast/model/invocations.h"
 
-#include <bit>
-
 #include "refrast/base/fail.h"
 
 namespace refrast::model {
@@ -37,12 +35,6 @@ Invocations::Invocations(const Choices& choices, const FixedState& fixed, const 
   }
 }
 
-// One that it writes, if there is any.
-uint32_t Invocations::sampleOf(const Invocation& lane) const {
-  const uint32_t unmasked = lane.covered & rules_.raster.sampleMask;
-  return std::countr_zero(unmasked != 0 ? unmasked : lane.covered != 0 ? lane.covered : lane.group);
-}
-
 // Figures are convex, so the mean of covered samples is covered.
 Position Invocations::centroidOf(const Invocation& lane) const {
   const auto at = [&](uint32_t sample) { return grid_.position(lane.pixel, sample); };
@@ -72,7 +64,10 @@ Position Invocations::centroidOf(const Invocation& lane) const {
 Position Invocations::inputPosition(const Invocation& lane, InterpolationLocation declared) const {
   if (grid_.samples() == 1) return lane.pixel.centre();
   if (inputsAtSample_ || (bySample_ && declared != InterpolationLocation::center)) {
-    return grid_.dataPosition(*lane.figure, lane.pixel, sampleOf(lane));
+    const bool wantsCovered = declared == InterpolationLocation::centroid ||
+                              choices_.inputPosition == InputPosition::centroid;
+    if (wantsCovered && !std::has_single_bit(lane.group)) return centroidOf(lane);
+    return grid_.dataPosition(*lane.figure, lane.pixel, lane.sample());
   }
   if (declared != InterpolationLocation::center) return centroidOf(lane);
   switch (choices_.inputPosition) {
@@ -88,7 +83,7 @@ Position Invocations::inputPosition(const Invocation& lane, InterpolationLocatio
 }
 
 Position Invocations::fragCoordOf(const Invocation& lane) const {
-  return bySample_ ? grid_.position(lane.pixel, sampleOf(lane)) : lane.pixel.centre();
+  return bySample_ ? grid_.position(lane.pixel, lane.sample()) : lane.pixel.centre();
 }
 
 // Vulkan spec, interfaces-builtin-variables. An input that no earlier stage writes reads 0.
@@ -103,10 +98,9 @@ uint32_t Invocations::builtIn(const Invocation& lane, const ir::Slot& slot) cons
     case SpvBuiltInPointCoord:
       return floatWord(0.5 + (inputPosition(lane, slot.at)[c] - figure.corners[0].exact[c]) /
                                  figure.pointSize);
-    case SpvBuiltInSampleId: return sampleOf(lane);
+    case SpvBuiltInSampleId: return lane.sample();
     case SpvBuiltInSamplePosition:
-      return floatWord(grid_.position(lane.pixel, sampleOf(lane))[c] - lane.pixel.centre()[c] +
-                       0.5);
+      return floatWord(grid_.position(lane.pixel, lane.sample())[c] - lane.pixel.centre()[c] + 0.5);
     case SpvBuiltInSampleMask:
       if (c != 0 || lane.live == 0) return 0;
       return (interface_.postDepthCoverage ? lane.live : lane.covered) & rules_.raster.sampleMask;

@@ -2,6 +2,8 @@
 // invocation of a fragment shader has, and what it reads.
 #pragma once
 
+#include <bit>
+
 #include "refrast/model/sample_grid.h"
 
 namespace refrast::model {
@@ -12,6 +14,8 @@ struct Invocation {
   uint32_t group;    // The samples that it stands for.
   uint32_t covered;  // Those of them that the figure covers. None for a helper.
   uint32_t live;     // Those that are left.
+
+  uint32_t sample() const { return std::countr_zero(group); }
 };
 
 class Invocations : public StageCallbacks {
@@ -28,7 +32,6 @@ class Invocations : public StageCallbacks {
   std::vector<Invocation> lanes;
 
  private:
-  uint32_t sampleOf(const Invocation& lane) const;
   Position centroidOf(const Invocation& lane) const;
   Position inputPosition(const Invocation& lane, InterpolationLocation declared) const;
   Position fragCoordOf(const Invocation& lane) const;

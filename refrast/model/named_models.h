@@ -24,7 +24,7 @@ inline constexpr std::array<NamedModel, 4> namedModels = {{
      "+subpixel-bits=4+viewport-bits=0+subtexel-bits=4+mipmap-bits=4+offset-bits=4+size-steps=1"
      "+largest-point=64+widest-line=8+largest-lod-bias=2+lines=bresenham+guard-band=none"
      "+filter-arithmetic=format+blend-source=destination"
-     "+blend-arithmetic=destination+resolve=pairs+relaxed-operations=half+relaxed-variables=half"
+     "+blend-arithmetic=destination+resolve=halves+relaxed-operations=half+relaxed-variables=half"
      "+derivatives=coarse+denormals=flushed+functions=low+undefined=scrambled"},
 }};
 

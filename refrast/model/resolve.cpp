@@ -43,12 +43,15 @@ class Averager {
   }
 
  private:
+  // A rounding at each level of a tree could exceed the 1.5 steps that the conformance suite takes.
   Color average(std::span<const Color> values) const {
-    if (choices_.average != Average::pairs || weighted_ || values.size() <= 2) return sum(values);
+    if (choices_.average != Average::halves || weighted_ || values.size() <= 2) return sum(values);
     std::array<Color, 2> halves;
     for (size_t i = 0; i < 2; ++i) {
-      const Color half = average(values.subspan(i * values.size() / 2, values.size() / 2));
-      halves[i] = asColor(toFormat(choices_, format_, asTexel(half)));
+      const Color half = sum(values.subspan(i * values.size() / 2, values.size() / 2));
+      uint8_t stored[maxTexelBytes];
+      encodeTexel(format_, asTexel(half), stored);
+      halves[i] = asColor(decodeTexel(format_, stored));
     }
     return sum(halves);
   }

@@ -16,12 +16,17 @@ namespace {
 
 constexpr OracleOptions everyPixel = {.allPixels = true, .threads = 1};
 
+uint32_t setting(const char* variable, uint32_t otherwise) {
+  const char* text = std::getenv(variable);
+  return text ? std::stoul(text) : otherwise;
+}
+
 // The reference's pixels are judged with the model's limits, since those decide what is undefined.
 TEST(Legality, FuzzedScenesEachOnAnotherModel) {
-  const char* wanted = std::getenv("REFRAST_MODEL_SCENES");
-  const uint32_t count = wanted ? std::stoul(wanted) : 300;
+  const uint32_t first = setting("REFRAST_MODEL_FIRST", 1);
+  const uint32_t count = setting("REFRAST_MODEL_SCENES", 300);
   VerdictCounts ofModels, ofReference;
-  for (uint32_t seed = 1; seed <= count; ++seed) {
+  for (uint32_t seed = first; seed - first < count; ++seed) {
     const Model model = Model::ofSeed(seed);
     const DeviceProfile profile = model.profile();
     const Scene scene = generateScene(seed, fuzz::modelTarget(profile));
