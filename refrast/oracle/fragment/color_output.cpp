@@ -274,7 +274,11 @@ bool blendUnorm8(const ColorOutput& output, const SourceColor& source, TexelCode
   BlendOperands<Unorm8> in;
   for (int c = 0; c < 4; ++c) {
     if (!source.first[c].isOrdinary() || color[c].cause) return false;
-    in.source[c] = Unorm8(asOperand(*output.format, source.first[c].floats()));
+    // As asOperand, but faster.
+    constexpr double half = refrast::bounds::halfRounding.value;
+    const Interval value = source.first[c].floats();
+    in.source[c] =
+        Unorm8(Interval(value.lo >= 1 ? 1 : value.lo * (1 - half), value.hi * (1 + half)));
     in.destination[c] = {color[c].range.lo, color[c].range.hi};
     if (output.readsConstant) in.constant[c] = Unorm8(output.constant[c]);
   }
