@@ -1,10 +1,18 @@
 // Vulkan spec, renderpass-resolve-operations.
+#include "refrast/format/numeric.h"
 #include "refrast/interval/arithmetic.h"
 #include "refrast/interval/commands.h"
 #include "refrast/interval/conversion.h"
 
 namespace refrast {
 namespace {
+
+Interval widenBySrgbCodes(Interval linear, double codes) {
+  const auto moved = [](double value, double by) {
+    return srgbToLinear(std::clamp(linearToSrgb(std::clamp(value, 0.0, 1.0)) + by / 255, 0.0, 1.0));
+  };
+  return hull(linear, Interval(moved(linear.lo, -codes), moved(linear.hi, codes)));
+}
 
 // The mean of one component's stored values, with the error of the arithmetic.
 Interval mean(const Component& component, std::span<const TexelSet> samples, size_t i,
@@ -20,7 +28,7 @@ Interval mean(const Component& component, std::span<const TexelSet> samples, siz
   switch (component.kind) {
     case NumericKind::unorm: return widen(sum / count, steps / component.mask());
     case NumericKind::snorm: return widen(sum / count, steps / (component.mask() >> 1));
-    case NumericKind::srgb: return sum / count;
+    case NumericKind::srgb: return widenBySrgbCodes(sum / count, steps);
     default:
       return widen(sum / count,
                    2 * steps * size *

@@ -46,6 +46,13 @@ TEST(Legality, FuzzedScenesEachOnAnotherModel) {
   EXPECT_GT(ofModels.allowed, ofModels.total() / 10);
 }
 
+// It resolves decoded sRGB samples with uneven weights, and then rounds one way.
+TEST(Legality, AnSrgbResolveHasTheSlackOfAnyOther) {
+  const Model model = Model::ofSeed(3);
+  const Scene scene = generateScene(30149, fuzz::modelTarget(model.profile()));
+  EXPECT_EQ(Oracle(scene, model.profile()).judge(model.render(scene)).pixels.violation, 0u);
+}
+
 // These reach what the fuzzer does not.
 TEST(Legality, DirectedScenesOnManyModels) {
   for (const SceneEntry& entry : findScenes({test::sourcePath("tests/refrast/model/scenes")})) {
