@@ -238,7 +238,9 @@ TEST(Resolve, SrgbMayBeAveragedDecodedOrNot) {
   const std::array samples = {TexelSet{}, TexelSet{ValueSet::exactFloat(1)}};
   const FormatInfo& format = formatInfo(VK_FORMAT_R8_SRGB);
   const ValueSet mean = resolveSamples(format, VK_RESOLVE_MODE_AVERAGE_BIT, samples)[0];
-  EXPECT_EQ(allowedCodes(format.components[0], mean.floats()), (CodeRange{127, 188}));
+  // The codes average to 127.5, and linear 0.5 is code 187.52. Half a step more each way, and then
+  // either neighbour, gives 127 and 189: the 1.5 steps that the conformance suite takes.
+  EXPECT_EQ(allowedCodes(format.components[0], mean.floats()), (CodeRange{127, 189}));
 }
 
 }  // namespace
