@@ -41,12 +41,14 @@ struct PlaneVerdicts {
   uint32_t width = 0, height = 0;
   std::vector<Verdict> pixels;  // Row by row.
   VerdictCounts counts;
+  std::vector<bool> unusual = {};  // Like `pixels`, or empty when there is none.
 };
 
 struct BufferVerdicts {
   Id buffer = noId;
   std::vector<Verdict> words;  // One for every four bytes.
   VerdictCounts counts;
+  std::vector<bool> unusual = {};  // Like `words`, or empty when there is none.
 };
 
 // Where a command is. A pass's load, store and resolve operations have no `command`.
@@ -77,6 +79,8 @@ struct Finding {
   uint32_t x = 0, y = 0;
   Id buffer = noId;
   uint64_t offset = 0;
+  std::string values = {};  // At the sample: what the device has, and what it should have.
+  std::vector<std::string> otherStages = {};  // Causes that fit as well as `stage` does.
 };
 
 struct Judgement {
@@ -84,6 +88,16 @@ struct Judgement {
   std::vector<BufferVerdicts> buffers;  // Every buffer that it holds.
   VerdictCounts pixels, words;          // Sums over `planes` and over `buffers`.
   std::vector<Finding> findings;        // Violations first, then by falling count.
+  // The presented image, or else the colour image that is written last. No image if there is none.
+  Plane finalPicture = {};
+
+  // The rest needs OracleOptions::askModels. A pixel or word is unusual when it is allowed or
+  // undefined, yet lies far outside what every model device gives.
+  uint64_t unusual = 0;
+  std::vector<Finding> leads = {};  // The unusual values by cause. Their `kind` is notBounded.
+  // The share of the final picture in which an error of 16/255 would be a violation or unusual.
+  // Without a picture, it is the share of the buffers' written words.
+  std::optional<double> checked = {};
 
   Verdict worst() const;
 };
@@ -121,7 +135,10 @@ struct Explanation {
     AllowedValues allowed;
     std::vector<double> reference, device;  // `device` is empty without a device's frame.
     std::optional<Verdict> verdict;         // Likewise.
-    std::optional<Finding> finding;         // For a violation or an undefined value.
+    std::optional<Finding> finding;         // For a violation, an undefined or an unusual value.
+    // With OracleOptions::askModels: the least and the greatest that the model devices give.
+    std::optional<AllowedValues::Range> models = {};
+    bool unusual = false;
   };
 
   uint32_t x = 0, y = 0;
@@ -133,6 +150,9 @@ struct OracleOptions {
   bool allPixels = false;  // Also replays the pixels that equal the reference's.
   int threads = 0;         // As in RenderOptions.
   uint64_t stepBudget = 0;
+  bool askModels = false;  // Also finds what is unusual, and how much was checked.
+  // Unless both are empty, only these are judged. The rest of a frame still serves as their input.
+  std::vector<Id> onlyImages = {}, onlyBuffers = {};
 };
 
 // The limits of the reference renderer itself, and the loosest ones that Vulkan permits: what
@@ -152,6 +172,8 @@ class Oracle {
 
   const Frame& reference();
 
+  // Each pass is judged from what the frame says that it read, so a fault shows only in the first
+  // pass that has it. A violation in a snapshot counts for the same pixel of the final image.
   Judgement judge(const Frame& device);
 
   // What any device with this profile may leave in a pixel at the end of the scene.

@@ -70,10 +70,25 @@ struct Scene {
 // The contents of a scene's images and buffers, by Id. In a result an entry is empty when the
 // scene does not write that object; a device also leaves multisampled images empty.
 struct Frame {
+  // What an image or a buffer held before it was written again.
+  struct Snapshot {
+    // It is taken after this pass, or after this command of a pass of kind `outside`.
+    Id pass = noId, command = noId;
+    Id image = noId, buffer = noId;
+    ImageData data;  // The whole image; a buffer's bytes are `texels`.
+
+    bool operator==(const Snapshot&) const = default;
+  };
+
   std::vector<ImageData> images;
   std::vector<Bytes> buffers;
+  // A device adds these, so that the oracle can judge each pass from what it really read.
+  std::vector<Snapshot> snapshots = {};
 
-  bool operator==(const Frame&) const = default;
+  // Only the results count.
+  bool operator==(const Frame& other) const {
+    return images == other.images && buffers == other.buffers;
+  }
 };
 
 }  // namespace refrast

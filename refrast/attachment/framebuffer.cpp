@@ -24,7 +24,7 @@ RenderTarget targetOf(const Scene& scene, const Attachment& attachment,
                       .surface = surfaceOf(attachment.view, aspect, memory),
                       .clears = attachment.loadOp == VK_ATTACHMENT_LOAD_OP_CLEAR};
   if (target.clears) {
-    encodeTexel(*target.format, clearValue(attachment.clearValue, aspect),
+    encodeTexel(*target.format, clearTexel(attachment.clearValue, aspect),
                 target.clearTexel.data());
   }
   if (attachment.resolveMode != VK_RESOLVE_MODE_NONE && attachment.resolveView.image != noId) {
@@ -35,14 +35,6 @@ RenderTarget targetOf(const Scene& scene, const Attachment& attachment,
 }
 
 }  // namespace
-
-Texel clearValue(const VkClearValue& value, VkImageAspectFlagBits aspect) {
-  switch (aspect) {
-    case VK_IMAGE_ASPECT_DEPTH_BIT: return {asWord(value.depthStencil.depth)};
-    case VK_IMAGE_ASPECT_STENCIL_BIT: return {value.depthStencil.stencil & 0xFF};
-    default: return asTexel(value.color);
-  }
-}
 
 Framebuffer::Framebuffer(const Scene& scene, const Pass& pass, const MemoryTable& memory)
     : area(toRect(renderArea(scene, pass))),

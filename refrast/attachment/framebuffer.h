@@ -30,9 +30,6 @@ struct RenderTarget {
   std::array<uint8_t, maxTexelBytes> clearTexel = {};
 };
 
-// The part of a clear value that the aspect takes, as encodeTexel wants it.
-Texel clearValue(const VkClearValue& value, VkImageAspectFlagBits aspect);
-
 struct Framebuffer {
   // Indices into `targets`, after the colour attachments.
   static constexpr uint32_t depth = limits::colorAttachments, stencil = depth + 1;

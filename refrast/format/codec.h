@@ -19,6 +19,13 @@ inline Color asColor(const Texel& texel) { return std::bit_cast<Color>(texel); }
 inline Texel asTexel(const Color& color) { return std::bit_cast<Texel>(color); }
 inline Texel asTexel(const VkClearColorValue& value) { return std::bit_cast<Texel>(value); }
 
+// What a clear writes to one aspect. Vulkan spec, clears-values.
+inline Texel clearTexel(const VkClearValue& value, VkImageAspectFlags aspect) {
+  if (aspect == VK_IMAGE_ASPECT_DEPTH_BIT) return {asWord(value.depthStencil.depth)};
+  if (aspect == VK_IMAGE_ASPECT_STENCIL_BIT) return {value.depthStencil.stencil & 0xFF};
+  return asTexel(value.color);
+}
+
 // (0, 0, 0, 1) in the format's type.
 Texel defaultTexel(const FormatInfo& format);
 

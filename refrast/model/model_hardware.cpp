@@ -1,6 +1,6 @@
 #include "refrast/model/model_hardware.h"
 
-#include "refrast/base/float_mode.h"
+#include "refrast/base/parallel.h"
 #include "refrast/model/figure_setup.h"
 #include "refrast/model/resolve.h"
 #include "refrast/model/shader_pass.h"
@@ -76,7 +76,7 @@ void ModelHardware::beginPass(const Pass& pass, const Framebuffer& framebuffer) 
     targets_[i].emplace(choices_, framebuffer, i, finer_[target.surface.at(0, 0, 0, 0)]);
     if (attachmentOf(i).loadOp == VK_ATTACHMENT_LOAD_OP_DONT_CARE) scramble(i);
     if (!target.clears) continue;
-    targets_[i]->fill(clearValue(attachmentOf(i).clearValue, Framebuffer::aspectOf(i)),
+    targets_[i]->fill(clearTexel(attachmentOf(i).clearValue, Framebuffer::aspectOf(i)),
                       framebuffer.area, 0, framebuffer.layers);
   }
 }
@@ -101,25 +101,16 @@ void ModelHardware::drawFigures(const DrawState& state, std::span<const Figure> 
   const bool alone = pixels < pixelsWorthThreads || state.fixed->pipeline.hasSideEffects ||
                      state.shaders->readsAttachments;
   const int32_t threads = alone ? 1 : static_cast<int32_t>(executors_.size());
-  std::vector<std::exception_ptr> errors(threads);
-#pragma omp parallel for num_threads(threads) if (threads > 1)
-  for (int32_t i = 0; i < threads; ++i) {
-    try {
-      const DefaultFloatMode floats;
-      FragmentStage(choices_, state, targets_, executors_[i]).draw(figures, {i, threads});
-    } catch (...) {
-      errors[i] = std::current_exception();
-    }
-  }
-  for (const std::exception_ptr& error : errors) {
-    if (error) std::rethrow_exception(error);
-  }
+  runOnThreads(threads, [&](int thread, std::atomic<bool>&) {
+    FragmentStage(choices_, state, targets_, executors_[thread])
+        .draw(figures, {thread, omp_get_num_threads()});
+  });
 }
 
 void ModelHardware::clear(uint32_t target, const Attachment&, const VkClearValue& value,
                           const VkClearRect& rect, const MemoryTable&) {
   if (!targets_[target]) return;
-  targets_[target]->fill(clearValue(value, Framebuffer::aspectOf(target)), toRect(rect.rect),
+  targets_[target]->fill(clearTexel(value, Framebuffer::aspectOf(target)), toRect(rect.rect),
                          rect.baseArrayLayer, rect.layerCount);
 }
 

@@ -6,7 +6,7 @@
 #include <mutex>
 #include <numeric>
 
-#include "refrast/base/float_mode.h"
+#include "refrast/base/parallel.h"
 #include "refrast/geometry/geometry_pipeline.h"
 #include "refrast/renderer/tile_renderer.h"
 
@@ -63,19 +63,11 @@ DrawQueue::Worker& DrawQueue::worker(int index) {
   return *workers_[index];
 }
 
-// Calls body(worker, failed) on each thread. No exception may leave an OpenMP region.
+// Calls body(worker, failed) on each thread.
 template <class Body>
 void DrawQueue::runInParallel(size_t threads, Body body) {
-  std::atomic<bool> failed = false;
-  std::exception_ptr error;
-#pragma omp parallel num_threads(workers_.size()) if (threads > 1)
-  try {
-    const DefaultFloatMode floats;
-    body(worker(omp_get_thread_num()), failed);
-  } catch (...) {
-    if (!failed.exchange(true)) error = std::current_exception();
-  }
-  if (error) std::rethrow_exception(error);
+  runOnThreads(threads > 1 ? static_cast<int>(workers_.size()) : 1,
+               [&](int thread, std::atomic<bool>& failed) { body(worker(thread), failed); });
 }
 
 void DrawQueue::beginPass(const Framebuffer& framebuffer) {

@@ -12,13 +12,6 @@
 namespace refrast {
 namespace {
 
-// Vulkan spec, clears-values.
-Texel clearTexel(VkImageAspectFlags aspect, const VkClearValue& value) {
-  if (aspect == VK_IMAGE_ASPECT_DEPTH_BIT) return {asWord(value.depthStencil.depth)};
-  if (aspect == VK_IMAGE_ASPECT_STENCIL_BIT) return {value.depthStencil.stencil & 0xFF};
-  return asTexel(value.color);
-}
-
 // Repeats the first `period` bytes over all `size`.
 void repeatPattern(uint8_t* bytes, size_t period, size_t size) {
   for (size_t done = period; done < size; done *= 2) {
@@ -41,7 +34,7 @@ void clearRegion(const ImageRegion& region, const Texel& texel) {
 
 void clearAttachment(const ImageView& view, VkImageAspectFlagBits aspect, const VkClearValue& value,
                      const AttachmentRegion& region, const MemoryTable& memory) {
-  clearRegion(attachmentRegion(memory, view, aspect, region), clearTexel(aspect, value));
+  clearRegion(attachmentRegion(memory, view, aspect, region), clearTexel(value, aspect));
 }
 
 void transfer::run(const cmd::ClearImage& command, const MemoryTable& memory) {
@@ -58,7 +51,7 @@ void transfer::run(const cmd::ClearImage& command, const MemoryTable& memory) {
         clearRegion(imageRegion(memory.images[command.image], Access::write,
                                 {aspect, level, range.baseArrayLayer, range.layerCount}, {},
                                 levelExtent(image, level)),
-                    clearTexel(aspect, command.value));
+                    clearTexel(command.value, aspect));
       });
     }
   }

@@ -1,6 +1,6 @@
 #include "refrast/oracle/attachment/framebuffer.h"
 
-#include "refrast/oracle/base/parallel.h"
+#include "refrast/base/parallel.h"
 #include "refrast/oracle/raster/coverage.h"
 
 namespace refrast::oracle {

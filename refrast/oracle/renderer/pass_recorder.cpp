@@ -14,13 +14,6 @@ namespace {
 constexpr std::array aspects = {VK_IMAGE_ASPECT_COLOR_BIT, VK_IMAGE_ASPECT_DEPTH_BIT,
                                 VK_IMAGE_ASPECT_STENCIL_BIT};
 
-TexelSet clearTexel(VkImageAspectFlagBits aspect, const VkClearValue& value) {
-  if (aspect == VK_IMAGE_ASPECT_DEPTH_BIT) return {ValueSet::exactFloat(value.depthStencil.depth)};
-  if (aspect == VK_IMAGE_ASPECT_STENCIL_BIT)
-    return {ValueSet::exact(value.depthStencil.stencil & 0xFF)};
-  return exactTexel(asTexel(value.color));
-}
-
 bool hasSideEffects(const Linkage& linkage) {
   const auto stages = {linkage.vertex, linkage.control, linkage.evaluation, linkage.geometry,
                        linkage.fragment};
@@ -166,9 +159,10 @@ void PassRecorder::spoilInputAttachments(bool atEnd) {
 
 void PassRecorder::clear(const Use& use, const VkClearValue& value, const VkClearRect& rect,
                          const CommandPlace& place, const char* name) {
-  framebuffer_->add(
-      {place, name, use.slot, Rect::of(rect.rect), rect.baseArrayLayer, rect.layerCount,
-       convertToCodes(*use.surface.format, clearTexel(use.surface.first.aspect, value))});
+  framebuffer_->add({place, name, use.slot, Rect::of(rect.rect), rect.baseArrayLayer,
+                     rect.layerCount,
+                     convertToCodes(*use.surface.format,
+                                    exactTexel(clearTexel(value, use.surface.first.aspect)))});
 }
 
 void PassRecorder::spoil(const Use& use, const Cause& cause, const char* name) {

@@ -1,9 +1,9 @@
 #include "refrast/oracle/renderer/timeline.h"
 
+#include "refrast/base/parallel.h"
 #include "refrast/error.h"
 #include "refrast/interval/commands.h"
 #include "refrast/oracle/base/bounds.h"
-#include "refrast/oracle/base/parallel.h"
 #include "refrast/oracle/renderer/omitted.h"
 #include "refrast/oracle/renderer/pass_recorder.h"
 

@@ -4,8 +4,8 @@
 
 #include "refrast/assembly/input_assembly.h"
 #include "refrast/assembly/vertex_input.h"
+#include "refrast/base/parallel.h"
 #include "refrast/oracle/base/bounds.h"
-#include "refrast/oracle/base/parallel.h"
 #include "refrast/oracle/raster/setup.h"
 #include "refrast/oracle/stages/geometry_stage.h"
 #include "refrast/oracle/stages/tessellation_stage.h"

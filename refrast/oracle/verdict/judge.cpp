@@ -3,7 +3,7 @@
 #include <cstring>
 
 #include "refrast/base/fail.h"
-#include "refrast/oracle/base/parallel.h"
+#include "refrast/base/parallel.h"
 #include "refrast/state/scene_queries.h"
 
 namespace refrast::oracle {

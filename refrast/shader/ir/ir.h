@@ -198,6 +198,7 @@ struct Instruction {
   Reg result = noReg;  // The first of resultCount consecutive registers.
   uint32_t resultCount = 0;
   std::vector<Reg> args;
+  uint32_t source = 0;  // Into Program::sources, if that has so many.
 };
 
 // One 32-bit scalar of the stage's interface.
@@ -210,6 +211,7 @@ struct Slot {
   uint32_t vertex = 0;     // In a per-vertex array of a tessellation or geometry shader.
   bool perVertex = false;
   bool patch = false;
+  bool invariant = false;
   ScalarType type = ScalarType::floating;
   Interpolation interpolation = Interpolation::perspective;
   InterpolationLocation at = InterpolationLocation::center;
@@ -265,6 +267,7 @@ struct Program {
   std::vector<Slot> outputs;
   std::vector<Memory> memories;
   std::vector<ImageAccess> imageAccesses;
+  std::vector<std::string> sources;  // The SPIR-V instructions, for messages.
 
   bool kills = false;        // It has kill or demote.
   bool sideEffects = false;  // It writes a buffer or an image.

@@ -1,0 +1,32 @@
+// What each step of a scene may read and write.
+#pragma once
+
+#include <functional>
+#include <map>
+
+#include "refrast/command/checkpoints.h"
+
+namespace refrast {
+
+// An image or a buffer.
+struct ObjectId {
+  Id image = noId, buffer = noId;
+
+  auto operator<=>(const ObjectId&) const = default;
+};
+
+struct StepUses {
+  // Each with a bit for every mip level. A buffer has level 0.
+  using Objects = std::map<ObjectId, uint32_t>;
+
+  Step step;
+  Objects read, loaded, written;  // `loaded`: as attachments, pixel for pixel.
+  Objects stored;                 // Those of `written` that a shader stores to.
+  Objects omitted;                // What a command that was left out may have written.
+  bool isPlain = false;           // As in Checkpoint.
+};
+
+// Visits the steps in order. Ids that are out of range are passed on as they are.
+void forEachStep(const Scene& scene, const std::function<void(const StepUses&)>& visit);
+
+}  // namespace refrast
