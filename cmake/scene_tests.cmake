@@ -1,10 +1,10 @@
 # refrast_add_scene_tests([SCENES] <file or folder>... [DEVICE <name>] [RENDER]
-#                         [KNOWN_FAILURES <file>] [PREFIX <text>] [ARGS <argument>...]
-#                         [PROPERTIES <name> <value>...])
+#                         [KNOWN_FAILURES <file>] [FAIL_ON <undefined or unusual>...]
+#                         [PREFIX <text>] [ARGS <argument>...] [PROPERTIES <name> <value>...])
 # Adds a ctest test for each scene; docs/library.md describes the options.
 function(refrast_add_scene_tests)
   cmake_parse_arguments(PARSE_ARGV 0 arg
-    "RENDER" "DEVICE;KNOWN_FAILURES;PREFIX" "SCENES;ARGS;PROPERTIES")
+    "RENDER" "DEVICE;KNOWN_FAILURES;PREFIX" "SCENES;FAIL_ON;ARGS;PROPERTIES")
   set(command compare)
   if(arg_RENDER)
     set(command render)
@@ -16,6 +16,14 @@ function(refrast_add_scene_tests)
     cmake_path(ABSOLUTE_PATH arg_KNOWN_FAILURES)
     list(APPEND arg_ARGS --known-failures ${arg_KNOWN_FAILURES})
   endif()
+  foreach(word IN LISTS arg_FAIL_ON)
+    if(arg_RENDER)
+      message(FATAL_ERROR "refrast_add_scene_tests: FAIL_ON needs verdicts, and RENDER gives none")
+    elseif(NOT word MATCHES "^(undefined|unusual)(,(undefined|unusual))*$")
+      message(FATAL_ERROR "refrast_add_scene_tests: FAIL_ON takes undefined and unusual, not ${word}")
+    endif()
+    list(APPEND arg_ARGS --fail-on ${word})
+  endforeach()
   if(NOT DEFINED arg_PREFIX AND DEFINED arg_DEVICE)
     set(arg_PREFIX ${arg_DEVICE}/)
   endif()

@@ -11,18 +11,16 @@ class Compare : public Subcommand {
     RunPlan& plan = common_.plan;
     declareScenes(arguments, scenes_);
     const Argument device = common_.declare(arguments, "the first");
-    judge_.declare(arguments);
-    const Argument against =
-        arguments
-            .option("--against", "DIR", plan.against,
-                    "Judge the raw or PNG files in DIR/<scene stem>/ instead of a device")
-            .excludes(device);
+    const Argument tolerance = judge_.declare(arguments);
+    declareFailOn(arguments, common_.failOn).excludes(tolerance);
+    arguments
+        .option("--against", "DIR", plan.against,
+                "Judge the raw or PNG files in DIR/<scene stem>/ instead of a device")
+        .excludes(device);
     arguments.option("--profile", "FILE", profile_,
                      "The device's limits: the output of `vulkaninfo --json`, or weakest");
-    arguments
-        .option("--only", "NAME", plan.only,
-                "With --against, judge only this image or buffer; may be repeated")
-        .needs(against);
+    arguments.option("--only", "NAME", plan.only,
+                     "Judge only this image or buffer; may be repeated");
     arguments.example("refrast compare scenes/ --device all --report report");
   }
 

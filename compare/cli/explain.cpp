@@ -2,6 +2,7 @@
 
 #include "compare/cli/run_arguments.h"
 #include "compare/comparison/saved_frame.h"
+#include "compare/comparison/selection.h"
 #include "compare/files/input.h"
 #include "compare/files/output.h"
 #include "compare/read/omissions.h"
@@ -61,6 +62,7 @@ class Explain : public Subcommand {
     if (!profile_.empty()) profile = readProfile(profile_);
     if (!profile_.empty() && device_.empty()) requireSupport(profile, scene);
 
+    judge_.oracle.askModels = true;
     const Explanation explanation = Oracle(scene, profile, judge_.oracle, reference)
                                         .explain(x_, y_, frame ? &*frame : nullptr, plane);
     if (json_ == "-") {
@@ -95,7 +97,8 @@ class Explain : public Subcommand {
     if (profile_.empty() && isFile(beside)) profile_ = beside;
     if (profile_.empty()) failInvalid("--against needs --profile FILE, or --profile weakest");
     const std::string folder = against_ + "/" + findScenes({scene_}).front().folder;
-    const std::vector<std::string> only(image_.empty() ? 0 : 1, image_);
+    OracleOptions only;
+    if (!image_.empty()) selectObjects(scene, reference, {image_}, only);
     return readSavedFrame(scene, reference, isFolder(folder) ? folder : against_, only).frame;
   }
 

@@ -6,6 +6,7 @@
 
 #include "compare/cli/run_arguments.h"
 #include "compare/files/input.h"
+#include "compare/results/fail_on.h"
 #include "compare/results/json.h"
 #include "compare/results/summary.h"
 #include "refrast/base/fail.h"
@@ -26,11 +27,13 @@ void requireEveryShard(const std::map<size_t, std::set<size_t>>& indices) {
 class Merge : public Subcommand {
   void declare(Arguments& arguments) override {
     arguments.positional("RESULTS", inputs_, "Files that --json wrote");
+    declareFailOn(arguments, failOn_);
     declarePublication(arguments, publication_);
     arguments.example("refrast merge shard-*.json --report report --junit results.xml");
   }
 
   int run() override {
+    const FailOn failOn(failOn_);
     std::vector<Result> results;
     std::set<std::string> seen;
     std::map<size_t, std::set<size_t>> shards;
@@ -40,6 +43,7 @@ class Merge : public Subcommand {
       for (Result& result : readResults(path, &shard)) results.push_back(std::move(result));
       shards[shard.count].insert(shard.index);
     }
+    for (Result& result : results) failOn.mark(result);
     std::stable_sort(results.begin(), results.end(),
                      [](const Result& a, const Result& b) { return a.scene < b.scene; });
     preparePublication(publication_);
@@ -52,7 +56,7 @@ class Merge : public Subcommand {
     return status;
   }
 
-  std::vector<std::string> inputs_;
+  std::vector<std::string> inputs_, failOn_;
   Publication publication_;
 };
 

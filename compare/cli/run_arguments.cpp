@@ -7,6 +7,7 @@
 
 #include "compare/bench/benchmark.h"
 #include "compare/files/output.h"
+#include "compare/results/fail_on.h"
 #include "compare/results/known_failures.h"
 #include "compare/results/summary.h"
 #include "refrast/base/fail.h"
@@ -24,6 +25,11 @@ void declarePublication(Arguments& arguments, Publication& publication) {
   arguments.option("--report", "DIR", publication.report, "Write an HTML report");
 }
 
+Argument declareFailOn(Arguments& arguments, std::vector<std::string>& lists) {
+  return arguments.option("--fail-on", "WHAT,...", lists,
+                          "Also exit with 1 for values that are undefined, unusual or either");
+}
+
 void declareGuards(Arguments& arguments, JudgeOptions& judge, ChildOptions& child) {
   arguments.option("--step-budget", "N", judge.oracle.stepBudget,
                    "Loop iterations that one shader invocation may take on the reference");
@@ -33,13 +39,14 @@ void declareGuards(Arguments& arguments, JudgeOptions& judge, ChildOptions& chil
       .range(0.001, 1e6);
 }
 
-void JudgeArguments::declare(Arguments& arguments) {
+Argument JudgeArguments::declare(Arguments& arguments) {
   const Argument tolerance =
       arguments.option("--tolerance", "T", tolerance_,
                        "Judge by a threshold instead of the spec: a whole number of the format's "
                        "steps, or a value such as 0.01");
   arguments.flag("--all-pixels", allPixels_, "Also replay the pixels that equal the reference's")
       .excludes(tolerance);
+  return tolerance;
 }
 
 void JudgeArguments::apply(JudgeOptions& options) const {
@@ -80,12 +87,14 @@ Argument RunArguments::declare(Arguments& arguments, const std::string& defaultD
 
 std::vector<Result> RunArguments::run(const std::vector<std::string>& scenes,
                                       const std::string& defaultDevice) {
+  const FailOn refused(failOn);
   const KnownFailures known(knownFailures_);
   const std::vector<SceneEntry> all = findScenes(scenes, knownFailures_);
   publication.shard = parseShard(shard_);
   plan.scenes = selectShard(all, publication.shard);
   plan.flatAgainst = all.size() == 1;
   plan.report = publication.report;
+  plan.judge.oracle.askModels = plan.compare;
   if (plan.jobs > 1 && plan.judge.oracle.threads == 0) {
     plan.judge.oracle.threads = std::max(1, defaultThreads() / static_cast<int>(plan.jobs));
   }
@@ -106,6 +115,7 @@ std::vector<Result> RunArguments::run(const std::vector<std::string>& scenes,
   }
   std::string lastBadInput;
   return runScenes(plan, [&](Result& result) {
+    refused.mark(result);
     known.mark(result);
     const bool badInput = result.exitStatus() == exitBadInput;
     if (badInput && std::exchange(lastBadInput, result.message) == result.message) return;

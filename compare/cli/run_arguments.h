@@ -12,13 +12,15 @@ inline constexpr int mostThreads = 1024;
 void declareScenes(Arguments& arguments, std::vector<std::string>& scenes);
 // --json, --junit and --report.
 void declarePublication(Arguments& arguments, Publication& publication);
+Argument declareFailOn(Arguments& arguments, std::vector<std::string>& lists);
 // --step-budget and --timeout.
 void declareGuards(Arguments& arguments, JudgeOptions& judge, ChildOptions& child);
 
 // --tolerance and --all-pixels.
 class JudgeArguments {
  public:
-  void declare(Arguments& arguments);
+  // Returns the --tolerance option.
+  Argument declare(Arguments& arguments);
   // Throws Error.
   void apply(JudgeOptions& options) const;
 
@@ -41,6 +43,7 @@ class RunArguments {
 
   RunPlan plan;
   Publication publication;
+  std::vector<std::string> failOn;
   bool quiet = false;
 
  private:

@@ -56,6 +56,7 @@ std::string stateTable(const std::string& folder, const std::vector<const Result
 class Suite : public Subcommand {
   void declare(Arguments& arguments) override {
     common_.declare(arguments, "the first");
+    declareFailOn(arguments, common_.failOn);
     arguments.option("--scenes", "DIR", folder_, "Another folder of scenes, with a folder a state");
     arguments.flag("-v,--verbose", verbose_, "Print every result, with the reasons for skips");
     arguments.example("refrast suite --device 0 --report report");

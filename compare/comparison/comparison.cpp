@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "compare/comparison/selection.h"
 #include "compare/results/json.h"
 
 namespace refrast {
@@ -25,12 +26,13 @@ Frame completed(Frame device, const Frame& reference) {
 }
 
 std::vector<std::string> failuresOfBoth(const SceneFile& file, const Frame& reference,
-                                        const Frame& device) {
+                                        const Frame& device, const OracleOptions& options) {
   if (file.imageExpectations.empty() && file.bufferExpectations.empty() &&
       file.likenessExpectations.empty()) {
     return {};
   }
-  std::vector<std::string> failures = checkExpectations(file, completed(device, reference));
+  std::vector<std::string> failures =
+      checkExpectations(file, completed(selectedPart(device, options), reference));
   for (const std::string& failure : checkExpectations(file, reference)) {
     const auto same = std::find(failures.begin(), failures.end(), failure);
     if (same != failures.end()) {
@@ -46,10 +48,11 @@ std::vector<std::string> failuresOfBoth(const SceneFile& file, const Frame& refe
 
 Comparison::Comparison(const SceneFile& sceneFile, const Frame& referenceFrame,
                        const Frame& deviceFrame, const DeviceProfile& profile,
-                       const JudgeOptions& options)
-    : file(sceneFile), reference(referenceFrame), device(deviceFrame) {
+                       const JudgeOptions& judgeOptions)
+    : file(sceneFile), reference(referenceFrame), device(deviceFrame), options(judgeOptions) {
   if (options.threshold) {
-    judgement = judgeByThreshold(file.scene, reference, device, *options.threshold);
+    judgement = judgeByThreshold(file.scene, reference, selectedPart(device, options.oracle),
+                                 *options.threshold);
   } else {
     oracle = std::make_unique<Oracle>(file.scene, profile, options.oracle, reference);
     judgement = oracle->judge(device);
@@ -60,16 +63,28 @@ void Comparison::describe(Result& result) const {
   result.verdict = outcomeOf(judgement.worst());
   result.pixels = judgement.pixels;
   if (!judgement.buffers.empty()) result.words = judgement.words;
+  if (oracle && options.oracle.askModels) result.unusual = judgement.unusual;
+  result.checked = judgement.checked;
   for (const Plane& plane : planesOf(file.scene, device)) {
+    if (!selectsImage(options.oracle, plane.image)) continue;
     Difference difference = planeDifference(file.scene, reference, device, plane);
-    if (difference.differing > 0 || (plane.mipLevel == 0 && plane.arrayLayer == 0)) {
+    const auto judged = std::ranges::find(judgement.planes, plane, &PlaneVerdicts::plane);
+    if (judged != judgement.planes.end()) {
+      difference.verdicts = judged->counts;
+      difference.unusual = std::count(judged->unusual.begin(), judged->unusual.end(), true);
+    }
+    const bool isFinal = plane == judgement.finalPicture;
+    if (isFinal) result.finalPicture = difference.name;
+    if (difference.differing > 0 || isFinal || (plane.mipLevel == 0 && plane.arrayLayer == 0)) {
       result.attachments.push_back(std::move(difference));
     }
   }
   for (const Finding& finding : judgement.findings) {
     result.findings.push_back(describeFinding(file.scene, finding));
   }
-  result.failedExpectations = failuresOfBoth(file, reference, device);
+  for (const Finding& lead : judgement.leads)
+    result.leads.push_back(describeLead(file.scene, lead));
+  result.failedExpectations = failuresOfBoth(file, reference, device, options.oracle);
   if (!oracle) result.notes.emplace_back("judged by --tolerance, not by the spec");
   if (judgement.planes.empty() && judgement.buffers.empty()) {
     result.notes.emplace_back("the scene writes no single-sample image and no buffer to compare");

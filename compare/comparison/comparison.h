@@ -17,13 +17,14 @@ struct JudgeOptions {
 struct Comparison {
   // Throws Error.
   Comparison(const SceneFile& sceneFile, const Frame& referenceFrame, const Frame& deviceFrame,
-             const DeviceProfile& profile, const JudgeOptions& options = {});
+             const DeviceProfile& profile, const JudgeOptions& judgeOptions = {});
 
   // Sets the verdict, counts, differences, findings and failed expectations.
   void describe(Result& result) const;
 
   const SceneFile& file;
   const Frame &reference, &device;
+  const JudgeOptions options;
   std::unique_ptr<Oracle> oracle;  // Null with a threshold.
   Judgement judgement;
 };

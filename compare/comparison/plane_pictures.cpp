@@ -59,13 +59,15 @@ Picture viewPicture(const PlaneTexels& plane, const Range& range) {
 
 // Identical pixels are a dim copy of the reference. The others get brighter as they get worse.
 Picture verdictPicture(Picture picture, const PlaneVerdicts& verdicts) {
-  constexpr uint8_t colors[][3] = {{}, {40, 100, 200}, {215, 150, 20}, {255, 215, 235}};
+  constexpr uint8_t colors[][3] = {
+      {}, {40, 100, 200}, {215, 150, 20}, {70, 235, 170}, {255, 215, 235}};
   for (size_t i = 0; i < verdicts.pixels.size(); ++i) {
     uint8_t* pixel = &picture.rgba[i * 4];
-    if (verdicts.pixels[i] == Verdict::identical) {
+    const Mark mark = markOf(verdicts, i);
+    if (mark == Mark::identical) {
       std::fill_n(pixel, 3, (pixel[0] + 2 * pixel[1] + pixel[2]) / 20);
     } else {
-      std::copy_n(colors[static_cast<int>(verdicts.pixels[i])], 3, pixel);
+      std::copy_n(colors[static_cast<int>(mark)], 3, pixel);
     }
   }
   return picture;
@@ -100,12 +102,23 @@ std::vector<Picture> viewPictures(const std::vector<PlaneTexels>& planes) {
   return pictures;
 }
 
+Mark markOf(const PlaneVerdicts& verdicts, size_t pixel) {
+  constexpr Mark marks[] = {Mark::identical, Mark::allowed, Mark::undefined, Mark::violation};
+  const Mark mark = marks[static_cast<int>(verdicts.pixels[pixel])];
+  const bool unusual = !verdicts.unusual.empty() && verdicts.unusual[pixel];
+  return unusual ? std::max(mark, Mark::unusual) : mark;
+}
+
 std::vector<const PlaneVerdicts*> planesToShow(const Comparison& comparison) {
   std::vector<const PlaneVerdicts*> shown;
   for (const PlaneVerdicts& each : comparison.judgement.planes) {
     if (formatInfo(comparison.file.scene.images[each.plane.image].format).isCompressed()) continue;
     const bool first = each.plane.mipLevel == 0 && each.plane.arrayLayer == 0;
-    if (first || each.counts.worst() != Verdict::identical) shown.push_back(&each);
+    if (each.plane == comparison.judgement.finalPicture) {
+      shown.insert(shown.begin(), &each);
+    } else if (first || each.counts.worst() != Verdict::identical) {
+      shown.push_back(&each);
+    }
   }
   return shown;
 }

@@ -10,7 +10,13 @@ namespace refrast {
 // stretched over the range that they have in all of them.
 std::vector<Picture> viewPictures(const std::vector<PlaneTexels>& planes);
 
-// The first level and layer of each image, and any other plane that is not identical.
+// What a map of verdicts shows for a pixel, from best to worst.
+enum class Mark : uint8_t { identical, allowed, undefined, unusual, violation };
+
+Mark markOf(const PlaneVerdicts& verdicts, size_t pixel);
+
+// The final picture; then the first level and layer of each image, and any other plane that is not
+// identical.
 std::vector<const PlaneVerdicts*> planesToShow(const Comparison& comparison);
 
 // For each plane to show, a PNG of reference | device | difference.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "compare/comparison/selection.h"
 #include "compare/files/image_pictures.h"
 #include "compare/files/input.h"
 #include "compare/files/output.h"
@@ -89,6 +90,22 @@ class SavedFrameReader {
     }
   }
 
+  // For an image that is not judged, and only tells what later passes read. It may be missing, and
+  // a picture serves only if it holds all of the image.
+  void readInput(const AspectFile& file) {
+    if (lossy_) return;
+    if (isFile(file.raw)) return readAspect(file);
+    SavedFrameReader trial(scene_, reference_, false);
+    try {
+      trial.readAspect(file);
+    } catch (const Error&) {
+      return;
+    }
+    if (!trial.saved.omissions.empty()) return;
+    aspectBytes(saved.frame.images[file.image], file.aspect) =
+        std::move(aspectBytes(trial.saved.frame.images[file.image], file.aspect));
+  }
+
   SavedFrame saved;
 
  private:
@@ -154,31 +171,21 @@ void writeFrameRaw(const Scene& scene, const Frame& frame, const std::string& fo
 }
 
 SavedFrame readSavedFrame(const Scene& scene, const Frame& reference, const std::string& folder,
-                          const std::vector<std::string>& only, bool lossy) {
+                          const OracleOptions& only, bool lossy) {
   SavedFrameReader reader(scene, reference, lossy);
-  std::vector<std::string> written;
   size_t judged = 0;
-  const auto wanted = [&](const std::string& name) {
-    const bool listed = only.empty() || std::find(only.begin(), only.end(), name) != only.end();
-    if (written.empty() || written.back() != name) {
-      written.push_back(name);
-      if (!listed) reader.saved.omissions.push_back(name + ", which --only does not name");
-    }
-    judged += listed;
-    return listed;
-  };
   for (const AspectFile& file : aspectFiles(scene, reference, folder)) {
-    if (wanted(scene.images[file.image].name)) reader.readAspect(file);
+    const bool selected = selectsImage(only, file.image);
+    selected ? reader.readAspect(file) : reader.readInput(file);
+    judged += selected;
   }
   const std::vector<std::string> stems = fileStems(scene.buffers);
   for (Id id = 0; id < reference.buffers.size(); ++id) {
-    if (reference.buffers[id].empty() || !wanted(scene.buffers[id].name)) continue;
-    reader.saved.frame.buffers[id] =
-        readExactly(bufferPath(folder, stems[id]), reference.buffers[id].size());
-  }
-  for (const std::string& name : only) {
-    if (std::find(written.begin(), written.end(), name) != written.end()) continue;
-    failInvalid("--only: the scene writes nothing named \"{}\"{}", name, didYouMean(name, written));
+    const std::string path = bufferPath(folder, stems[id]);
+    const bool selected = selectsBuffer(only, id);
+    if (reference.buffers[id].empty() || (!selected && (lossy || !isFile(path)))) continue;
+    reader.saved.frame.buffers[id] = readExactly(path, reference.buffers[id].size());
+    judged += selected;
   }
   if (judged == 0) failInvalid("the scene writes nothing that could be judged");
   return std::move(reader.saved);

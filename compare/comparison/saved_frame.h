@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "refrast/scene.h"
+#include "refrast/oracle.h"
 
 namespace refrast {
 
@@ -23,9 +23,10 @@ struct SavedFrame {
       omissions;  // What the files could not tell, and the reference filled in.
 };
 
-// Needs a raw file or a PNG for all that `reference` holds, or for the objects named in `only`.
-// Unless `lossy`, a PNG must be able to hold every value of the format.
+// Needs a raw file or a PNG for all that `reference` holds, or for the objects that `only` selects;
+// the others are then read if they are there. Unless `lossy`, a PNG must be able to hold every
+// value of the format.
 SavedFrame readSavedFrame(const Scene& scene, const Frame& reference, const std::string& folder,
-                          const std::vector<std::string>& only = {}, bool lossy = false);
+                          const OracleOptions& only = {}, bool lossy = false);
 
 }  // namespace refrast

@@ -20,22 +20,24 @@ constexpr double explanationMs = 2000;
 constexpr size_t explainedLegalPixels = 16;
 constexpr size_t shownSourceBytes = 64 << 10;
 
-// Pairs of a verdict and the number of pixels in a row that have it.
-std::vector<uint32_t> runLengths(const std::vector<Verdict>& pixels) {
+// Pairs of a mark and the number of pixels in a row that have it. The numbers of the verdicts are
+// those of earlier releases, whose reports may be merged.
+std::vector<uint32_t> runLengths(const PlaneVerdicts& verdicts) {
+  constexpr uint32_t codes[] = {0, 1, 2, 4, 3};
   std::vector<uint32_t> runs;
-  for (const Verdict verdict : pixels) {
-    const auto code = static_cast<uint32_t>(verdict);
+  for (size_t i = 0; i < verdicts.pixels.size(); ++i) {
+    const uint32_t code = codes[static_cast<int>(markOf(verdicts, i))];
     if (runs.empty() || runs[runs.size() - 2] != code) runs.insert(runs.end(), {code, 0});
     ++runs.back();
   }
   return runs;
 }
 
-// The pixels with this verdict, in an order whose every beginning is spread over all of them.
-std::vector<size_t> spreadPixels(const PlaneVerdicts& verdicts, Verdict wanted) {
+// The pixels with this mark, in an order whose every beginning is spread over all of them.
+std::vector<size_t> spreadPixels(const PlaneVerdicts& verdicts, Mark wanted) {
   std::vector<size_t> found, order;
   for (size_t i = 0; i < verdicts.pixels.size(); ++i) {
-    if (verdicts.pixels[i] == wanted) found.push_back(i);
+    if (markOf(verdicts, i) == wanted) found.push_back(i);
   }
   auto stride = static_cast<size_t>(0.618 * static_cast<double>(found.size()));
   while (!found.empty() && std::gcd(stride, found.size()) != 1) ++stride;
@@ -54,15 +56,16 @@ class Explainer {
     if (!comparison_.oracle) return Json::array();
     explained_.clear();
     bytes_ = 0;
-    for (const Finding& finding : comparison_.judgement.findings) {
-      if (finding.buffer != noId || finding.plane != verdicts.plane) continue;
-      explain(verdicts, size_t{finding.y} * verdicts.width + finding.x);
+    for (const auto* list : {&comparison_.judgement.findings, &comparison_.judgement.leads}) {
+      for (const Finding& finding : *list) {
+        if (finding.buffer != noId || finding.plane != verdicts.plane) continue;
+        explain(verdicts, size_t{finding.y} * verdicts.width + finding.x);
+      }
     }
     const Stopwatch clock;
-    for (const Verdict verdict : {Verdict::violation, Verdict::undefined, Verdict::allowed}) {
-      std::vector<size_t> pixels = spreadPixels(verdicts, verdict);
-      if (verdict != Verdict::violation)
-        pixels.resize(std::min(pixels.size(), explainedLegalPixels));
+    for (const Mark mark : {Mark::violation, Mark::unusual, Mark::undefined, Mark::allowed}) {
+      std::vector<size_t> pixels = spreadPixels(verdicts, mark);
+      if (mark < Mark::unusual) pixels.resize(std::min(pixels.size(), explainedLegalPixels));
       for (const size_t pixel : pixels) {
         if (bytes_ * share_ > explanationBytes || clock.elapsedMs() * share_ > explanationMs) break;
         explain(verdicts, pixel);
@@ -127,13 +130,15 @@ void writeDetailsScript(const Scene& scene, Json details, const std::string& fol
 void writeDetails(const Comparison& comparison, const std::string& folder) {
   const Scene& scene = comparison.file.scene;
   const std::vector<const PlaneVerdicts*> shown = planesToShow(comparison);
-  const auto failing = [](const PlaneVerdicts* each) { return each->counts.violation > 0; };
+  const auto failing = [](const PlaneVerdicts* each) {
+    return each->counts.violation > 0 || !each->unusual.empty();
+  };
   Explainer explainer(comparison, std::count_if(shown.begin(), shown.end(), failing));
   Json planes = Json::array();
   for (const PlaneVerdicts* verdicts : shown) {
     Json plane = describePlane(scene, verdicts->plane, {&comparison.reference, &comparison.device},
                                folder, planes.size());
-    plane["runs"] = runLengths(verdicts->pixels);
+    plane["runs"] = runLengths(*verdicts);
     plane["explained"] = explainer.explainPlane(*verdicts);
     planes.push_back(std::move(plane));
   }

@@ -22,17 +22,18 @@
 namespace refrast {
 
 REFRAST_JSON_MEMBERS(VerdictCounts, identical, allowed, undefined, violation)
-REFRAST_JSON_MEMBERS(Difference, name, format, pixels, differing, largestSteps, largest)
+REFRAST_JSON_MEMBERS(Difference, name, format, pixels, differing, largestSteps, largest, verdicts,
+                     unusual)
 REFRAST_JSON_MEMBERS(FindingText, kind, count, cause, stage, anchor, bound, draw, line, where, x, y,
-                     text)
+                     text, values, otherStages)
 REFRAST_JSON_MEMBERS(Timing::Stage, name, ms)
 REFRAST_JSON_MEMBERS(Timing::Threads, threads, frameMs)
 REFRAST_JSON_MEMBERS(Timing, frameMs, firstFrameMs, minMs, lowerQuartileMs, upperQuartileMs, maxMs,
                      frames, trianglesPerSecond, fragmentsPerSecond, deviceMs, ratio, threads, simd,
                      stages, sweep)
 REFRAST_JSON_MEMBERS(Result, scene, device, driverVersion, build, description, message, deviceError,
-                     attachments, findings, failedExpectations, omissions, notes, pictures, details,
-                     seconds)
+                     finalPicture, attachments, findings, leads, failedOn, failedExpectations,
+                     omissions, notes, pictures, details, seconds)
 
 namespace {
 
@@ -43,11 +44,23 @@ bool isBlank(const Json& value) {
   return value.empty() || value == false || value == 0;
 }
 
+// So that the results of earlier releases gain no keys with made-up values.
+void dropBlanks(Json& result, const char* list, std::initializer_list<const char*> keys) {
+  if (!result.contains(list)) return;
+  for (Json& each : result[list]) {
+    for (const char* key : keys) {
+      if (isBlank(each[key]) || each[key] == Json(VerdictCounts())) each.erase(key);
+    }
+  }
+}
+
 Json resultToJson(const Result& result, const std::string& path) {
   Json json = {
       {"scene", result.scene}, {"device", result.device}, {"verdict", outcomeName(result.verdict)}};
   if (result.pixels) json["pixels"] = *result.pixels;
   if (result.words) json["words"] = *result.words;
+  if (result.unusual) json["unusual"] = *result.unusual;
+  if (result.checked) json["checked"] = *result.checked;
   if (result.knownFailure) json["knownFailure"] = *result.knownFailure;
   if (result.unexpectedPass()) json["unexpectedPass"] = true;
   Json rest = result.timing ? Json(*result.timing) : Json::object();
@@ -55,6 +68,8 @@ Json resultToJson(const Result& result, const std::string& path) {
   for (const auto& entry : rest.items()) {
     if (!isBlank(entry.value())) json[entry.key()] = entry.value();
   }
+  dropBlanks(json, "attachments", {"verdicts", "unusual"});
+  for (const char* list : {"findings", "leads"}) dropBlanks(json, list, {"values", "otherStages"});
   if (!result.details.empty()) json["details"] = pathRelativeTo(path, result.details);
   return json;
 }
@@ -70,6 +85,8 @@ Result resultFromJson(const Json& json, const std::string& path) {
   result.verdict = static_cast<Outcome>(name - std::begin(outcomeNames));
   if (json.contains("pixels")) result.pixels = json["pixels"].get<VerdictCounts>();
   if (json.contains("words")) result.words = json["words"].get<VerdictCounts>();
+  if (json.contains("unusual")) result.unusual = json["unusual"].get<uint64_t>();
+  if (json.contains("checked")) result.checked = json["checked"].get<double>();
   if (json.contains("knownFailure")) result.knownFailure = json["knownFailure"].get<std::string>();
   if (json.contains("frameMs")) result.timing = json.get<Timing>();
   if (!result.details.empty()) result.details = pathBeside(path, result.details);
@@ -91,12 +108,15 @@ Json numbersToJson(const double* numbers, size_t count) {
   return list;
 }
 
+Json rangeToJson(const AllowedValues::Range& range, size_t components) {
+  return {{"low", numbersToJson(range.low.data(), components)},
+          {"high", numbersToJson(range.high.data(), components)}};
+}
+
 Json allowedToJson(const AllowedValues& allowed) {
   Json json = {{"alternatives", Json::array()}, {"widened", allowed.widened}};
   for (const AllowedValues::Range& range : allowed.alternatives) {
-    json["alternatives"].push_back(
-        {{"low", numbersToJson(range.low.data(), allowed.components)},
-         {"high", numbersToJson(range.high.data(), allowed.components)}});
+    json["alternatives"].push_back(rangeToJson(range, allowed.components));
   }
   for (uint32_t i = 0; i < allowed.components; ++i) {
     if (allowed.undefinedComponents >> i & 1) json["undefinedComponents"].push_back(i);
@@ -112,8 +132,12 @@ Json valueToJson(const Scene& scene, const Explanation::Value& value) {
   if (value.verdict) {
     json["device"] = numbersToJson(value.device.data(), value.device.size());
     json["verdict"] = verdictName(*value.verdict);
+    json["unusual"] = value.unusual;
   }
-  if (value.finding) json["finding"] = describeFinding(scene, *value.finding);
+  if (value.models) json["models"] = rangeToJson(*value.models, value.allowed.components);
+  if (value.finding) {
+    json["finding"] = (value.unusual ? describeLead : describeFinding)(scene, *value.finding);
+  }
   return json;
 }
 
@@ -199,13 +223,24 @@ FindingText describeFinding(const Scene& scene, const Finding& finding) {
       .x = finding.x,
       .y = finding.y,
       .draw = finding.place.draw == noId ? -1 : static_cast<int>(finding.place.draw),
-      .line = finding.place.line};
+      .line = finding.place.line,
+      .values = finding.values,
+      .otherStages = finding.otherStages};
   if (finding.buffer != noId) {
     cause.where = fmt::format("{} (byte {})", scene.buffers[finding.buffer].name, finding.offset);
   } else if (finding.plane.image != noId) {
     cause.where = oracle::describe(scene, finding.plane);
   }
   return cause;
+}
+
+FindingText describeLead(const Scene& scene, const Finding& lead) {
+  FindingText text = describeFinding(scene, lead);
+  text.kind = "unusual";
+  // A Finding has no kind for a lead, so its text may begin as that of any unbounded value.
+  constexpr std::string_view unbounded = "not bounded";
+  if (text.text.starts_with(unbounded)) text.text.replace(0, unbounded.size(), text.kind);
+  return text;
 }
 
 }  // namespace refrast

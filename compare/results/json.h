@@ -16,5 +16,7 @@ std::vector<Result> readResults(const std::string& path, Shard* shard = nullptr)
 std::string toJson(const Scene& scene, const Explanation& explanation);
 
 FindingText describeFinding(const Scene& scene, const Finding& finding);
+// For one of Judgement::leads.
+FindingText describeLead(const Scene& scene, const Finding& lead);
 
 }  // namespace refrast

@@ -48,8 +48,9 @@ const char* elementOf(const Result& result) {
 
 std::string testCase(const Result& result) {
   const std::string element = elementOf(result);
-  const std::string message =
-      statusWord(result) + (result.message.empty() ? "" : ": " + result.message);
+  std::string message = statusWord(result);
+  if (!result.message.empty()) message += ": " + result.message;
+  if (!result.failedOn.empty()) message += ": fails by --fail-on " + join(result.failedOn, ",");
   return fmt::format(
       "    <testcase classname=\"{}\" name=\"{}\" time=\"{:.3f}\">\n"
       "      <{}{}>{}</{}>\n"

@@ -16,7 +16,8 @@ void Result::setError(const Error& error) {
 
 bool Result::failed() const {
   if (verdict == Outcome::error) return deviceError;
-  return verdict == Outcome::fail || verdict == Outcome::violation || !failedExpectations.empty();
+  return verdict == Outcome::fail || verdict == Outcome::violation || !failedExpectations.empty() ||
+         !failedOn.empty();
 }
 
 bool Result::unexpectedPass() const {
@@ -32,6 +33,11 @@ int Result::exitStatus() const {
 
 std::string Result::target() const {
   return shortDeviceName(device) + (build.empty() ? "" : " [" + build + "]");
+}
+
+const Difference* Result::finalAttachment() const {
+  const auto found = std::ranges::find(attachments, finalPicture, &Difference::name);
+  return finalPicture.empty() || found == attachments.end() ? nullptr : &*found;
 }
 
 int exitStatus(const std::vector<Result>& results) {

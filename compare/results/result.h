@@ -30,6 +30,8 @@ struct Difference {
   uint64_t pixels = 0, differing = 0;
   uint64_t largestSteps = 0;  // Codes of the format; for floats, representable values.
   double largest = 0;         // As a shader would read it.
+  VerdictCounts verdicts = {};
+  uint64_t unusual = 0;
 };
 
 // A Finding, with names in place of ids.
@@ -38,6 +40,8 @@ struct FindingText {
   uint64_t count = 0;
   uint32_t x = 0, y = 0;
   int draw = -1, line = 0;
+  std::string values = {};
+  std::vector<std::string> otherStages = {};
 };
 
 struct Timing {
@@ -72,8 +76,13 @@ struct Result {
   std::string message;       // Of a skip or an error.
   bool deviceError = false;  // The error is the device's, not the input's.
   std::optional<VerdictCounts> pixels, words;
+  // These two are there when the models were asked.
+  std::optional<uint64_t> unusual;
+  std::optional<double> checked;
+  std::string finalPicture;  // The name of one of `attachments`, or empty.
   std::vector<Difference> attachments;
-  std::vector<FindingText> findings;
+  std::vector<FindingText> findings, leads;
+  std::vector<std::string> failedOn;  // The words of --fail-on that apply.
   std::vector<std::string> failedExpectations;
   std::vector<std::string> omissions;  // What the verdict does not cover.
   std::vector<std::string> notes;
@@ -85,12 +94,14 @@ struct Result {
 
   // Takes the verdict and the message from the error.
   void setError(const Error& error);
-  // A violation, a failed expectation or a device's error, be it known or not.
+  // A violation, a failed expectation, a device's error or what --fail-on names, known or not.
   bool failed() const;
   bool unexpectedPass() const;
   int exitStatus() const;
   // "llvmpipe", or "llvmpipe [library]".
   std::string target() const;
+  // Null when there is none.
+  const Difference* finalAttachment() const;
 };
 
 // The worst of the results; exitSkipped only if all were skipped.

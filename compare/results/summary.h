@@ -8,7 +8,7 @@ namespace refrast {
 // "violation", "known failure", "unexpected pass" and so on.
 std::string statusWord(const Result& result);
 
-// The line that says what became of the scene.
+// The line that says what became of the scene, and of its final picture.
 std::string headline(const Result& result);
 
 // Differences, findings, failed expectations and omissions, one a line.

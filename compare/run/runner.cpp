@@ -7,6 +7,7 @@
 
 #include "compare/comparison/plane_pictures.h"
 #include "compare/comparison/saved_frame.h"
+#include "compare/comparison/selection.h"
 #include "compare/comparison/stopwatch.h"
 #include "compare/files/input.h"
 #include "compare/read/omissions.h"
@@ -21,7 +22,7 @@ namespace {
 class SceneJob {
  public:
   SceneJob(const RunPlan& plan, const SceneEntry& entry, DevicePool& devices)
-      : plan_(plan), entry_(entry), devices_(devices) {}
+      : plan_(plan), entry_(entry), devices_(devices), judge_(plan.judge) {}
 
   std::vector<Result> run() {
     std::vector<Result> results;
@@ -47,7 +48,10 @@ class SceneJob {
  private:
   void load() {
     file_ = plan_.against.empty() ? readSceneToReplay(entry_.path) : readSceneFile(entry_.path);
-    if (plan_.compare) reference_ = renderReference();
+    if (!plan_.compare) return;
+    reference_ = renderReference();
+    for (std::string& each : selectObjects(file_.scene, reference_, plan_.only, judge_.oracle))
+      file_.omissions.push_back(std::move(each));
   }
 
   RenderOptions renderOptions() const {
@@ -79,7 +83,7 @@ class SceneJob {
     if (plan_.profile) requireSupport(*plan_.profile, file_.scene);
     std::string folder = plan_.against + "/" + entry_.folder;
     if (plan_.flatAgainst && !isFolder(folder)) folder = plan_.against;
-    SavedFrame saved = readSavedFrame(file_.scene, reference_, folder, plan_.only,
+    SavedFrame saved = readSavedFrame(file_.scene, reference_, folder, judge_.oracle,
                                       plan_.judge.threshold.has_value());
     result.omissions.insert(result.omissions.end(), saved.omissions.begin(), saved.omissions.end());
     return std::move(saved.frame);
@@ -113,7 +117,7 @@ class SceneJob {
   void compare(const Target& target, Result& result) {
     const Frame frame = frameOf(target, result);
     const DeviceProfile& profile = plan_.profile ? *plan_.profile : target.profile;
-    const Comparison comparison(file_, reference_, frame, profile, plan_.judge);
+    const Comparison comparison(file_, reference_, frame, profile, judge_);
     comparison.describe(result);
     if (const std::string folder = outputFolder(target); !folder.empty()) {
       writeComparisonPictures(comparison, folder);
@@ -129,6 +133,7 @@ class SceneJob {
   const RunPlan& plan_;
   const SceneEntry& entry_;
   DevicePool& devices_;
+  JudgeOptions judge_;
   SceneFile file_;
   Frame reference_;
 };

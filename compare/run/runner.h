@@ -17,7 +17,7 @@ struct RunPlan {
   ChildOptions child;
   std::optional<DeviceProfile> profile;  // In place of each device's own.
   std::string against;                   // The folder of a saved target.
-  std::vector<std::string> only;         // The images and buffers to read from it.
+  std::vector<std::string> only;         // The images and buffers to judge; empty for all.
   bool flatAgainst = false;  // There is one scene, so its files may lie right in that folder.
   std::string output;        // -o
   bool raw = false;

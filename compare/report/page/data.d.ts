@@ -12,6 +12,8 @@ interface Finding {
   where: string;
   x: number;
   y: number;
+  values?: string;
+  otherStages?: string[];
 }
 
 interface Result {
@@ -23,7 +25,12 @@ interface Result {
   message?: string;
   deviceError?: boolean;
   attachments?: {name: string; format: string; differing: number; largestSteps: number}[];
+  unusual?: number;
+  checked?: number;
+  finalPicture?: string;
   findings?: Finding[];
+  leads?: Finding[];
+  failedOn?: string[];
   failedExpectations?: string[];
   omissions?: string[];
   notes?: string[];

@@ -1,12 +1,14 @@
 // What the page's scripts share. Text from results only ever enters the page as text nodes.
 "use strict";
-/* exported element, byId, sceneStem, targetName, statusOf, badge, count, counted, statuses */
+/* exported element, byId, sceneStem, targetName, statusOf, badge, count, counted, percent */
+/* exported statuses */
 
 /** Each status has a symbol as well as a colour. Worst first.
  * @type {Record<string, string>} */
 const statuses = {
   "violation": "✕", "fail": "✕", "error": "!", "unexpected pass": "↑", "known failure": "⊘",
-  "undefined": "?", "skipped": "–", "allowed": "≈", "identical": "=", "pass": "✓",
+  "unusual": "◇", "undefined": "?", "skipped": "–", "allowed": "≈", "identical": "=",
+  "pass": "✓",
 };
 
 /**
@@ -41,10 +43,18 @@ function targetName(result) {
 /** @param {Result} result */
 function statusOf(result) {
   const wrong = result.verdict === "violation" || result.verdict === "fail";
-  const failed = wrong || result.deviceError || result.failedExpectations;
+  const failed = wrong || result.deviceError || result.failedExpectations || result.failedOn;
   if (result.unexpectedPass) return "unexpected pass";
   if (failed && result.knownFailure !== undefined) return "known failure";
-  return result.failedExpectations && !wrong ? "fail" : result.verdict;
+  if (wrong) return result.verdict;
+  if (result.failedExpectations || result.failedOn) return "fail";
+  return result.unusual && result.verdict !== "error" ? "unusual" : result.verdict;
+}
+
+/** Rounded down, so that 100% means all.
+ * @param {number} share */
+function percent(share) {
+  return `${Math.floor(100 * share + 1e-9)}%`;
 }
 
 /** @param {string} status */

@@ -1,11 +1,13 @@
 // The right-hand side: one result with its findings, pictures and explanations.
 "use strict";
 /* global element, byId, badge, count, counted, statusOf, sceneStem, targetName */
-/* global timingChart, Viewer, verdictNames */
+/* global percent, timingChart, Viewer, verdictNames */
 /* exported showResult, flipPictures */
 
 /** @type {Viewer | undefined} */
 let viewer;
+// As in results/summary.cpp.
+const littleChecked = 0.75;
 
 function flipPictures() {
   if (viewer) viewer.flip();
@@ -22,6 +24,7 @@ function remarks(result) {
   const kinds = [
     [result.verdict === "skipped" ? "Skipped" : "Error", result.message ? [result.message] : []],
     ["Not the whole frame; left out", result.omissions],
+    ["Fails by --fail-on", result.failedOn && [result.failedOn.join(",")]],
     ["Failed expectation", result.failedExpectations],
     ["On the known-failures list", result.knownFailure === undefined ? [] : [result.knownFailure]],
     ["Note", result.notes],
@@ -30,20 +33,43 @@ function remarks(result) {
     texts.map((text) => element("p", {class: "remark"}, element("b", {}, `${label}: `), text)));
 }
 
+/** @param {Result} result */
+function checkedLine(result) {
+  if (result.checked === undefined) return "";
+  const share = `${percent(result.checked)} of ${result.finalPicture || "the result"}`;
+  if (result.checked >= littleChecked) return element("p", {}, `${share} was checked.`);
+  return element("p", {class: "remark"}, element("b", {}, "Warning: "),
+      `only ${share} was checked; in the rest, a wrong value could pass unnoticed.`);
+}
+
+/**
+ * Violations, then leads, then what is undefined in the final picture, and the rest last.
+ * @param {Result} result
+ */
+function findingsOf(result) {
+  /** @type {(finding: Finding) => number} */
+  const rank = ({kind, where}) =>
+    kind === "violation" ? 0 : kind === "unusual" ? 1 : where === result.finalPicture ? 2 : 3;
+  return [...result.findings || [], ...result.leads || []].sort((a, b) => rank(a) - rank(b));
+}
+
 /**
  * @param {Finding} finding
  * @param {() => void} show
  */
 function findingCard(finding, show) {
   const violation = finding.kind === "violation";
+  const stages = [finding.stage, ...finding.otherStages || []].join(", or ");
   const facts = [
-    finding.stage && `stage: ${finding.stage}`, finding.draw >= 0 && `draw ${finding.draw}`,
+    finding.stage && `stage: ${stages}`, finding.draw >= 0 && `draw ${finding.draw}`,
     finding.line && `line ${finding.line}`, finding.anchor,
     violation && (finding.bound === "spec" ? "the spec's bound" : "an assumed bound"),
     `${finding.where} at (${finding.x}, ${finding.y})`,
   ];
-  const card = element("button", {class: "finding"}, badge(violation ? "violation" : "undefined"),
+  const status = finding.kind === "notBounded" ? "undefined" : finding.kind;
+  const card = element("button", {class: "finding"}, badge(status),
       element("b", {}, ` ${count(finding.count)} × ${finding.cause}`),
+      finding.values ? element("code", {}, finding.values) : "",
       element("small", {}, facts.filter(Boolean).join("  ·  ")));
   card.onclick = show;
   return card;
@@ -119,9 +145,14 @@ function detailsView(result, details, folder) {
   }
 
   tabs.forEach((tab, index) => (tab.onclick = () => showPlane(index)));
-  const findings = result.findings || [];
+  const findings = findingsOf(result);
   if (details.planes.length > 0) showPlane(0);
-  if (findings.length > 0) showFinding(findings[0]);
+  // What is merely undefined in another image does not take the final picture's place.
+  const [first] = findings;
+  const urgent = first && (first.kind === "violation" || first.kind === "unusual");
+  if (urgent || (first && (!result.finalPicture || first.where === result.finalPicture))) {
+    showFinding(first);
+  }
   return [
     element("div", {class: "findings"},
         ...findings.map((finding) => findingCard(finding, () => showFinding(finding)))),
@@ -159,11 +190,11 @@ function showResult(result, results) {
       element("h2", {}, sceneStem(result.scene), " ", badge(statusOf(result))),
       element("p", {class: "quiet"}, `${result.scene} on ${result.device}`,
           result.build ? `, built as ${result.build}` : ""),
-      result.description ? element("p", {}, result.description) : "", ...remarks(result), body,
-      result.frameMs ? timingChart(results, result.scene) : "");
+      result.description ? element("p", {}, result.description) : "", checkedLine(result),
+      ...remarks(result), body, result.frameMs ? timingChart(results, result.scene) : "");
   if (result.details) {
     loadDetails(result, body);
   } else {
-    body.append(...(result.findings || []).map((finding) => findingCard(finding, () => {})));
+    body.append(...findingsOf(result).map((finding) => findingCard(finding, () => {})));
   }
 }

@@ -3,9 +3,13 @@
 /* global element, count */
 /* exported Viewer, verdictNames */
 
-const verdictNames = ["identical", "allowed", "undefined", "violation"];
+const verdictNames = ["identical", "allowed", "undefined", "violation", "unusual"];
+// How bad each of them is.
+const verdictRanks = [0, 1, 2, 4, 3];
 // They get brighter as they get worse, and each has its own mark once pixels are large enough.
-const verdictColors = [[32, 35, 42], [40, 100, 200], [215, 150, 20], [255, 215, 235]];
+const verdictColors = [
+  [32, 35, 42], [40, 100, 200], [215, 150, 20], [255, 215, 235], [70, 235, 170],
+];
 const smallestMarkedPixel = 5;
 const largestPixel = 96;
 
@@ -25,7 +29,7 @@ function expandRuns(plane) {
 }
 
 /**
- * A dot for allowed, a slash for undefined and a cross for a violation.
+ * A dot for allowed, a slash for undefined, a ring for unusual and a cross for a violation.
  * @param {CanvasRenderingContext2D} context
  * @param {number} verdict
  * @param {number} x
@@ -44,7 +48,8 @@ function drawCell(context, verdict, x, y, size) {
     context.fillStyle = "#dce8ff";
     context.fillRect(x + size * 0.4, y + size * 0.4, size * 0.2, size * 0.2);
   }
-  if (verdict >= 2) {
+  if (verdict === 4) context.arc(x + size / 2, y + size / 2, size * 0.26, 0, 2 * Math.PI);
+  if (verdict === 2 || verdict === 3) {
     context.moveTo(x + near, y + far);
     context.lineTo(x + far, y + near);
   }
@@ -102,12 +107,13 @@ class Viewer {
   }
 
   makeLegend() {
-    const counts = [0, 0, 0, 0];
+    const counts = verdictNames.map(() => 0);
     for (const verdict of this.verdicts) ++counts[verdict];
-    return element("div", {class: "legend"}, ...verdictNames.map((name, verdict) => {
+    const listed = [...verdictNames.keys()].sort((a, b) => verdictRanks[a] - verdictRanks[b]);
+    return element("div", {class: "legend"}, ...listed.map((verdict) => {
       const swatch = element("canvas", {width: "32", height: "32"});
       drawCell(contextOf(swatch), verdict, 0, 0, 32);
-      return element("span", {}, swatch, `${count(counts[verdict])} ${name}`);
+      return element("span", {}, swatch, `${count(counts[verdict])} ${verdictNames[verdict]}`);
     }));
   }
 
@@ -256,7 +262,8 @@ class Viewer {
         let worst = 0;
         for (let row = y; row < Math.min(y + step, height); ++row) {
           for (let column = x; column < Math.min(x + step, width); ++column) {
-            worst = Math.max(worst, this.verdicts[row * width + column]);
+            const verdict = this.verdicts[row * width + column];
+            if (verdictRanks[verdict] > verdictRanks[worst]) worst = verdict;
           }
         }
         if (worst > 0) drawCell(context, worst, x * size, y * size, step * size);

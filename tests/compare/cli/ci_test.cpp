@@ -1,3 +1,4 @@
+#include "compare/files/text.h"
 #include "tests/compare/cli/tool_fixture.h"
 
 namespace refrast::test {
@@ -68,6 +69,60 @@ TEST_F(Tool, MergesShardsIntoWhatOneRunGives) {
   EXPECT_EQ(run("merge two.json"), 2) << "the shard with the failure is missing";
   writeFile(path("other.json"), "{\"version\": 1, \"results\": [{}]}");
   EXPECT_EQ(run("merge other.json"), 2);
+}
+
+TEST_F(Tool, FailsOnUndefinedValuesWhenAskedTo) {
+  writeScene("good.toml");
+  std::string scene = readText(path("good.toml"));
+  const std::string clear = "clearValue = [0, 0, 0, 1]";
+  writeFile(path("a.toml"), scene.replace(scene.find(clear), clear.size(), "loadOp = 'DONT_CARE'"));
+  writeFile(path("saved/color.bin"), savedPixels());
+  const std::string against = " --against saved --profile weakest --all-pixels ";
+  ASSERT_EQ(run("compare a.toml --json plain.json" + against), 0) << output;
+  EXPECT_THAT(readText(path("plain.json")), HasSubstr("\"unusual\": 0"));
+  EXPECT_EQ(run("compare good.toml --fail-on undefined,unusual" + against), 0) << output;
+  EXPECT_EQ(run("compare a.toml --fail-on unusual" + against), 0) << output;
+  EXPECT_EQ(run("compare a.toml --fail-on unusual,undefined --json r.json --junit r.xml" + against),
+            1);
+  EXPECT_THAT(output, testing::StartsWith("undefined"));
+  EXPECT_THAT(output, testing::Not(HasSubstr("unusual")));
+  EXPECT_THAT(readText(path("r.xml")), HasSubstr("<failure message=\"undefined: fails by"));
+  EXPECT_EQ(run("merge r.json"), 1);
+  EXPECT_EQ(run("merge plain.json"), 0);
+  EXPECT_EQ(run("merge plain.json --fail-on undefined"), 1);
+  writeFile(path("known.txt"), "version = 1\nfailures = [{ scene = 'a' }]");
+  EXPECT_EQ(run("compare a.toml --fail-on undefined --known-failures known.txt" + against), 0);
+  for (const std::string bad : {"allowed", "undefined,", "''"}) {
+    EXPECT_EQ(run("compare a.toml --fail-on " + bad + against), 2);
+    EXPECT_THAT(output, HasSubstr("neither undefined nor unusual"));
+  }
+}
+
+TEST_F(Tool, LeadsWithTheFinalPictureAndWarnsWhenLittleWasChecked) {
+  const Result result = {
+      .scene = "a.toml",
+      .device = "gpu",
+      .verdict = Outcome::undefined,
+      .pixels = VerdictCounts{90, 10, 100, 0},
+      .unusual = 3,
+      .checked = 0.409,
+      .finalPicture = "color",
+      .attachments = {{"depth", "D32_SFLOAT", 100, 100, 9, 1, {0, 0, 100, 0}},
+                      {"color", "R8_UNORM", 100, 10, 2, 0.5, {90, 10, 0, 0}, 3}},
+      .findings = {{.kind = "undefined", .text = "undefined depth", .where = "depth"}},
+      .leads = {{.kind = "unusual", .text = "unusual color", .where = "color"}}};
+  writeFile(path("r.json"), resultsJson({result}, path("r.json")));
+  EXPECT_EQ(run("merge r.json --fail-on unusual"), 1);
+  EXPECT_EQ(run("merge r.json"), 0);
+  EXPECT_THAT(
+      split(output, '\n'),
+      ElementsAre("undefined  a.toml on gpu: color has 90 pixels identical, 10 allowed, 0 "
+                  "undefined, 0 in violation; 3 unusual; 40% checked",
+                  HasSubstr("warning: only 40% of color was checked"),
+                  HasSubstr("color: 10 of 100"),
+                  HasSubstr("other images: 0 pixels identical, 0 allowed, 100 undefined"),
+                  HasSubstr("depth: 100 of 100"), "    unusual color", "    undefined depth",
+                  "1 result: 1 undefined; 1 with unusual values", ""));
 }
 
 TEST_F(Tool, WritesJunitThatAnXmlParserReads) {
