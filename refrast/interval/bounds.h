@@ -116,11 +116,26 @@ inline constexpr Bound finestFiltering = byAssumption(
     "textures-texel-filtering", "16-bit fixed-point weights and sums", {"As for linear filtering"});
 inline constexpr Bound anisotropy = byAssumption(
     "Anisotropic filtering", 1,
-    "pixels each way, with an explicit LOD too: any mix of the texels there",
+    "pixels each way, with an explicit LOD too: any mix of the texels there. For a long footprint "
+    "other values are not bounded",
     "textures-texel-anisotropic-filtering", "the spec's example, with twice its reach", anyValue);
 inline constexpr Bound anisotropicKernel = byAssumption(
     "Kernel of anisotropic filtering", 1, "texels beyond those that linear filtering would read",
     "textures-texel-anisotropic-filtering", "an elliptical filter is wider than a linear one",
+    anyValue);
+inline constexpr Bound magnifiedAnisotropy = byAssumption(
+    "Anisotropic filtering that magnifies", 1,
+    "texel for each pixel at most: no texels beyond those that linear filtering would read",
+    "textures-texel-anisotropic-filtering",
+    "vktTextureFilteringAnisotropyTests: close to isotropic", anyValue);
+inline constexpr Bound roundAnisotropy =
+    byAssumption("Anisotropic filtering of a round footprint", 1.4,
+                 "ratio of its axes at most: the sampling rate is 1 or 2", "textures-scale-factor",
+                 "both scale factors are approximated alike, and 2 is a supported rate", anyValue);
+inline constexpr Bound anyAnisotropy = byAssumption(
+    "Anisotropic filtering of a long footprint", 16,
+    "further steps around any mix of all the texels from the finest level that the LOD allows",
+    "textures-texel-anisotropic-filtering", "one rounding for each tap, and no negative weights",
     anyValue);
 inline constexpr Bound depthCompare =
     byAssumption("Depth compare", 1,
@@ -143,7 +158,8 @@ inline constexpr std::array shaderBounds = {
     &quadAlignment,    &encoding,       &decoding,          &narrowDecoding,
     &srgbDecoding,     &sharedExponent, &blockDecoding,     &scaleFactor,
     &cubeDerivatives,  &lodPrecision,   &texelCoordinate,   &filtering,
-    &finestFiltering,  &anisotropy,     &anisotropicKernel, &depthCompare,
-    &averageResolve,   &resolveCommand};
+    &finestFiltering,  &anisotropy,     &anisotropicKernel, &magnifiedAnisotropy,
+    &roundAnisotropy,  &anyAnisotropy,  &depthCompare,      &averageResolve,
+    &resolveCommand};
 
 }  // namespace refrast::bounds

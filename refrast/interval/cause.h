@@ -72,6 +72,9 @@ inline constexpr Cause subgroup =
     notBounded("the value depends on how invocations form subgroups", "shaders-scope-subgroup");
 inline constexpr Cause wideFootprint =
     notBounded("a texture coordinate is too inexact to say which texels are read", "textures");
+inline constexpr Cause anisotropy =
+    notBounded("anisotropic filtering of a long footprint may give this, but no usual scheme does",
+               "textures-texel-anisotropic-filtering");
 inline constexpr Cause queryResult =
     notBounded("a query's result depends on uncertain coverage", "queries-occlusion");
 inline constexpr Cause tooMuchWork =

@@ -37,16 +37,33 @@ double floatAtOrder(const Component& component, int64_t order) {
   return asFloat(decodeComponent(component, codeAtOrder(component, order)));
 }
 
+// The orders of the floats at or below and at or above `x`. Infinity is the last of them.
+CodeRange floatNeighbours(const Component& component, double x) {
+  const bool single = component.bits == 32;
+  const int mantissa =
+      single ? 23 : component.bits - (component.kind == NumericKind::sfloat ? 6 : 5);
+  const int64_t bias = single ? 127 : 15, infinity = (2 * bias + 1) << mantissa;
+  const double size = std::abs(x);
+  const auto bits = std::bit_cast<int64_t>(size);
+  int64_t below = (bits >> (52 - mantissa)) - ((1023 - bias) << mantissa);
+  bool exact = (bits & ((int64_t{1} << (52 - mantissa)) - 1)) == 0;
+  if (below < int64_t{1} << mantissa) {
+    const double steps = size * (single ? 0x1p126 : 0x1p14) * (1 << mantissa);
+    below = static_cast<int64_t>(steps);
+    exact = static_cast<double>(below) == steps;
+  } else if (below >= infinity) {
+    exact = std::isinf(x);
+    below = exact ? infinity : infinity - 1;
+  }
+  const int64_t above = exact ? below : below + 1;
+  return x < 0 ? CodeRange{-above, -below} : CodeRange{below, above};
+}
+
 // Below the smallest normal value of a narrow float, 0 is taken as a neighbour too.
 CodeRange floatCodes(const Component& component, Interval value) {
   if (component.kind == NumericKind::ufloat) value = max(value, 0);
-  const ValueSet floats = ValueSet::between(value);
-  const auto nearest = [&](float x) {
-    return orderOfCode(component, encodeComponent(component, asWord(x)));
-  };
-  CodeRange codes = {nearest(floats.lowFloat()), nearest(floats.highFloat())};
-  if (floatAtOrder(component, codes.lo) > value.lo) --codes.lo;
-  if (floatAtOrder(component, codes.hi) < value.hi) ++codes.hi;
+  CodeRange codes = {floatNeighbours(component, value.lo).lo,
+                     floatNeighbours(component, value.hi).hi};
   const double smallestNormal = component.bits == 32 ? FLT_MIN : 0x1p-14;
   if (value.lo > 0 && value.lo < smallestNormal) codes.lo = 0;
   if (value.hi < 0 && value.hi > -smallestNormal) codes.hi = 0;
@@ -55,11 +72,10 @@ CodeRange floatCodes(const Component& component, Interval value) {
 
 // The code that an sRGB value lies at or above, and the one that it lies at or below.
 CodeRange srgbCodes(Interval value) {
-  const std::array<float, 256>& table = srgbDecodeTable();
+  const SrgbCodes& table = SrgbCodes::get();
   constexpr double tableError = 0x1p-23;
-  const auto above = std::upper_bound(table.begin(), table.end(), value.lo * (1 + tableError));
-  const auto below = std::lower_bound(table.begin(), table.end(), value.hi * (1 - tableError));
-  return {above - table.begin() - 1, below - table.begin()};
+  return {table.atOrBelow(value.lo * (1 + tableError)),
+          table.atOrAbove(value.hi * (1 - tableError))};
 }
 
 ValueSet storeInteger(const Component& component, const ValueSet& value) {
@@ -114,6 +130,16 @@ Interval readNormalized(const Component& component, Interval stored) {
 
 }  // namespace
 
+SrgbCodes::SrgbCodes() {
+  std::ranges::copy(srgbDecodeTable(), values_.begin());
+  values_.back() = Interval::whole().hi;
+  uint8_t code = 0;
+  for (size_t i = 0; i < starts_.size(); ++i) {
+    if (values_[code + 1] * buckets <= static_cast<double>(i)) ++code;
+    starts_[i] = code;
+  }
+}
+
 CodeRange allowedCodes(const Component& component, Interval value) {
   switch (component.kind) {
     case NumericKind::unorm: return neighbours(clamp(value, 0, 1) * component.mask());
@@ -143,7 +169,8 @@ Interval codeValues(const Component& component, CodeRange codes) {
   switch (component.kind) {
     case NumericKind::unorm:
     case NumericKind::snorm: return max({range.lo / largest, range.hi / largest}, -1);
-    case NumericKind::srgb: return {srgbDecodeTable()[codes.lo], srgbDecodeTable()[codes.hi]};
+    case NumericKind::srgb:
+      return {SrgbCodes::get().value(codes.lo), SrgbCodes::get().value(codes.hi)};
     case NumericKind::ufloat:
     case NumericKind::sfloat:
       return {floatAtOrder(component, codes.lo), floatAtOrder(component, codes.hi)};

@@ -1,6 +1,8 @@
 // What a format may store for an inexact value.
 #pragma once
 
+#include <cstring>
+
 #include "refrast/format/codec.h"
 #include "refrast/interval/value_set.h"
 
@@ -13,6 +15,47 @@ struct CodeRange {
 
   bool operator==(const CodeRange&) const = default;
 };
+
+// Finds 8-bit sRGB codes by their linear values. One outside [0, 1] counts as the nearer end.
+class SrgbCodes {
+ public:
+  static const SrgbCodes& get() {
+    static const SrgbCodes table;
+    return table;
+  }
+
+  double value(int64_t code) const { return values_[code]; }
+  int64_t atOrBelow(double linear) const {
+    const int64_t code =
+        starts_[static_cast<int32_t>(std::min(1.0, std::max(0.0, linear)) * buckets)];
+    return code + (values_[code + 1] <= linear ? 1 : 0);
+  }
+  int64_t atOrAbove(double linear) const {
+    const int64_t code = atOrBelow(linear);
+    return code + (values_[code] < std::min(1.0, linear) ? 1 : 0);
+  }
+
+ private:
+  static constexpr int buckets = 4096;  // Each is narrower than the least step between codes.
+
+  SrgbCodes();
+
+  std::array<double, 257> values_;
+  std::array<uint8_t, buckets + 1> starts_;  // The code at or below the start of each bucket.
+};
+
+// A texel of at most 8 bytes as one number, in which Component::shift counts.
+inline uint64_t loadBits(const uint8_t* bytes, uint32_t size) {
+  uint64_t bits = 0;
+  if (size == 4) {
+    std::memcpy(&bits, bytes, 4);
+  } else if (size == 8) {
+    std::memcpy(&bits, bytes, 8);
+  } else {
+    while (size-- > 0) bits = bits << 8 | bytes[size];
+  }
+  return bits;
+}
 
 // Vulkan spec, fundamentals-fpfixedconv and fundamentals-fp-conversion: clamps, then takes either
 // neighbour. `value` is linear for sRGB. Not for shared exponents, nor for 64 bits.

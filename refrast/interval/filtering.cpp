@@ -50,23 +50,44 @@ void trimToEnds(ColorBox* texels, int32_t count, int32_t stride, Interval positi
   first = start;
 }
 
-// The error of one linear step among values of this size.
-double filterStep(const FormatInfo& format, const Component& component, double size) {
-  const double finest = bounds::finestFiltering.value;
-  switch (component.kind) {
-    case NumericKind::unorm: return std::clamp(1.0 / component.mask(), finest, 1.0 / 255);
-    case NumericKind::snorm: return std::clamp(2.0 / component.mask(), 2 * finest, 2.0 / 255);
-    case NumericKind::srgb: return finest + size / 255;
-    default:
-      return size * (component.bits < 32 || format.isCompressed() ? bounds::halfRounding.value
-                                                                  : bounds::decoding.value);
+// The same for two texels on each of two axes.
+ColorBox interpolateSquare(const ColorBox* texels, Interval u, Interval v) {
+  ColorBox all = ColorBox::none();
+  for (const double x : {u.lo, u.hi}) {
+    const ColorBox upper = mix(texels[0], texels[1], static_cast<float>(x)),
+                   lower = mix(texels[2], texels[3], static_cast<float>(x));
+    all.add(mix(upper, lower, static_cast<float>(v.lo)));
+    all.add(mix(upper, lower, static_cast<float>(v.hi)));
   }
+  return all;
+}
+
+// Moves a run of texels by whole repeats. False if it then does not lie inside.
+bool moveInside(VkSamplerAddressMode mode, uint32_t size, int32_t& first, int32_t& last) {
+  if (static_cast<uint32_t>(first) >= size) {
+    if (mode != VK_SAMPLER_ADDRESS_MODE_REPEAT) return false;
+    const int32_t inside = std::has_single_bit(size) ? first & static_cast<int32_t>(size - 1)
+                                                     : wrap(mode, first, size);
+    last += inside - first;
+    first = inside;
+  }
+  return static_cast<uint32_t>(last) < size;
 }
 
 }  // namespace
 
 Filter::Filter(const TextureSet& texture, const Sampler& sampler, std::optional<Interval> reference)
-    : texture_(texture), shape_(texture.shape()), sampler_(sampler), reference_(reference) {}
+    : texture_(texture),
+      shape_(texture.shape()),
+      sampler_(sampler),
+      dimensions_(shape_.dimensions()),
+      reference_(reference) {
+  if (!reference || !shape_.format->isNormalized()) return;
+  // Vulkan spec, textures-depth-compare-operation.
+  const double step = bounds::depthCompare.value / shape_.format->components[0].mask();
+  reference_ = clamp(*reference, 0, 1);
+  if (*reference_ != 0 && *reference_ != 1) reference_ = clamp(widen(*reference_, step), 0, 1);
+}
 
 TexelSet Filter::border() const {
   const VkBorderColor color = sampler_.info.borderColor;
@@ -92,22 +113,26 @@ TexelSet Filter::border() const {
 }
 
 // Vulkan spec, textures-depth-compare-operation.
-TexelSet Filter::compare(const TexelSet& texel) const {
-  if (!reference_) return texel;
-  if (const Cause* cause = texel[0].floatCause()) return anyTexel(*cause);
-  Interval reference = *reference_;
-  if (shape_.format->isNormalized()) {
-    const double step = bounds::depthCompare.value / shape_.format->components[0].mask();
-    reference = clamp(reference, 0, 1);
-    if (reference != 0 && reference != 1) reference = clamp(widen(reference, step), 0, 1);
-  }
-  const Interval difference = reference - texel[0].floats();
+Interval Filter::compare(Interval depth) const {
+  const Interval difference = *reference_ - depth;
   Interval result = Interval::none();
   for (double sign :
        {difference.lo, difference.hi, std::clamp(0.0, difference.lo, difference.hi)}) {
     result = hull(result, applyCompareOp(sampler_.info.compareOp, sign, 0.0) ? 1 : 0);
   }
-  return {ValueSet::between(result), {}, {}, ValueSet::exactFloat(1)};
+  return result;
+}
+
+TexelSet Filter::compare(const TexelSet& texel) const {
+  if (!reference_) return texel;
+  if (const Cause* cause = texel[0].floatCause()) return anyTexel(*cause);
+  return {ValueSet::between(compare(texel[0].floats())), {}, {}, ValueSet::exactFloat(1)};
+}
+
+void Filter::compare(ColorBox& texel) const {
+  const Interval result = compare(Interval(texel.lo[0], texel.hi[0]));
+  texel = {Float4{static_cast<float>(result.lo), 0, 0, 1},
+           Float4{static_cast<float>(result.hi), 0, 0, 1}};
 }
 
 TexelSet Filter::texel(TexelAddress address) const {
@@ -130,8 +155,7 @@ TexelSet Filter::texel(TexelAddress address) const {
   const VkSamplerCreateInfo& info = sampler_.info;
   address.x = wrap(info.addressModeU, address.x, extent.width);
   address.y = wrap(info.addressModeV, address.y, extent.height);
-  if (shape_.dimensions() == 3)
-    address.layer = wrap(info.addressModeW, address.layer, extent.depth);
+  if (dimensions_ == 3) address.layer = wrap(info.addressModeW, address.layer, extent.depth);
   return compare(texture_.place(address) ? texture_.read(address) : border());
 }
 
@@ -140,7 +164,7 @@ ColorBox Filter::toBox(const TexelSet& texel) {
   for (size_t i = 0; i < texel.size(); ++i) {
     if (const Cause* cause = texel[i].floatCause()) {
       causes_[i] = cause;
-    } else if (texel[i].floats().magnitude() > FLT_MAX / 4) {
+    } else if (texel[i].floats().magnitude() > largestFiltered) {
       causes_[i] = &causes::notFinite;
     } else {
       box.lo[i] = texel[i].lowFloat();
@@ -154,7 +178,7 @@ TexelBlock Filter::reach(const Footprint& footprint, VkFilter filter) const {
   const bool linear = filter == VK_FILTER_LINEAR;
   const auto lastOfFace = static_cast<int32_t>(shape_.levels[footprint.level].extent.width) - 1;
   TexelBlock block;
-  for (size_t axis = 0; axis < shape_.dimensions(); ++axis) {
+  for (size_t axis = 0; axis < dimensions_; ++axis) {
     const Interval position = footprint.axes[axis] - (linear ? 0.5 : 0);
     block.first[axis] = roundDown(position.lo);
     block.last[axis] = roundDown(position.hi) + linear;
@@ -166,31 +190,47 @@ TexelBlock Filter::reach(const Footprint& footprint, VkFilter filter) const {
   return block;
 }
 
-// The common case of load: exact texels of four UNORM bytes, and no border.
-bool Filter::loadBytes(const Footprint& footprint, const TexelBlock& block) {
-  const VkSamplerCreateInfo& info = sampler_.info;
-  if (!shape_.bytes || shape_.format->format != VK_FORMAT_R8G8B8A8_UNORM || shape_.isCube() ||
-      shape_.dimensions() == 3 || info.addressModeU == VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER ||
-      info.addressModeV == VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER) {
+// Nothing when the block is thick, or does not lie inside one repeat of the image.
+inline std::optional<TexelRect> Filter::rectInside(const Footprint& footprint,
+                                                   const TexelBlock& block) const {
+  if (dimensions_ == 3) return std::nullopt;
+  const VkExtent3D& extent = shape_.levels[footprint.level].extent;
+  TexelRect rect = {footprint.level, footprint.layer, block.first[0],
+                    block.first[1],  block.last[0],   block.last[1]};
+  const auto mode = [&](VkSamplerAddressMode given) {
+    return shape_.isCube() ? VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE : given;
+  };
+  if (!moveInside(mode(sampler_.info.addressModeU), extent.width, rect.x0, rect.x1) ||
+      !moveInside(mode(sampler_.info.addressModeV), extent.height, rect.y0, rect.y1)) {
+    return std::nullopt;
+  }
+  return rect;
+}
+
+// The common case of load: no border, no edge of a cube, and texels that all have a bound.
+inline bool Filter::loadCached(const Footprint& footprint, const TexelBlock& block) {
+  bool loaded = true;
+  if (const std::optional<TexelRect> rect = rectInside(footprint, block)) {
+    loaded = readBoxes(texture_, *rect, texels_.data());
+  } else if (isSeamlessCube(shape_, sampler_)) {
     return false;
+  } else {
+    const VkSamplerCreateInfo& info = sampler_.info;
+    const VkExtent3D& extent = shape_.levels[footprint.level].extent;
+    ColorBox* out = texels_.data();
+    forEachTexel(footprint, block, [&](const TexelAddress& at) {
+      const int32_t x = wrap(info.addressModeU, at.x, extent.width),
+                    y = wrap(info.addressModeV, at.y, extent.height),
+                    z = dimensions_ == 3 ? wrap(info.addressModeW, at.layer, extent.depth)
+                                         : at.layer;
+      loaded = loaded && static_cast<uint32_t>(x) < extent.width &&
+               static_cast<uint32_t>(y) < extent.height &&
+               (dimensions_ < 3 || static_cast<uint32_t>(z) < extent.depth) &&
+               readBoxes(texture_, {at.level, z, x, y, x, y}, out++);
+    });
   }
-  constexpr auto low = static_cast<float>((1 - bounds::decoding.value) / 255);
-  constexpr auto high = static_cast<float>((1 + bounds::decoding.value) / 255);
-  using Int4 = int32_t __attribute__((vector_size(16)));
-  const LevelLayout& level = shape_.levels[footprint.level];
-  ColorBox* out = texels_.data();
-  for (int32_t y = block.first[1]; y <= block.last[1]; ++y) {
-    const uint8_t* row = shape_.bytes + level.at(0, wrap(info.addressModeV, y, level.extent.height),
-                                                 footprint.layer);
-    for (int32_t x = block.first[0]; x <= block.last[0]; ++x) {
-      const uint8_t* bytes =
-          row + level.texelBytes * wrap(info.addressModeU, x, level.extent.width);
-      const Float4 codes =
-          __builtin_convertvector(Int4{bytes[0], bytes[1], bytes[2], bytes[3]}, Float4);
-      *out++ = {codes == 255 ? 1 : codes * low, codes == 255 ? 1 : codes * high};
-    }
-  }
-  return true;
+  for (size_t i = 0; loaded && reference_ && i < texels_.size(); ++i) compare(texels_[i]);
+  return loaded;
 }
 
 bool Filter::load(const Footprint& footprint, const TexelBlock& block) {
@@ -201,12 +241,14 @@ bool Filter::load(const Footprint& footprint, const TexelBlock& block) {
   const size_t count = static_cast<size_t>(length(block, 0)) * length(block, 1) * length(block, 2);
   if (count > few_.size()) many_.resize(count);
   texels_ = {count > few_.size() ? many_.data() : few_.data(), count};
-  if (!loadBytes(footprint, block)) {
+  if (!loadCached(footprint, block)) {
     ColorBox* out = texels_.data();
     forEachTexel(footprint, block,
                  [&](const TexelAddress& address) { *out++ = toBox(texel(address)); });
   }
-  for (const ColorBox& each : texels_) seen_.add(each);
+  ColorBox seen = seen_;
+  for (const ColorBox& each : texels_) seen.add(each);
+  seen_ = seen;
   return true;
 }
 
@@ -221,17 +263,43 @@ TexelSet Filter::anyOf(const Footprint& footprint, const TexelBlock& block) {
 }
 
 ColorBox Filter::anyMix(const Footprint& footprint, const TexelBlock& block) {
-  if (!load(footprint, block)) return zeroBox;
   ColorBox all = ColorBox::none();
+  const std::optional<TexelRect> rect = rectInside(footprint, block);
+  if (rect && !reference_ && !isTooLarge(block) && addBoxes(texture_, *rect, all)) {
+    seen_.add(all);
+    return all;
+  }
+  if (!load(footprint, block)) return zeroBox;
   for (const ColorBox& each : texels_) all.add(each);
+  return all;
+}
+
+ColorBox Filter::anyInLevel(int32_t level) {
+  ColorBox all = ColorBox::none();
+  if (reference_) {
+    all = {Float4{0, 0, 0, 1}, Float4{1, 0, 0, 1}};
+  } else if (!addLevel(texture_, level, all)) {
+    causes_.fill(&causes::anisotropy);
+    return zeroBox;
+  }
+  const VkSamplerCreateInfo& info = sampler_.info;
+  const std::array modes = {info.addressModeU, info.addressModeV, info.addressModeW};
+  if (std::count(modes.begin(), modes.begin() + dimensions_,
+                 VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER))
+    all.add(toBox(compare(border())));
+  seen_.add(all);
   return all;
 }
 
 ColorBox Filter::interpolate(const Footprint& footprint, const TexelBlock& block) {
   if (!load(footprint, block)) return zeroBox;
   const auto total = static_cast<int32_t>(texels_.size());
+  if (total == 4 && dimensions_ == 2) {
+    return interpolateSquare(texels_.data(), footprint.axes[0] - (block.first[0] + 0.5),
+                             footprint.axes[1] - (block.first[1] + 0.5));
+  }
   int32_t stride = 1;
-  for (size_t axis = 0; axis < shape_.dimensions(); ++axis) {
+  for (size_t axis = 0; axis < dimensions_; ++axis) {
     const int32_t count = length(block, axis);
     const Interval position = footprint.axes[axis] - (block.first[axis] + 0.5);
     for (int32_t outer = 0; outer < total; outer += count * stride) {
@@ -250,7 +318,7 @@ ColorBox Filter::interpolate(const Footprint& footprint, const TexelBlock& block
 ColorBox Filter::reduce(const Footprint& footprint, const TexelBlock& block) {
   ColorBox all = anyMix(footprint, block);
   TexelBlock certain;
-  for (size_t axis = 0; axis < shape_.dimensions(); ++axis) {
+  for (size_t axis = 0; axis < dimensions_; ++axis) {
     const Interval position = footprint.axes[axis] - 0.5;
     certain.first[axis] = roundDown(position.hi);
     certain.last[axis] = -roundDown(-position.lo);
@@ -276,23 +344,33 @@ ColorBox Filter::apply(const Footprint& footprint, VkFilter filter) {
 }
 
 TexelSet Filter::finish(const ColorBox& box, uint32_t stages) const {
-  const FormatInfo& format = *shape_.format;
+  constexpr Float4 zero = {};
+  ColorBox range = box;
+  if (stages > 0) {
+    const TextureSet::FilterStep step =
+        reference_ ? TextureSet::FilterStep{zero + 1.0f / 255, zero} : texture_.filterStep();
+    const Float4 size = max(-seen_.lo, seen_.hi);
+    const auto steps =
+        static_cast<float>(stages * bounds::filtering.under(texture_.latitude().assumptions));
+    const Float4 error = size == 0 ? zero : (step.absolute + step.relative * size) * steps;
+    range = {box.lo - error, box.hi + error};
+    range.lo = seen_.lo >= 0 ? max(range.lo, zero) : range.lo;
+  }
+  // A zero may have either sign.
+  const Float4 lo = range.lo == 0 ? -zero : range.lo, hi = range.hi == 0 ? zero : range.hi;
+  const Float4 size = max(-lo, hi);
+  const auto isOdd = [](Float4 x) { return (x != 0) & ~(max(x, -x) >= FLT_MIN); };
+  const bool ordinary = !anyTrue(isOdd(lo) | isOdd(hi) | ~(size <= FLT_MAX));
   TexelSet result;
   for (size_t i = 0; i < result.size(); ++i) {
     if (causes_[i]) {
       result[i] = ValueSet::anything(*causes_[i]);
-      continue;
+    } else if (ordinary) {
+      result[i] = ValueSet::computed(lo[i], hi[i], size[i]);
+    } else {
+      const Interval own = {lo[i], hi[i]};
+      result[i] = ValueSet::between(abs(own).lo < bounds::denormals.value ? hull(own, 0) : own);
     }
-    const Interval seen = {seen_.lo[i], seen_.hi[i]};
-    const Component component = reference_ ? Component{8} : format.components[i];
-    Interval range = {box.lo[i], box.hi[i]};
-    if (stages > 0 && component.bits > 0 && seen != 0) {
-      range = widen(range, stages * bounds::filtering.under(texture_.latitude().assumptions) *
-                               filterStep(format, component, seen.magnitude()));
-      if (seen.lo >= 0) range = max(range, 0);
-    }
-    if (abs(range).lo < bounds::denormals.value) range = hull(range, 0);
-    result[i] = ValueSet::between(range);
   }
   return result;
 }

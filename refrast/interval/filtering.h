@@ -1,27 +1,9 @@
 // Vulkan spec, textures-texel-filtering, within one level and over a box of coordinates.
 #pragma once
 
-#include "refrast/interval/texture_set.h"
+#include "refrast/interval/texel_cache.h"
 
 namespace refrast {
-
-using Float4 = float __attribute__((vector_size(16)));
-
-// A range for each of four channels. It is TexelSet in a form for arithmetic.
-struct ColorBox {
-  Float4 lo, hi;
-
-  static ColorBox none() { return {Float4{} + INFINITY, Float4{} - INFINITY}; }
-
-  void add(const ColorBox& other) {
-    lo = other.lo < lo ? other.lo : lo;
-    hi = other.hi > hi ? other.hi : hi;
-  }
-};
-
-inline ColorBox mix(const ColorBox& a, const ColorBox& b, float weight) {
-  return {a.lo + (b.lo - a.lo) * weight, a.hi + (b.hi - a.hi) * weight};
-}
 
 // Where in a level a filter may be placed.
 struct Footprint {
@@ -55,6 +37,8 @@ class Filter {
   TexelSet anyOf(const Footprint& footprint, const TexelBlock& block);
   // Any mix of these texels.
   ColorBox anyMix(const Footprint& footprint, const TexelBlock& block);
+  // Any mix of all the texels of a level, and of the border.
+  ColorBox anyInLevel(int32_t level);
   ColorBox apply(const Footprint& footprint, VkFilter filter);
 
   // Turns the boxes' result into values. `stages` linear steps have led to it.
@@ -62,18 +46,22 @@ class Filter {
 
  private:
   TexelSet texel(TexelAddress address) const;
+  Interval compare(Interval depth) const;
   TexelSet compare(const TexelSet& texel) const;
   TexelSet border() const;
   ColorBox toBox(const TexelSet& texel);
   // Fills texels_ with the block, row by row. False when it is too large.
   bool load(const Footprint& footprint, const TexelBlock& block);
-  bool loadBytes(const Footprint& footprint, const TexelBlock& block);
+  bool loadCached(const Footprint& footprint, const TexelBlock& block);
+  std::optional<TexelRect> rectInside(const Footprint& footprint, const TexelBlock& block) const;
+  void compare(ColorBox& texel) const;
   ColorBox interpolate(const Footprint& footprint, const TexelBlock& block);
   ColorBox reduce(const Footprint& footprint, const TexelBlock& block);
 
   const TextureSet& texture_;
   const Texture& shape_;
   const Sampler& sampler_;
+  uint32_t dimensions_;
   std::optional<Interval> reference_;
   std::array<const Cause*, 4> causes_ = {};
   ColorBox seen_ = ColorBox::none();  // All the texels that were read.

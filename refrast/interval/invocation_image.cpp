@@ -142,6 +142,9 @@ bool Invocation::sample(const IntervalStep& step, const Quad* quad) {
     setResults(step, gatherSet(context, request, access.gatherComponent, access.gatherOffsets));
     return true;
   }
+  request.anyAnisotropy =
+      isAnisotropic(context.sampler) &&
+      (!environment_->fragment || environment_->fragment->allowsAnyAnisotropy());
   const bool implicit = !request.lod && !has(step, ir::gradientXArg);
   if (implicit && !environment_->fragment) {
     request.gradientCause = &causes::divergentDerivative;

@@ -55,6 +55,19 @@ class UnknownImage final : public ImageContents {
 
 }  // namespace
 
+std::optional<ColorBox> ImageContents::rememberHull(
+    const Layers& layers, const std::function<std::optional<ColorBox>()>& find) const {
+  std::unique_lock lock(hullsMutex_);
+  for (const auto& [known, hull] : hulls_) {
+    if (known == layers) return hull;
+  }
+  lock.unlock();
+  const std::optional<ColorBox> hull = find();
+  lock.lock();
+  hulls_.emplace_back(layers, hull);
+  return hull;
+}
+
 std::shared_ptr<const ImageContents> exactImage(const Image& image, ImageData data) {
   return std::make_shared<ExactImage>(image, std::move(data));
 }

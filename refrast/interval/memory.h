@@ -1,12 +1,16 @@
 // The scene's images and buffers at one moment, as far as they are known.
 #pragma once
 
+#include <functional>
 #include <memory>
+#include <mutex>
+#include <optional>
 #include <span>
 #include <unordered_map>
 #include <vector>
 
 #include "refrast/format/format.h"
+#include "refrast/interval/color_box.h"
 #include "refrast/interval/value_set.h"
 #include "refrast/scene.h"
 
@@ -29,6 +33,22 @@ class ImageContents {
   virtual TexelSet texel(const TexelPlace& place) const = 0;
   // All of the image at full size if every byte is known, else null.
   virtual const ImageData* exact() const { return nullptr; }
+
+  // Layers of one level, from the one of `first` on, as a view reads them.
+  struct Layers {
+    TexelPlace first;
+    uint32_t count;
+    const FormatInfo* format;
+
+    bool operator==(const Layers&) const = default;
+  };
+  // What `find` gave for the same layers before, or else what it gives now.
+  std::optional<ColorBox> rememberHull(const Layers& layers,
+                                       const std::function<std::optional<ColorBox>()>& find) const;
+
+ private:
+  mutable std::mutex hullsMutex_;
+  mutable std::vector<std::pair<Layers, std::optional<ColorBox>>> hulls_;
 };
 
 class BufferContents {

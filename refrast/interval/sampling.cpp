@@ -31,8 +31,8 @@ std::array<uint32_t, 3> sizesOf(const Texture& shape, int32_t level) {
 // Halves may go either way.
 std::pair<int32_t, int32_t> nearestIntegers(Interval x, uint32_t count) {
   x = clamp(x, 0, count - 1.0);
-  return {static_cast<int32_t>(std::ceil(x.lo - 0.5)),
-          static_cast<int32_t>(std::floor(x.hi + 0.5))};
+  const auto below = static_cast<int32_t>(x.lo + 0.5);
+  return {below - (below == x.lo + 0.5 ? 1 : 0), static_cast<int32_t>(x.hi + 0.5)};
 }
 
 // Vulkan spec, textures-cubemap-face-selection and -cube-map-coordinate-transform. Nothing when
@@ -125,24 +125,31 @@ class LayerSampler {
         info_(context.sampler.info),
         request_(request),
         layer_(layer),
+        dimensions_(shape_.dimensions()),
+        form_(refrast::isAnisotropic(context.sampler) ? anisotropicForm() : Form::isotropic),
         filter_(context.texture, context.sampler, request.reference) {}
 
   TexelSet sample() {
     if (const Cause* cause = obstacle()) return anyTexel(*cause);
     const Interval lod = usesGradients(context_) ? clampLod(unclampedLod()) : 0;
-    if (mirrorsTooFar(levelsRead(levels(lod)).second, {})) return anyTexel(causes::farOffset);
+    if (hasOffset() && mirrorsTooFar(levelsRead(levels(lod)).second, {}))
+      return anyTexel(causes::farOffset);
     if (latitude_.isLifted() && filter_.comparesLinearly())
       return {ValueSet::between({0, 1}), {}, {}, ValueSet::exactFloat(1)};
     if (latitude_.isLifted() && isAnisotropic()) return anyTexel(causes::onlyAssumed);
     if (shape_.format->isInteger()) return anyNearest(levels(lod));
     ColorBox all = ColorBox::none();
-    if (isAnisotropic()) return filter_.finish(anisotropic(levels(lod)), shape_.dimensions() + 1);
+    if (isAnisotropic()) {
+      const bool open = form_ == Form::elongated && request_.anyAnisotropy;
+      const auto taps = static_cast<uint32_t>(open ? bounds::anyAnisotropy.value : 0);
+      return filter_.finish(anisotropic(levels(lod)), dimensions_ + 1 + taps);
+    }
     if (lod.lo <= 0) all.add(inLevel(0, info_.magFilter));
     if (lod.hi > 0) all.add(minified(levels(lod)));
     const bool linear = (lod.lo <= 0 && info_.magFilter == VK_FILTER_LINEAR) ||
                         (lod.hi > 0 && info_.minFilter == VK_FILTER_LINEAR);
     // A device may blend two levels even when the second has no weight.
-    return filter_.finish(all, (linear ? shape_.dimensions() : 0) + mixesLevels());
+    return filter_.finish(all, (linear ? dimensions_ : 0) + mixesLevels());
   }
 
   // Vulkan spec, textures-gather.
@@ -178,13 +185,38 @@ class LayerSampler {
   }
 
  private:
-  bool isAnisotropic() const { return refrast::isAnisotropic(context_.sampler); }
+  // Of a pixel's footprint in the texture, for a sampler that is anisotropic.
+  enum class Form { isotropic, magnified, round, elongated };
+
+  Form anisotropicForm() const {
+    const std::array<uint32_t, 3> sizes = sizesOf(shape_, 0);
+    std::array<Interval, 3> x, y;
+    double longest = 0;
+    for (size_t axis = 0; axis < dimensions_; ++axis) {
+      x[axis] = request_.gradientX[axis] * sizes[axis];
+      y[axis] = request_.gradientY[axis] * sizes[axis];
+      longest = std::max({longest, x[axis].magnitude(), y[axis].magnitude()});
+    }
+    if (longest <= bounds::magnifiedAnisotropy.value) return Form::magnified;
+    if (dimensions_ != 2) return Form::elongated;
+    // For an ellipse whose axes have the ratio k, the first is k + 1 / k times the second.
+    const double squares = (square(x[0]) + square(x[1]) + square(y[0]) + square(y[1])).hi;
+    const double area = abs(x[0] * y[1] - x[1] * y[0]).lo;
+    constexpr double ratio = bounds::roundAnisotropy.value;
+    return squares <= (ratio + 1 / ratio) * area ? Form::round : Form::elongated;
+  }
+
+  bool isAnisotropic() const { return form_ != Form::isotropic; }
   bool mixesLevels() const { return info_.mipmapMode == VK_SAMPLER_MIPMAP_MODE_LINEAR; }
+
+  bool hasOffset() const {
+    return request_.offset[0] != 0 || request_.offset[1] != 0 || request_.offset[2] != 0;
+  }
 
   const Cause* obstacle() const {
     if (request_.gradientCause && usesGradients(context_)) return request_.gradientCause;
     const std::array<uint32_t, 3> sizes = sizesOf(shape_, 0);
-    for (size_t axis = 0; axis < shape_.dimensions(); ++axis) {
+    for (size_t axis = 0; axis < dimensions_; ++axis) {
       const double spread = isAnisotropic() ? reachOf(axis) : 0;
       const double texels = (request_.coordinate[axis].magnitude() + spread) * sizes[axis];
       if (!(texels + request_.offset[axis].magnitude() < farthestTexel))
@@ -196,7 +228,7 @@ class LayerSampler {
   // Vulkan spec, the note before textures-layout-validation: conformant devices may fail at this.
   bool mirrorsTooFar(int32_t level, std::span<const int32_t> gatherOffsets) const {
     const std::array modes = {info_.addressModeU, info_.addressModeV, info_.addressModeW};
-    for (size_t axis = 0; axis < shape_.dimensions(); ++axis) {
+    for (size_t axis = 0; axis < dimensions_; ++axis) {
       if (modes[axis] != VK_SAMPLER_ADDRESS_MODE_MIRRORED_REPEAT) continue;
       Interval offset = request_.offset[axis];
       for (size_t i = axis; i < gatherOffsets.size(); i += 2)
@@ -210,7 +242,7 @@ class LayerSampler {
   Interval scaleFactor(const std::array<Interval, 3>& gradient) const {
     const std::array<uint32_t, 3> sizes = sizesOf(shape_, 0);
     Interval factor;
-    for (size_t axis = 0; axis < shape_.dimensions(); ++axis) {
+    for (size_t axis = 0; axis < dimensions_; ++axis) {
       const Interval texels = abs(gradient[axis]) * sizes[axis];
       factor = {std::max(factor.lo, texels.lo), factor.hi + bounds::scaleFactor.value * texels.hi};
     }
@@ -224,8 +256,10 @@ class LayerSampler {
     if (request_.lod) return *request_.lod + bias;
     Interval scale = max(scaleFactor(request_.gradientX), scaleFactor(request_.gradientY));
     // The sampling rate may be rounded up to any that the device has, and stand for the ratio.
-    if (isAnisotropic())
-      scale.lo /= std::exp2(std::ceil(std::log2(std::max(info_.maxAnisotropy, 1.0f))));
+    const float mostRate = form_ == Form::round ? 2 : info_.maxAnisotropy;
+    for (float rate = 1; isAnisotropic() && rate < std::min(mostRate, info_.maxAnisotropy);
+         rate *= 2)
+      scale.lo /= 2;
     const auto logarithm = [](double x) {
       return std::max<double>(std::log2(static_cast<float>(x)), lowestLod);
     };
@@ -251,10 +285,11 @@ class LayerSampler {
   Footprint footprintAt(int32_t level, bool spread = false) const {
     Footprint footprint = {level, layer_};
     const std::array<uint32_t, 3> sizes = sizesOf(shape_, level);
-    for (size_t axis = 0; axis < shape_.dimensions(); ++axis) {
+    for (size_t axis = 0; axis < dimensions_; ++axis) {
       const Interval coordinate = widen(request_.coordinate[axis], spread ? reachOf(axis) : 0);
       const Interval texels = coordinate * (info_.unnormalizedCoordinates ? 1.0 : sizes[axis]);
-      const double kernel = spread ? bounds::anisotropicKernel.value : 0;
+      const double kernel =
+          spread && form_ != Form::magnified ? bounds::anisotropicKernel.value : 0;
       footprint.axes[axis] = snapTexelCoordinate(widen(texels + request_.offset[axis], kernel),
                                                  sizes[axis], latitude_);
     }
@@ -290,12 +325,18 @@ class LayerSampler {
 
   std::pair<int32_t, int32_t> levelsRead(Interval level) const {
     if (!mixesLevels() && !isAnisotropic()) return nearestIntegers(level, shape_.levelCount);
-    return {static_cast<int32_t>(level.lo), static_cast<int32_t>(std::ceil(level.hi))};
+    const auto last = static_cast<int32_t>(level.hi);
+    return {static_cast<int32_t>(level.lo), last + (last < level.hi ? 1 : 0)};
   }
 
   ColorBox anisotropic(Interval level) {
     ColorBox all = ColorBox::none();
     const auto [first, last] = levelsRead(level);
+    if (form_ == Form::elongated && request_.anyAnisotropy) {
+      for (auto i = static_cast<uint32_t>(first); i < shape_.levelCount; ++i)
+        all.add(filter_.anyInLevel(static_cast<int32_t>(i)));
+      return all;
+    }
     for (int32_t i = first; i <= last; ++i) {
       const Footprint footprint = footprintAt(i, true);
       all.add(filter_.anyMix(footprint, filter_.reach(footprint, VK_FILTER_LINEAR)));
@@ -320,6 +361,8 @@ class LayerSampler {
   const VkSamplerCreateInfo& info_;
   const SampleRequest& request_;
   int32_t layer_;
+  uint32_t dimensions_;
+  Form form_;
   Filter filter_;
 };
 
@@ -342,10 +385,11 @@ bool usesGradients(const SamplingContext& context) {
 }
 
 TexelSet sampleSet(const SamplingContext& context, const SampleRequest& request) {
-  return context.texture.swizzle(
-      overLayers(context, request, [&](const SampleRequest& flat, int32_t layer) {
-        return LayerSampler(context, flat, layer).sample();
-      }));
+  TexelSet texel = overLayers(context, request, [&](const SampleRequest& flat, int32_t layer) {
+    return LayerSampler(context, flat, layer).sample();
+  });
+  if (context.texture.isSwizzled()) texel = context.texture.swizzle(texel);
+  return texel;
 }
 
 TexelSet gatherSet(const SamplingContext& context, const SampleRequest& request, uint32_t component,

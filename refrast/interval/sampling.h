@@ -13,6 +13,8 @@ struct SampleRequest {
   std::array<Interval, 3> gradientX, gradientY;
   const Cause* gradientCause = nullptr;  // They may be anything.
   bool gradientsOfQuad = false;          // They are implicit, so may be taken at any of its pixels.
+  // Anisotropic filtering of a long footprint need not keep to bounds::anisotropy.
+  bool anyAnisotropy = false;
   Interval bias;
   std::optional<Interval> minLod;
   std::array<Interval, 3> offset;

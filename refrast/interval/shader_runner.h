@@ -88,6 +88,8 @@ class FragmentSource {
   // `op` is one of the three interpolateAt operations, with a the sample, or (a, b) the offset.
   virtual ValueSet interpolateAt(ir::Op op, uint32_t input, uint32_t pixel, const ValueSet& a,
                                  const ValueSet& b) = 0;
+  // As in SampleRequest. It always holds in the other stages.
+  virtual bool allowsAnyAnisotropy() const { return false; }
 };
 
 struct Emission {

@@ -1,10 +1,39 @@
 #include "refrast/interval/texture_set.h"
 
+#include <atomic>
+
 #include "refrast/interval/block_decoding.h"
+#include "refrast/interval/bounds.h"
 #include "refrast/interval/conversion.h"
 #include "refrast/state/scene_queries.h"
 
 namespace refrast {
+namespace {
+
+TextureSet::FilterStep filterStepOf(const FormatInfo& format) {
+  const double finest = bounds::finestFiltering.value;
+  TextureSet::FilterStep step = {};
+  for (uint32_t c = 0; c < format.componentCount; ++c) {
+    const Component& component = format.components[c];
+    const double code = 1.0 / component.mask();
+    double absolute = 0, relative = 0;
+    if (component.kind == NumericKind::unorm || component.kind == NumericKind::snorm) {
+      absolute =
+          std::clamp(code, finest, 1.0 / 255) * (component.kind == NumericKind::snorm ? 2 : 1);
+    } else if (component.kind == NumericKind::srgb) {
+      absolute = finest;
+      relative = 1.0 / 255;
+    } else {
+      relative = component.bits < 32 || format.isCompressed() ? bounds::halfRounding.value
+                                                              : bounds::decoding.value;
+    }
+    step.absolute[c] = static_cast<float>(absolute);
+    step.relative[c] = static_cast<float>(relative);
+  }
+  return step;
+}
+
+}  // namespace
 
 TextureSet::TextureSet(const Scene& scene, const ImageView& view, VkImageViewType viewType,
                        std::shared_ptr<const ImageContents> contents,
@@ -15,6 +44,10 @@ TextureSet::TextureSet(const Scene& scene, const ImageView& view, VkImageViewTyp
   const ImageData* data = contents_->exact();
   shape_ = data ? makeTexture(ImageMemory::readOnly(image, *data), view, viewType)
                 : textureShape(image, view, viewType);
+  static std::atomic<uint64_t> made = 0;
+  serial_ = ++made;
+  swizzled_ = shape_.swizzle != Texture().swizzle;
+  filterStep_ = filterStepOf(*shape_.format);
 }
 
 std::optional<TexelPlace> TextureSet::place(const TexelAddress& address) const {

@@ -20,6 +20,15 @@ class TextureSet {
   const SamplingLatitude& latitude() const { return latitude_; }
   Id image() const { return view_.image; }
   const FormatInfo& imageFormat() const { return *imageFormat_; }
+  const ImageContents& contents() const { return *contents_; }
+  // No other texture has had it, and it is never 0.
+  uint64_t serial() const { return serial_; }
+
+  // The error of one linear step is `absolute` plus `relative` times the size of the texels.
+  struct FilterStep {
+    Float4 absolute, relative;
+  };
+  const FilterStep& filterStep() const { return filterStep_; }
 
   // Nothing outside the view.
   std::optional<TexelPlace> place(const TexelAddress& address) const;
@@ -27,6 +36,7 @@ class TextureSet {
   TexelSet read(const TexelAddress& address) const;
   // The same, given what the image holds there.
   TexelSet fromStored(const TexelSet& stored) const;
+  bool isSwizzled() const { return swizzled_; }
   TexelSet swizzle(const TexelSet& texel) const;
 
  private:
@@ -35,6 +45,9 @@ class TextureSet {
   Texture shape_;
   std::shared_ptr<const ImageContents> contents_;
   SamplingLatitude latitude_;
+  uint64_t serial_;
+  bool swizzled_;
+  FilterStep filterStep_;
 };
 
 TexelSet hullTexels(const FormatInfo& format, const TexelSet& a, const TexelSet& b);

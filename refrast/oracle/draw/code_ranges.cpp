@@ -90,9 +90,13 @@ TexelSet storedOfCodes(const FormatInfo& format, const TexelCodes& codes) {
 
 TexelCodes codesOfBytes(const FormatInfo& format, const uint8_t* bytes) {
   TexelCodes codes;
+  const bool small = format.texelBytes <= 8;
+  const uint64_t bits = small ? loadBits(bytes, format.texelBytes) : 0;
   for (uint32_t c = 0; c < format.componentCount; ++c) {
     const Component& component = format.components[c];
-    const int64_t order = orderOfCode(component, static_cast<uint32_t>(readCode(component, bytes)));
+    const uint64_t code =
+        small ? bits >> component.shift & component.mask() : readCode(component, bytes);
+    const int64_t order = orderOfCode(component, static_cast<uint32_t>(code));
     codes[c].range = {order, order};
   }
   return codes;

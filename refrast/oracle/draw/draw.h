@@ -41,6 +41,7 @@ struct ColorOutput {
   VkPipelineColorBlendAttachmentState blend = {};
   bool readsSecondSource = false, readsConstant = false, isUnorm8 = false;
   bool invertsOperand = false;  // Some factor is one minus an operand.
+  uint32_t factorsRead = 0;     // A bit for each value of BlendOperands that a factor reads.
   Assumptions assumptions = Assumptions::made;
   VkLogicOp logicOp = VK_LOGIC_OP_COPY;
   std::array<Interval, 4> constant;  // Clamped to the format's range.

@@ -1,5 +1,7 @@
 #include "refrast/oracle/fragment/color_output.h"
 
+#include <utility>
+
 #include "refrast/format/numeric.h"
 #include "refrast/fragment/blend.h"
 #include "refrast/fragment/logic_op.h"
@@ -41,17 +43,17 @@ struct FixedPoint {
 
 struct SrgbPoint {
   Interval operator()(Interval value) const {
-    const std::array<float, 256>& table = srgbDecodeTable();
-    return {std::upper_bound(table.begin() + 1, table.end(), value.lo)[-1],
-            *std::lower_bound(table.begin(), table.end() - 1, value.hi)};
+    return {table.value(table.atOrBelow(value.lo)), table.value(table.atOrAbove(value.hi))};
   }
   static double finerError(double size) { return size * bounds::finerBlending.value / 255; }
+
+  const SrgbCodes& table = SrgbCodes::get();
 };
 
 struct FloatingPoint {
   explicit FloatingPoint(const Component& component) {
     const int mantissa = component.bits - (component.kind == NumericKind::sfloat ? 6 : 5);
-    relative = component.bits == 32 ? bounds::arithmetic.value : std::ldexp(1.0, -mantissa);
+    relative = component.bits == 32 ? bounds::arithmetic.value : 1.0 / (1 << mantissa);
     least = component.bits == 32 ? 0x1p-126 : 0x1p-14 * relative;
     leastNormal = component.bits == 32 ? 0x1p-126 : 0x1p-14;
     isSigned = component.kind == NumericKind::sfloat;
@@ -149,13 +151,12 @@ class Blend {
     }
     factorOperands_ = values_;
     if (!output.invertsOperand && output.assumptions == Assumptions::made) return;
-    for (std::array<Interval, 4>* operand :
-         {&factorOperands_.source, &factorOperands_.source1, &factorOperands_.destination,
-          &factorOperands_.constant}) {
-      for (uint32_t c = 0; c < 4; ++c) {
-        Interval& value = (*operand)[c];
-        if (value != Interval(0) && value != Interval(1)) value = factorOperand(output, c, value);
-      }
+    const std::array operands = {&factorOperands_.source, &factorOperands_.source1,
+                                 &factorOperands_.destination, &factorOperands_.constant};
+    for (uint32_t rest = output.factorsRead; rest != 0; rest &= rest - 1) {
+      const uint32_t bit = std::countr_zero(rest), c = bit % 4;
+      Interval& value = (*operands[bit / 4])[c];
+      if (value != Interval(0) && value != Interval(1)) value = factorOperand(output, c, value);
     }
   }
 
@@ -269,6 +270,18 @@ Unorm8 operator*(Unorm8 a, Unorm8 b) { return {a.lo * b.lo / 255, (a.hi * b.hi +
 Unorm8 min(Unorm8 a, Unorm8 b) { return {std::min(a.lo, b.lo), std::min(a.hi, b.hi)}; }
 Unorm8 max(Unorm8 a, Unorm8 b) { return {std::max(a.lo, b.lo), std::max(a.hi, b.hi)}; }
 
+// What a blend may give where both of its factors come from one alpha, which the ranges of the
+// factors forget. That alpha lies within two codes above some k, and the result is linear in k.
+// Each product may round by a code.
+Unorm8 mixByAlpha(Unorm8 over, Unorm8 under, Unorm8 alpha) {
+  const auto at = [&](int32_t k) {
+    return Unorm8((over.lo * k + under.lo * (253 - k)) / 255 - 2,
+                  (over.hi * (k + 2) + under.hi * (255 - k)) / 255 + 2);
+  };
+  const Unorm8 first = at(alpha.lo), last = at(alpha.hi - 1);
+  return {std::min(first.lo, last.lo), std::max(first.hi, last.hi)};
+}
+
 // False, with `color` unchanged, when an operand is not an ordinary range.
 bool blendUnorm8(const ColorOutput& output, const SourceColor& source, TexelCodes& color) {
   BlendOperands<Unorm8> in;
@@ -300,6 +313,13 @@ bool blendUnorm8(const ColorOutput& output, const SourceColor& source, TexelCode
                                                                 : b - a;
       result = {std::min(result.lo, (fine.lo - error) / 255),
                 std::max(result.hi, (fine.hi + error + 254) / 255)};
+    }
+    const bool isAlpha = c == 3 && equation.sourceFactor == VK_BLEND_FACTOR_ONE;
+    if (in.source[3].hi - in.source[3].lo > 2 && equation.op == VK_BLEND_OP_ADD &&
+        equation.destinationFactor == VK_BLEND_FACTOR_ONE_MINUS_SRC_ALPHA &&
+        (isAlpha || equation.sourceFactor == VK_BLEND_FACTOR_SRC_ALPHA)) {
+      const Unorm8 mixed = mixByAlpha(isAlpha ? Unorm8(1.0f) : s, d, in.source[3]);
+      result = {std::max(result.lo, mixed.lo), std::min(result.hi, mixed.hi)};
     }
     color[c].range = {std::clamp(result.lo, 0, 255), std::clamp(result.hi, 0, 255)};
   }
@@ -355,6 +375,33 @@ bool invertsOperand(const VkPipelineColorBlendAttachmentState& blend) {
                              [&](VkBlendFactor each) { return hasFactor(blend, each, each); });
 }
 
+// A bit for each operand that a blend factor is formed from.
+struct Operands {
+  uint32_t bits = 0;
+
+  Operands() = default;
+  explicit Operands(float) {}
+};
+Operands operator-(Operands a, Operands b) {
+  a.bits |= b.bits;
+  return a;
+}
+Operands min(Operands a, Operands b) { return a - b; }
+
+uint32_t factorsRead(const VkPipelineColorBlendAttachmentState& blend) {
+  BlendOperands<Operands> each;
+  uint32_t bit = 1, read = 0;
+  for (auto* operand : {&each.source, &each.source1, &each.destination, &each.constant}) {
+    for (Operands& component : *operand) component.bits = std::exchange(bit, bit << 1);
+  }
+  for (int c = 0; c < 4; ++c) {
+    const BlendEquation equation = blendEquation(blend, c);
+    read |= blendFactor(equation.sourceFactor, each, c).bits |
+            blendFactor(equation.destinationFactor, each, c).bits;
+  }
+  return read;
+}
+
 // Vulkan spec, renderpass-precision.
 bool mayKeepMoreBits(const FormatInfo& format) {
   const uint32_t bits = format.components[0].bits;
@@ -391,6 +438,7 @@ ColorOutput colorOutput(const Draw& draw, uint32_t location, const FormatInfo& f
     if (!format.isFloat() && !format.isSrgb()) output.mode = ColorOutput::Mode::logicOp;
   } else if (output.blend.blendEnable && !format.isInteger()) {
     output.mode = ColorOutput::Mode::blend;
+    output.factorsRead = factorsRead(output.blend);
   }
 
   const Linkage::ColorOutputs& components = linkage.colors[location];
@@ -433,10 +481,13 @@ void writeColor(const ColorOutput& output, const SourceColor& source, TexelCodes
     forWritten([&](int c) {
       return combineBits(output.logicOp, output.format->components[c], sourceCodes(c), color[c]);
     });
-  } else if (factors || !output.isUnorm8 || output.readsSecondSource ||
-             !blendUnorm8(output, source, color)) {
+  } else {
+    for (int c = 0; factors && c < 4; ++c) {
+      if (output.writeMask >> c & 1) Blend(output, source, color).result(c, factors);
+    }
+    if (output.isUnorm8 && !output.readsSecondSource && blendUnorm8(output, source, color)) return;
     const Blend blend(output, source, color);
-    forWritten([&](int c) { return blend.result(c, factors); });
+    forWritten([&](int c) { return blend.result(c, nullptr); });
   }
 }
 

@@ -139,7 +139,9 @@ void Fragments::addFragment(const Shape& shape) {
 }
 
 Invocation Fragments::invocation(const Fragment& fragment, uint32_t sample) const {
-  return {fragment.shape, x_, y_, sample, fragment.possible, fragment.certain, choices_.atCenter};
+  return {
+      fragment.shape,        x_, y_, sample, fragment.possible, fragment.certain, choices_.atCenter,
+      choices_.anyAnisotropy};
 }
 
 Shaded Fragments::shade(const Fragment& fragment, uint32_t sample) {

@@ -42,6 +42,7 @@ class Shaded {
 // Narrows a pixel's replay to some of the ways that a device may go.
 struct Choices {
   bool atCenter = false;        // See Invocation::atCenter.
+  bool anyAnisotropy = false;   // See SampleRequest.
   const Shape* line = nullptr;  // Covers the pixel or does not, where it may do either.
   bool lineCovers = false;
 };
@@ -55,6 +56,9 @@ class Fragments {
   void seek(int32_t x, int32_t y, const Choices& choices);
 
   const Framebuffer& framebuffer() const { return *framebuffer_; }
+  int32_t x() const { return x_; }
+  int32_t y() const { return y_; }
+  const Choices& choices() const { return choices_; }
   const Shapes& shapes() const { return shapes_; }
   std::span<const Fragment> list() const { return list_; }
   const Coverage& coverage(const Fragment& fragment, uint32_t sample) const {

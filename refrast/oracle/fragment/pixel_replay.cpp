@@ -69,6 +69,25 @@ const Possibilities& PixelReplay::possibilities(const Snapshot& snapshot, uint32
   return result_;
 }
 
+Match PixelReplay::excuseAnisotropy(Match found, const Snapshot& snapshot, const uint8_t* bytes) {
+  const auto isAnisotropic = [](const Fragment& fragment) {
+    const Draw* draw = fragment.shape->primitive->draw;
+    return draw && draw->fragmentBindings && draw->fragmentBindings->hasAnisotropicSampler();
+  };
+  if (found.verdict != Verdict::violation || std::ranges::none_of(fragments_.list(), isAnisotropic))
+    return found;
+  nearest_.list = {*found.nearest};
+  found.nearest = nearest_.list.data();
+  const Choices before = fragments_.choices();
+  Choices open = before;
+  open.anyAnisotropy = true;
+  seek(fragments_.x(), fragments_.y(), open);
+  if (match(possibilities(snapshot), snapshot.format(), bytes).verdict != Verdict::violation)
+    found = {Verdict::undefined, found.nearest, &causes::anisotropy};
+  seek(fragments_.x(), fragments_.y(), before);
+  return found;
+}
+
 Interval PixelReplay::passedSamples(uint32_t first) {
   Interval sum;
   for (uint32_t sample = 0; sample < fragments_.framebuffer().samples(); ++sample) {

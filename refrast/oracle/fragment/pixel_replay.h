@@ -29,6 +29,10 @@ class PixelReplay {
   // How many of the pixel's samples pass the tests, for the primitives from `first` on.
   Interval passedSamples(uint32_t first);
 
+  // Takes the match of `bytes` with possibilities(). A value that breaks nothing but
+  // bounds::anisotropy becomes not bounded. The result is valid until the next call.
+  Match excuseAnisotropy(Match found, const Snapshot& snapshot, const uint8_t* bytes);
+
   Fragments& fragments() { return fragments_; }
   void observe(Observer* observer) { samples_.observer = observer; }
 
@@ -51,7 +55,7 @@ class PixelReplay {
   std::span<const Alternative> alternatives_;
   uint32_t lastSample_ = noId, lastSlot_ = noId;
 
-  Possibilities result_;
+  Possibilities result_, nearest_;
   std::vector<Possibilities> bySample_;
   std::vector<AlphaLimit> alphaLimits_;
 };

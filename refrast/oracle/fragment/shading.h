@@ -17,6 +17,7 @@ struct Invocation {
   uint32_t possible = 1, certain = 1;  // The samples that the shape may and must cover.
   // Takes undecorated inputs at the pixel's centre, which is one of the legal choices.
   bool atCenter = false;
+  bool anyAnisotropy = false;  // See SampleRequest.
 };
 
 class FragmentShading final : FragmentSource {
@@ -41,6 +42,7 @@ class FragmentShading final : FragmentSource {
   ValueSet neighbour(uint32_t input, uint32_t pixel) override;
   ValueSet interpolateAt(ir::Op op, uint32_t input, uint32_t pixel, const ValueSet& a,
                          const ValueSet& b) override;
+  bool allowsAnyAnisotropy() const override { return invocation_.anyAnisotropy; }
 
   void findVaryings();
   const ir::Slot& slot(uint32_t input) const;

@@ -50,7 +50,7 @@ std::vector<TexelSet> RenderedImage::replayTile(int32_t tile, uint32_t layer) co
   replay->loadTile(*snapshot_.framebuffer, snapshot_.end, tile, layer);
   for (int32_t y = rect.y0; y < rect.y1; ++y) {
     for (int32_t x = rect.x0; x < rect.x1; ++x) {
-      replay->seek(x, y);
+      replay->seek(x, y, {.anyAnisotropy = true});
       for (uint32_t sample = 0; sample < samples(); ++sample) {
         const TexelSet stored =
             storedOfCodes(format, replay->possibilities(snapshot_, sample).hull());

@@ -25,7 +25,7 @@ Interval countSamples(const Framebuffer& framebuffer, uint32_t first, uint32_t e
         const Rect rect = tiling.tile(tile);
         for (int32_t y = rect.y0; y < rect.y1; ++y) {
           for (int32_t x = rect.x0; x < rect.x1; ++x) {
-            replay.seek(x, y);
+            replay.seek(x, y, {.anyAnisotropy = true});
             counts[i] = counts[i] + replay.passedSamples(first);
           }
         }

@@ -91,7 +91,7 @@ class LineCheck {
   // Whether the device's value is possible with the line on the pixel, or off it.
   bool fits(const Pixel& pixel, bool covered) {
     const Snapshot& snapshot = *plane_.snapshot();
-    replay_.seek(pixel.x, pixel.y, {.line = &shape_, .lineCovers = covered});
+    replay_.seek(pixel.x, pixel.y, {.anyAnisotropy = true, .line = &shape_, .lineCovers = covered});
     return match(replay_.possibilities(snapshot), snapshot.format(), device_.at(pixel.x, pixel.y))
                .verdict != Verdict::violation;
   }

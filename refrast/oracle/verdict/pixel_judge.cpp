@@ -107,7 +107,8 @@ Verdict PixelJudge::judgeRendered(const FinalPlane& plane, const Spot& spot, con
   const Snapshot& snapshot = *plane.snapshot();
   const Pixel pixel{static_cast<int32_t>(spot.x), static_cast<int32_t>(spot.y),
                     plane.framebufferLayer()};
-  const Match found = match(possibilities(plane, pixel.x, pixel.y), snapshot.format(), bytes);
+  const Match found = replay_.excuseAnisotropy(
+      match(possibilities(plane, pixel.x, pixel.y), snapshot.format(), bytes), snapshot, bytes);
   if (found.verdict == Verdict::allowed) return found.verdict;
   const CommandPlace* place = placeOf(*snapshot.framebuffer, found.nearest->writer);
   if (found.verdict == Verdict::undefined) {

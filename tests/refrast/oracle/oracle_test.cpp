@@ -221,8 +221,8 @@ TEST(CubeLod, MayComeFromAnyPixelOfTheQuad) {
   EXPECT_LT(*cubeCodes("vec3(0.1, 0, 1.005 - 0.01 * gl_FragCoord.x)").rbegin(), 10);
 }
 
-// Whether pixel (0, 0) may take anything from a texture whose one bright column is this one.
-bool reachesColumn(const std::string& lookup, uint32_t column) {
+// An anisotropic lookup in a texture that is black but for one column of level 0.
+Scene sceneWithColumn(const std::string& lookup, uint32_t column, uint8_t value) {
   Sketch sketch{.fragmentCode = "result = " + lookup + ";",
                 .draws = {rectangle(0, 0, full, full, black)}};
   sketch.sampler.magFilter = sketch.sampler.minFilter = VK_FILTER_LINEAR;
@@ -231,16 +231,47 @@ bool reachesColumn(const std::string& lookup, uint32_t column) {
   Scene scene = sketch.build();
   Bytes& texels = scene.images.back().contents.texels;
   std::fill(texels.begin(), texels.end(), 0);
-  for (size_t row = 0; row < 32; ++row) texels[4 * (32 * row + column)] = 255;
-  return codesOf(allowedAt(scene, 0, 0)).contains(128);
+  for (size_t row = 0; row < 32; ++row) texels[4 * (32 * row + column)] = value;
+  return scene;
+}
+
+// Whether pixel (0, 0) may take anything from that column.
+bool reachesColumn(const std::string& lookup, uint32_t column) {
+  return codesOf(allowedAt(sceneWithColumn(lookup, column, 255), 0, 0)).contains(128);
 }
 
 TEST(Anisotropy, ReachesOneTexelBeyondLinearFiltering) {
-  // Linear filtering at u = 16 reads texels 15 and 16.
-  for (const uint32_t column : {14, 17})
+  // Linear filtering at u = 16 reads texels 15 and 16. The footprint is 8 texels long in v.
+  const std::string lookup = "textureLod(map, vec2(0.505, gl_FragCoord.y / 4), 0)";
+  for (const uint32_t column : {14, 17}) EXPECT_TRUE(reachesColumn(lookup, column));
+  for (const uint32_t column : {13, 18}) EXPECT_FALSE(reachesColumn(lookup, column));
+}
+
+TEST(Anisotropy, ReachesNoFurtherThanLinearFilteringWhereItMagnifies) {
+  for (const uint32_t column : {15, 16})
     EXPECT_TRUE(reachesColumn("texture(map, vec2(0.505))", column));
-  for (const uint32_t column : {13, 18})
+  for (const uint32_t column : {14, 17})
     EXPECT_FALSE(reachesColumn("texture(map, vec2(0.505))", column));
+}
+
+TEST(Anisotropy, TakesAtMostTwoSamplesOfARoundFootprint) {
+  // Sides of 8 texels give an LOD of 3, or 2 with two samples. Only level 0 has anything.
+  EXPECT_FALSE(reachesColumn("texture(map, gl_FragCoord.xy / 4, -0.5)", 4));
+  // Four samples of a long one give 1, and the bias takes that into level 0.
+  EXPECT_TRUE(reachesColumn("texture(map, gl_FragCoord.xy / vec2(4, 16), -0.5)", 4));
+}
+
+TEST(Anisotropy, AccusesNoMixOfTheTexturesTexelsWhereTheFootprintIsLong) {
+  const auto verdict = [](const std::string& lookup, uint8_t value) {
+    const Scene scene = sceneWithColumn(lookup, 2, 200);
+    Frame frame = render(scene);
+    setRed(frame, 0, 0, value);
+    return Oracle(scene, referenceProfile()).judge(frame).planes.at(0).pixels.at(0);
+  };
+  const std::string lookup = "texture(map, vec2(0.505, gl_FragCoord.y / 8))";
+  EXPECT_EQ(verdict(lookup, 100), Verdict::undefined);
+  EXPECT_EQ(verdict(lookup, 250), Verdict::violation);
+  EXPECT_EQ(verdict("texture(map, vec2(0.505))", 100), Verdict::violation);
 }
 
 TEST(Anisotropy, MayGoByTheDerivativesWithAnExplicitLod) {
@@ -248,6 +279,38 @@ TEST(Anisotropy, MayGoByTheDerivativesWithAnExplicitLod) {
   const std::string lookup = "textureLod(map, vec2(0.38 + gl_FragCoord.x / 4, 0.5), 0)";
   EXPECT_TRUE(reachesColumn(lookup, 24));
   EXPECT_FALSE(reachesColumn(lookup, 27));
+}
+
+// So many layers of 0.7 over 0.2, with this alpha.
+std::set<int> chainCodes(const std::string& alpha, size_t layers) {
+  SketchDraw draw = rectangle(0, 0, full, full, black);
+  draw.state.blendAttachments = {additive};
+  draw.state.blendAttachments[0].srcColorBlendFactor = VK_BLEND_FACTOR_SRC_ALPHA;
+  draw.state.blendAttachments[0].dstColorBlendFactor = VK_BLEND_FACTOR_ONE_MINUS_SRC_ALPHA;
+  const Sketch sketch{.fragmentCode = "result = vec4(0.7, 0, 0, " + alpha + ");",
+                      .draws = std::vector(layers, draw)};
+  return codesOf(allowedAt(sketch.build(), 30, 2));
+}
+
+TEST(BlendChain, GrowsAsADeviceThatAlwaysRoundsOneWayDoes) {
+  // In codes the source is 178.5, its factor 5.1, and the destination's 249.9.
+  int low = 51, high = 51;
+  for (int layer = 0; layer < 64; ++layer) {
+    low = 178 * 5 / 255 + low * 249 / 255;
+    high = (179 * 6 + 254) / 255 + (high * 250 + 254) / 255;
+  }
+  const std::set<int> codes = chainCodes("0.02", 64);
+  EXPECT_EQ(*codes.begin(), low);
+  EXPECT_EQ(*codes.rbegin(), high);
+}
+
+TEST(BlendChain, TakesBothFactorsFromOneUncertainAlpha) {
+  // Whatever alpha from 0.25 to 0.75 each layer has, the colour tends to 178.5. A layer may be off
+  // by 4 codes, and keeps three quarters of the error before it.
+  const std::set<int> codes = chainCodes("0.5 + 0.25 * sin(1e9 * gl_FragCoord.x)", 40);
+  EXPECT_THAT(codes, testing::IsSupersetOf({174, 183}));
+  EXPECT_GE(*codes.begin(), 178 - 18);
+  EXPECT_LE(*codes.rbegin(), 179 + 18);
 }
 
 TEST(Points, MayBeDrawnWithTheirCentreOutside) {
