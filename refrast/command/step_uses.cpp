@@ -49,12 +49,19 @@ void addAttachments(const Pass& pass, StepUses& uses) {
   }
 }
 
+bool isInPlace(const VkImageBlit&) { return false; }
+bool isInPlace(const VkImageCopy&) { return false; }
+bool isInPlace(const VkImageResolve& region) {
+  return region.srcOffset.x == region.dstOffset.x && region.srcOffset.y == region.dstOffset.y;
+}
+
 template <class Copy>
 void addImageToImage(const Copy* copy, StepUses& uses) {
   if (!copy) return;
   addImage(uses.written, copy->dstImage, 0);
   for (const auto& region : copy->regions) {
-    addImage(uses.read, copy->srcImage, levelBits(region.srcSubresource.mipLevel));
+    addImage(isInPlace(region) ? uses.loaded : uses.read, copy->srcImage,
+             levelBits(region.srcSubresource.mipLevel));
     addImage(uses.written, copy->dstImage, levelBits(region.dstSubresource.mipLevel));
   }
 }

@@ -20,7 +20,7 @@ struct StepUses {
   using Objects = std::map<ObjectId, uint32_t>;
 
   Step step;
-  Objects read, loaded, written;  // `loaded`: as attachments, pixel for pixel.
+  Objects read, loaded, written;  // `loaded`: pixel for pixel, as attachments are.
   Objects stored;                 // Those of `written` that a shader stores to.
   Objects omitted;                // What a command that was left out may have written.
   bool isPlain = false;           // As in Checkpoint.

@@ -113,8 +113,7 @@ Frame Model::render(const Scene& scene, const RenderOptions& options) const {
   }
   SceneRenderer renderer(scene, options,
                          std::make_unique<ModelHardware>(choices_, threadCount(options)));
-  renderer.renderFrame();
-  return renderer.takeFrame();
+  return renderer.renderWithSnapshots();
 }
 
 }  // namespace refrast::model

@@ -30,7 +30,7 @@ class Model {
   // The limits and properties that go with its choices.
   DeviceProfile profile() const;
 
-  // As refrast::render, and as repeatable. Throws Error::unsupported when the scene requires what
+  // As refrast::render, and as repeatable, but with snapshots. Throws Error::unsupported when the scene requires what
   // the profile denies.
   Frame render(const Scene& scene, const RenderOptions& options = {}) const;
 

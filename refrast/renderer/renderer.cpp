@@ -18,23 +18,43 @@ void dispatch(FrameContext& context, const Command& command) {
   runDispatch(command, bindings, context.state.pushConstants(), context.memory);
 }
 
-void runOutsidePass(FrameContext& context, const Pass& pass, StageClock& clock) {
+void runOutside(FrameContext& context, const Command& command, StageClock& clock) {
+  clock.lap(StageClock::commands);
+  if (const auto* copy = command.as<cmd::CopyQueryPoolResults>()) {
+    context.queries.copyResults(*copy, context.memory);
+  } else if (!context.hardware.transfer(command, context.memory)) {
+    dispatch(context, command);
+    clock.lap(StageClock::compute);
+  }
+  clock.lap(StageClock::transfer);
+}
+
+void runOutsidePass(FrameContext& context, Id id, const StepHooks& hooks, StageClock& clock) {
+  const Pass& pass = context.scene.passes[id];
   context.state.beginPass(pass);
-  for (const Command& command : pass.commands) {
+  for (Id i = 0; i < pass.commands.size(); ++i) {
+    const Command& command = pass.commands[i];
     try {
       if (context.state.apply(command) || command.as<cmd::Omitted>()) continue;
-      clock.lap(StageClock::commands);
-      if (const auto* copy = command.as<cmd::CopyQueryPoolResults>()) {
-        context.queries.copyResults(*copy, context.memory);
-      } else if (!context.hardware.transfer(command, context.memory)) {
-        dispatch(context, command);
-        clock.lap(StageClock::compute);
-      }
-      clock.lap(StageClock::transfer);
+      if (!hooks.runs || hooks.runs({id, i})) runOutside(context, command, clock);
     } catch (const Error& error) {
       throw error.at(context.scene.path, command.line());
     }
+    if (hooks.after) hooks.after({id, i});
   }
+}
+
+void runSubpass(FrameContext& context, Id id, const StepHooks& hooks) {
+  const std::vector<Pass>& passes = context.scene.passes;
+  Id last = id;
+  while (last + 1 < passes.size() && passes[last + 1].kind == PassKind::nextSubpass) ++last;
+  if (!hooks.runs || hooks.runs({last})) {
+    runRenderPass(context, passes[id]);
+  } else {
+    context.state.beginPass(passes[id]);
+    for (const Command& command : passes[id].commands) context.state.apply(command);
+  }
+  if (hooks.after && id == last) hooks.after({last});
 }
 
 }  // namespace
@@ -72,7 +92,7 @@ LinkedPipelines Renderer::link(const Scene& scene) const {
 }
 
 FrameStatistics Renderer::run(const Scene& scene, const LinkedPipelines& pipelines,
-                              const MemoryTable& memory) {
+                              const MemoryTable& memory, const StepHooks& hooks) {
   const DefaultFloatMode floats;
   State& state = *state_;
   state.statistics = {};
@@ -85,12 +105,13 @@ FrameStatistics Renderer::run(const Scene& scene, const LinkedPipelines& pipelin
                        *state.hardware,
                        CommandState(scene, sizeOf),
                        OcclusionQueries(scene)};
-  for (const Pass& pass : scene.passes) {
+  for (Id id = 0; id < scene.passes.size(); ++id) {
+    const Pass& pass = scene.passes[id];
     try {
       if (pass.kind == PassKind::outside) {
-        runOutsidePass(context, pass, state.clock);
+        runOutsidePass(context, id, hooks, state.clock);
       } else {
-        runRenderPass(context, pass);
+        runSubpass(context, id, hooks);
       }
     } catch (const Error& error) {
       throw error.at(scene.path, pass.line);

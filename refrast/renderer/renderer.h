@@ -1,8 +1,10 @@
 // Runs passes on memory and pipelines that the caller keeps.
 #pragma once
 
+#include <functional>
 #include <memory>
 
+#include "refrast/command/checkpoints.h"
 #include "refrast/draw/linked_pipeline.h"
 #include "refrast/memory/memory_table.h"
 #include "refrast/render.h"
@@ -13,6 +15,12 @@ namespace refrast {
 
 // With the default filled in. Throws Error when it is out of range.
 int threadCount(const RenderOptions& options);
+
+// Either may be empty.
+struct StepHooks {
+  std::function<bool(const Step&)> runs;  // A step that it refuses only binds its state.
+  std::function<void(const Step&)> after;
+};
 
 // Holds only its threads' scratch memory, so one renderer serves any number of scenes in turn.
 class Renderer {
@@ -27,7 +35,7 @@ class Renderer {
   // Runs every pass of a valid scene. Bytes come from `memory` alone, never from the scene's
   // `contents`, and code from `pipelines` alone. Throws Error.
   FrameStatistics run(const Scene& scene, const LinkedPipelines& pipelines,
-                      const MemoryTable& memory);
+                      const MemoryTable& memory, const StepHooks& hooks = {});
 
  private:
   struct State;

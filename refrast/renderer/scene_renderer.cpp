@@ -24,6 +24,27 @@ FrameStatistics SceneRenderer::renderFrame() {
   return renderer_.run(scene_, pipelines_, memory_.table());
 }
 
+Frame SceneRenderer::renderWithSnapshots() {
+  if (std::exchange(hasRendered_, true)) memory_.restore();
+  const MemoryTable& table = memory_.table();
+  const auto copy = [](const MemoryRange& range) {
+    return Bytes(range.bytes().begin(), range.bytes().end());
+  };
+  std::vector<Frame::Snapshot> snapshots = wantedSnapshots(scene_);
+  auto next = snapshots.begin();
+  const auto take = [&](const Step& step) {
+    for (; next != snapshots.end() && Step{next->pass, next->command} == step; ++next) {
+      next->data = next->image == noId ? ImageData{copy(table.buffers[next->buffer].range)}
+                                       : ImageData{copy(table.images[next->image].texels),
+                                                   copy(table.images[next->image].stencil)};
+    }
+  };
+  renderer_.run(scene_, pipelines_, table, {.after = take});
+  Frame frame = takeFrame();
+  frame.snapshots = std::move(snapshots);
+  return frame;
+}
+
 Frame render(const Scene& scene, const RenderOptions& options) {
   SceneRenderer renderer(scene, options);
   renderer.renderFrame();

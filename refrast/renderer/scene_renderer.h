@@ -16,6 +16,8 @@ class SceneRenderer {
   // Runs every pass. Nothing of an earlier frame's result is read: whatever the scene both reads
   // and writes is first put back as the scene has it, outside the stages' times. Throws Error.
   FrameStatistics renderFrame();
+  // Renders a frame and takes it, with the snapshots that a device would add.
+  Frame renderWithSnapshots();
 
   // What the last frame wrote, as render() returns it.
   Frame frame() const { return memory_.copyWritten(); }

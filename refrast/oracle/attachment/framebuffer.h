@@ -17,7 +17,14 @@ struct Surface {
   std::shared_ptr<const ImageContents> before;  // The image, before the Framebuffer wrote to it.
 
   bool used() const { return first.image != noId; }
-  TexelCodes initial(int32_t x, int32_t y, uint32_t layer, uint32_t sample) const;
+  TexelCodes initial(int32_t x, int32_t y, uint32_t layer, uint32_t sample) const {
+    return codesIn(*before, x, y, layer, sample);
+  }
+  TexelCodes filled(const Fill& fill, int32_t x, int32_t y, uint32_t layer) const {
+    return fill.seen ? codesIn(*fill.seen, x, y, layer, 0) : fill.value;
+  }
+  TexelCodes codesIn(const ImageContents& image, int32_t x, int32_t y, uint32_t layer,
+                     uint32_t sample) const;
 };
 
 class Framebuffer {

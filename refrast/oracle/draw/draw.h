@@ -102,6 +102,8 @@ struct Fill {
   Rect rect;
   uint32_t firstLayer = 0, layerCount = 1;
   TexelCodes value;
+  // When it is set, each sample takes this image's texel in place of `value`.
+  std::shared_ptr<const ImageContents> seen = {};
 };
 
 struct Primitive {

@@ -70,6 +70,9 @@ class Fragments {
   TexelCodes initial(uint32_t slot, uint32_t sample) const {
     return framebuffer_->surfaces[slot].initial(x_, y_, layer_, sample);
   }
+  TexelCodes filled(const Fill& fill) const {
+    return framebuffer_->surfaces[fill.slot].filled(fill, x_, y_, layer_);
+  }
 
   // Valid until the next call.
   Shaded shade(const Fragment& fragment, uint32_t sample);

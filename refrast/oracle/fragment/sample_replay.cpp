@@ -151,6 +151,9 @@ void SampleReplay::applyInAnyOrder(std::span<Touch> touches) {
 
 void SampleReplay::apply(Touch& touch) {
   if (observer) observer->begin(*touch.fragment, sample_);
+  const Fill* fill = touch.shape().primitive->fill;
+  if (fill && fill->seen && fill->slot == depthSlot && narrowDepth(fragments_.filled(*fill)[0]))
+    return;
   for (size_t i = 0, count = alternatives_.size(); i < count; ++i) {
     if (touch.shape().primitive->fill) {
       applyFill(touch, alternatives_[i]);
@@ -160,17 +163,32 @@ void SampleReplay::apply(Touch& touch) {
   }
 }
 
+// Keeps the alternatives that agree with the depth that a device had. False if none does.
+bool SampleReplay::narrowDepth(const Codes& seen) {
+  const auto disagrees = [&](const Alternative& each) {
+    const Codes& codes = each.depth.codes;
+    return !codes.cause && (seen.range.lo > codes.range.hi || seen.range.hi < codes.range.lo);
+  };
+  if (seen.cause || std::ranges::all_of(alternatives_, disagrees)) return false;
+  std::erase_if(alternatives_, disagrees);
+  for (Alternative& each : alternatives_) {
+    if (each.depth.codes.cause) each.depth = {};
+    each.depth.codes = seen;
+  }
+  return true;
+}
+
 void SampleReplay::applyFill(const Touch& touch, Alternative& alternative) const {
   const Fill& fill = *touch.shape().primitive->fill;
   if (fill.slot == colorSlot_) {
-    alternative.color = fill.value;
+    alternative.color = fragments_.filled(fill);
     alternative.deferred = Alternative::known;
     alternative.colorWriter = touch.shape().index;
   } else if (fill.slot == depthSlot) {
-    alternative.depth = {fill.value[0]};
+    alternative.depth = {fragments_.filled(fill)[0]};
     alternative.depthWriter = touch.shape().index;
   } else if (fill.slot == stencilSlot) {
-    setStencil(fill.value[0], alternative);
+    setStencil(fragments_.filled(fill)[0], alternative);
     alternative.stencilWriter = touch.shape().index;
   }
 }

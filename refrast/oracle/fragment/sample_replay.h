@@ -62,6 +62,7 @@ class SampleReplay {
   void settle(uint64_t finishedEdges);
   void applyInAnyOrder(std::span<Touch> touches);
   void apply(Touch& touch);
+  bool narrowDepth(const Codes& seen);
   void applyFill(const Touch& touch, Alternative& alternative) const;
   void realize(Alternative& alternative);
 

@@ -1,5 +1,6 @@
 #include "refrast/oracle/renderer/timeline.h"
 
+#include "refrast/oracle/renderer/observed.h"
 #include "refrast/base/parallel.h"
 #include "refrast/error.h"
 #include "refrast/interval/commands.h"
@@ -49,14 +50,15 @@ std::array<ValueSet, 2> queryResult(Interval count, bool precise) {
 }  // namespace
 
 Timeline::Timeline(const Scene& scene, const DeviceProfile& profile, uint64_t stepBudget,
-                   Assumptions assumptions)
+                   const Evidence& evidence, Assumptions assumptions)
     : scene_(scene),
+      evidence_(evidence),
       latitude_(profile, assumptions),
       shaders_(scene, profile, stepBudget, assumptions),
       state_(scene),
       memory_(initialMemory(scene)),
-      imageWriters_(scene.images.size()),
-      bufferWriters_(scene.buffers.size()) {
+      imageWriters_(scene.images.size(), &writers_.front()),
+      bufferWriters_(scene.buffers.size(), &writers_.front()) {
   for (Id id = 0; id < scene.passes.size(); ++id) {
     const Pass& pass = scene.passes[id];
     state_.beginPass(pass);
@@ -71,21 +73,73 @@ Timeline::Timeline(const Scene& scene, const DeviceProfile& profile, uint64_t st
           recorder->record(command, place);
         } else {
           runOutside(command, place);
+          observe({id, i});
         }
       } catch (const Error& error) {
         throw error.at(scene.path, command.line());
       }
     }
     if (recorder) recorder->finish();
+    observe({id});
   }
 }
 
 const Timeline& Timeline::lifted() const {
   std::call_once(liftedOnce_, [this] {
-    lifted_ = std::make_unique<Timeline>(scene_, shaders_.profile(), shaders_.stepBudget(),
+    lifted_ = std::make_unique<Timeline>(scene_, shaders_.profile(), shaders_.stepBudget(), evidence_,
                                          Assumptions::lifted);
   });
   return *lifted_;
+}
+
+Timeline::Held Timeline::heldInImage(Id image, size_t moment) const {
+  return moment == atEnd ? Held{memory_.images[image], {}, imageWriters_[image]}
+                         : observed_[moment];
+}
+
+Timeline::Held Timeline::heldInBuffer(Id buffer, size_t moment) const {
+  return moment == atEnd ? Held{{}, memory_.buffers[buffer], bufferWriters_[buffer]}
+                         : observed_[moment];
+}
+
+void Timeline::observe(const Step& step) {
+  while (observed_.size() < evidence_.size() && evidence_[observed_.size()].point.step == step) {
+    const Observation& seen = evidence_[observed_.size()];
+    if (seen.point.image != noId) {
+      observed_.push_back(heldInImage(seen.point.image, atEnd));
+      observeImage(seen);
+    } else {
+      observed_.push_back(heldInBuffer(seen.point.buffer, atEnd));
+      memory_.buffers[seen.point.buffer] = observedBuffer(seen);
+    }
+    bindings_.clear();
+  }
+}
+
+// A pass that loads the image then starts a new Framebuffer. But with float depth it must still
+// know which primitive made each depth (Vulkan spec, invariance), so the old one goes on.
+void Timeline::observeImage(const Observation& seen) {
+  const Id id = seen.point.image;
+  std::shared_ptr<const ImageContents>& contents = memory_.images[id];
+  Publication& last = publications_[id];
+  Framebuffer* framebuffer = last.contents == contents ? last.framebuffer : nullptr;
+  contents = observedImage(scene_.images[id], seen, contents);
+  const FormatInfo* depth = framebuffer ? framebuffer->surfaces[depthSlot].format : nullptr;
+  if (!depth || !depth->isFloat()) return;
+  last.contents = contents;
+  const Id pass = seen.point.step.pass;
+  for (uint32_t slot = 0; slot < slotCount; ++slot) {
+    const Plane& plane = framebuffer->surfaces[slot].first;
+    if (plane.image != id || (seen.aspects & plane.aspect) == 0) continue;
+    framebuffer->add({{.pass = pass, .line = scene_.passes[pass].line},
+                      "as the device left it",
+                      slot,
+                      framebuffer->tiling().area,
+                      0,
+                      framebuffer->layerCount(),
+                      anyCodes(blamedBefore),
+                      contents});
+  }
 }
 
 void Timeline::runOutside(const Command& command, const CommandPlace& place) {
@@ -132,11 +186,12 @@ void Timeline::copyQueryResults(const cmd::CopyQueryPoolResults& command) {
 
 void Timeline::noteWrites(const Memory& before, const CommandPlace& place) {
   bindings_.clear();
+  const CommandPlace* writer = &writers_.emplace_back(place);
   for (size_t i = 0; i < memory_.images.size(); ++i) {
-    if (memory_.images[i] != before.images[i]) imageWriters_[i] = place;
+    if (memory_.images[i] != before.images[i]) imageWriters_[i] = writer;
   }
   for (size_t i = 0; i < memory_.buffers.size(); ++i) {
-    if (memory_.buffers[i] != before.buffers[i]) bufferWriters_[i] = place;
+    if (memory_.buffers[i] != before.buffers[i]) bufferWriters_[i] = writer;
   }
 }
 

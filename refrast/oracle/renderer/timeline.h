@@ -4,6 +4,7 @@
 
 #include <map>
 
+#include "refrast/command/evidence.h"
 #include "refrast/oracle/renderer/rendered_image.h"
 #include "refrast/oracle/stages/vertex_stages.h"
 
@@ -11,18 +12,25 @@ namespace refrast::oracle {
 
 class Timeline {
  public:
-  // The scene must be valid, and outlive the timeline. Throws Error.
+  // What an object may hold at some moment, and the last command that wrote it other than as an
+  // attachment.
+  struct Held {
+    std::shared_ptr<const ImageContents> image;
+    std::shared_ptr<const BufferContents> buffer;
+    const CommandPlace* writer = nullptr;  // Never null. It has no pass if there was none.
+  };
+
+  // Each step reads what the evidence shows. The scene must be valid, and both must outlive the
+  // timeline. Throws Error.
   Timeline(const Scene& scene, const DeviceProfile& profile, uint64_t stepBudget,
-           Assumptions assumptions = Assumptions::made);
+           const Evidence& evidence, Assumptions assumptions = Assumptions::made);
 
   const Scene& scene() const { return scene_; }
   // The same walk with every assumption lifted. It is made when any thread first asks for it.
   const Timeline& lifted() const;
-  // At the end of the scene.
-  const Memory& memory() const { return memory_; }
-  // The last command that wrote an image or a buffer other than as an attachment.
-  const CommandPlace& imageWriter(Id image) const { return imageWriters_[image]; }
-  const CommandPlace& bufferWriter(Id buffer) const { return bufferWriters_[buffer]; }
+  // At an observation of that object, before the device's values take over; or `atEnd`.
+  Held heldInImage(Id image, size_t moment) const;
+  Held heldInBuffer(Id buffer, size_t moment) const;
 
  private:
   friend class PassRecorder;
@@ -46,6 +54,8 @@ class Timeline {
 
   void runOutside(const Command& command, const CommandPlace& place);
   void omit(const cmd::Omitted& omitted, const CommandPlace& place);
+  void observe(const Step& step);
+  void observeImage(const Observation& seen);
   void copyQueryResults(const cmd::CopyQueryPoolResults& command);
   // Notes what has changed in memory since `before`.
   void noteWrites(const Memory& before, const CommandPlace& place);
@@ -54,6 +64,7 @@ class Timeline {
   std::shared_ptr<const IntervalBindings> bind(const IntervalShader* shader, const Pass& pass);
 
   const Scene& scene_;
+  const Evidence& evidence_;
   Latitude latitude_;
   ShaderCache shaders_;
   CommandState state_;
@@ -66,7 +77,9 @@ class Timeline {
   std::map<const IntervalShader*, KeptBindings> bindings_;  // For `memory_` as it stands.
   std::map<Id, Publication> publications_;
   std::map<std::pair<Id, uint32_t>, Query> queries_;
-  std::vector<CommandPlace> imageWriters_, bufferWriters_;
+  std::deque<CommandPlace> writers_{1};  // The first stands for none.
+  std::vector<const CommandPlace*> imageWriters_, bufferWriters_;
+  std::vector<Held> observed_;  // By observation.
 
   mutable std::once_flag liftedOnce_;
   mutable std::unique_ptr<const Timeline> lifted_;

@@ -76,7 +76,7 @@ constexpr Blame undeclared = {"fragment output",
 const Blame& blameWriter(const Snapshot& snapshot, uint32_t writer) {
   if (writer == noId) return untouched;
   const Draw* draw = snapshot.framebuffer->primitive(writer).draw;
-  if (!draw) return cleared;
+  if (!draw) return snapshot.framebuffer->primitive(writer).fill->seen ? untouched : cleared;
   if (snapshot.slot == stencilSlot) return stencilOp;
   if (snapshot.slot == depthSlot) {
     if (draw->state->depthBiasEnable) return depthBias;

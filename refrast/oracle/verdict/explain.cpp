@@ -74,16 +74,31 @@ std::vector<double> numbersAt(const FormatInfo& format, const PlaneBytes& bytes,
   return {numbers.begin(), numbers.begin() + format.componentCount};
 }
 
-Explanation::Value explainValue(const Timeline& timeline, const FinalPlane& plane,
-                                const Frame& reference, const Frame* device, int32_t x, int32_t y,
-                                AllowedValues allowed) {
-  const Scene& scene = timeline.scene();
-  const PlaneBytes own(scene, &reference, plane.plane()), other(scene, device, plane.plane());
-  Explanation::Value value{plane.plane(), describe(scene, plane.plane()), std::move(allowed),
-                           numbersAt(plane.format(), own, x, y),
+AllowedValues allowedIn(const FinalPlane& plane, int32_t x, int32_t y, PixelJudge& judge) {
+  const FormatInfo& format = plane.format();
+  AllowedValues allowed{format.componentCount};
+  if (!plane.isRendered(x, y)) {
+    addAlternative(format, plane.texel(x, y), allowed);
+    return allowed;
+  }
+  const Possibilities& possible = judge.possibilities(plane, x, y);
+  const FormatInfo& viewed = plane.snapshot()->format();
+  allowed.widened = possible.widened;
+  for (const Possibility& each : possible.list) {
+    const TexelSet stored = storedOfCodes(viewed, each.codes);
+    addAlternative(format, &viewed == &format ? stored : reinterpretTexel(viewed, format, stored),
+                   allowed);
+  }
+  return allowed;
+}
+
+Explanation::Value explainValue(const Scene& scene, const FinalPlane& plane, const PlaneBytes& own,
+                                const PlaneBytes& other, int32_t x, int32_t y) {
+  PixelJudge judge(1);
+  Explanation::Value value{plane.plane(), describe(scene, plane.plane()),
+                           allowedIn(plane, x, y, judge), numbersAt(plane.format(), own, x, y),
                            numbersAt(plane.format(), other, x, y)};
   if (!other.isPresent()) return value;
-  PixelJudge judge(1);
   value.verdict = judge.judge(plane, x, y, other.at(x, y));
   judge.judgeTile(plane, own, other, [&](int32_t column, int32_t row) {
     if (column != x || row != y || value.verdict != Verdict::allowed) return false;
@@ -128,63 +143,90 @@ struct Histories {
   std::vector<std::pair<uint32_t, std::vector<Snapshot>>> list;
 };
 
+// One pixel of some planes, at each moment that the device shows.
+class PixelStory {
+ public:
+  PixelStory(Inquiry& inquiry, int32_t x, int32_t y)
+      : inquiry_(inquiry), scene_(inquiry.scene), x_(x), y_(y) {}
+
+  void add(const Plane& plane, const Frame& reference, const Frame* device) {
+    size_t last = atEnd;
+    for (size_t moment = 0; moment < inquiry_.evidence.size(); ++moment) {
+      const Observation& seen = inquiry_.evidence[moment];
+      if (seen.point.image != plane.image || (seen.point.levels >> plane.mipLevel & 1) == 0)
+        continue;
+      if (seen.isSnapshot) {
+        addSnapshot({inquiry_.timeline(), plane, moment}, seen);
+      } else {
+        last = moment;
+      }
+    }
+    const FinalPlane result(inquiry_.timeline(), plane, last);
+    results_.push_back(
+        explainValue(scene_, result, {scene_, &reference, plane}, {scene_, device, plane}, x_, y_));
+    addEvents(result);
+  }
+
+  Explanation finish() {
+    Explanation story{static_cast<uint32_t>(x_), static_cast<uint32_t>(y_), {}, results_};
+    story.values.insert(story.values.end(), faults_.begin(), faults_.end());
+    std::vector<Explanation::Event>& events = story.events;
+    for (const auto& [layer, snapshots] : histories_.list) {
+      for (Explanation::Event& event : pixelHistory(scene_, snapshots, {x_, y_, layer}))
+        events.push_back(std::move(event));
+    }
+    events.insert(events.end(), writes_.begin(), writes_.end());
+    std::stable_sort(events.begin(), events.end(),
+                     [](const auto& a, const auto& b) { return a.place.pass < b.place.pass; });
+    return story;
+  }
+
+ private:
+  void addSnapshot(const FinalPlane& plane, const Observation& seen) {
+    const PlaneBytes bytes(scene_, plane.plane(), aspectBytes(*seen.data, plane.plane().aspect));
+    Explanation::Value value = explainValue(scene_, plane, {}, bytes, x_, y_);
+    value.name += " after " + describe(scene_, CommandPlace{seen.point.step.pass,
+                                                            seen.point.step.command});
+    if (value.verdict == Verdict::violation) faults_.push_back(std::move(value));
+    addEvents(plane);
+  }
+
+  void addEvents(const FinalPlane& plane) {
+    const std::string outcome = "writes " + describe(scene_, plane.plane());
+    if (plane.isRendered(x_, y_)) {
+      histories_.add(plane);
+      const VkResolveModeFlagBits mode = plane.snapshot()->resolveMode;
+      if (mode != VK_RESOLVE_MODE_NONE)
+        writes_.push_back({{}, "resolve " + shortEnumName(mode), outcome});
+    } else if (plane.outsideWriter().pass != noId) {
+      writes_.push_back({plane.outsideWriter(), describe(scene_, plane.outsideWriter()), outcome});
+    }
+  }
+
+  Inquiry& inquiry_;
+  const Scene& scene_;
+  int32_t x_, y_;
+  std::vector<Explanation::Value> results_, faults_;  // The faults are those of snapshots.
+  Histories histories_;
+  std::vector<Explanation::Event> writes_;
+};
+
 }  // namespace
 
 AllowedValues allowedValues(const Timeline& timeline, const Plane& plane, uint32_t x, uint32_t y,
                             PixelJudge& judge) {
   checkPixel(timeline.scene(), plane, x, y);
-  const FinalPlane last(timeline, plane);
-  const FormatInfo& format = last.format();
-  const auto column = static_cast<int32_t>(x), row = static_cast<int32_t>(y);
-  AllowedValues allowed{format.componentCount};
-  if (!last.isRendered(column, row)) {
-    addAlternative(format, last.texel(column, row), allowed);
-    return allowed;
-  }
-  const Possibilities& possible = judge.possibilities(last, column, row);
-  const FormatInfo& viewed = last.snapshot()->format();
-  allowed.widened = possible.widened;
-  for (const Possibility& each : possible.list) {
-    const TexelSet stored = storedOfCodes(viewed, each.codes);
-    addAlternative(format, &viewed == &format ? stored : reinterpretTexel(viewed, format, stored),
-                   allowed);
-  }
-  return allowed;
+  return allowedIn({timeline, plane}, static_cast<int32_t>(x), static_cast<int32_t>(y), judge);
 }
 
-Explanation explainPixel(const Timeline& timeline, const Frame& reference, const Frame* device,
+Explanation explainPixel(Inquiry& inquiry, const Frame& reference, const Frame* device,
                          std::optional<Plane> only, uint32_t x, uint32_t y) {
-  const Scene& scene = timeline.scene();
-  const auto column = static_cast<int32_t>(x), row = static_cast<int32_t>(y);
-  Explanation explanation{x, y};
-  Histories histories;
-  std::vector<Explanation::Event> last;
-  for (const Plane& each : only ? std::vector{*only} : writtenPlanes(scene, x, y)) {
-    PixelJudge judge(0);
-    AllowedValues allowed = allowedValues(timeline, each, x, y, judge);
-    const FinalPlane plane(timeline, each);
-    explanation.values.push_back(
-        explainValue(timeline, plane, reference, device, column, row, std::move(allowed)));
-    const std::string& name = explanation.values.back().name;
-    if (plane.isRendered(column, row)) {
-      histories.add(plane);
-      const VkResolveModeFlagBits mode = plane.snapshot()->resolveMode;
-      if (mode != VK_RESOLVE_MODE_NONE)
-        last.push_back({{}, "resolve " + shortEnumName(mode), "writes " + name});
-    } else if (plane.outsideWriter().pass != noId) {
-      last.push_back(
-          {plane.outsideWriter(), describe(scene, plane.outsideWriter()), "writes " + name});
-    }
+  PixelStory story(inquiry, static_cast<int32_t>(x), static_cast<int32_t>(y));
+  for (const Plane& each : only ? std::vector{*only} : writtenPlanes(inquiry.scene, x, y)) {
+    checkPixel(inquiry.scene, each, x, y);
+    story.add(each, reference, device);
   }
-  std::vector<Explanation::Event>& events = explanation.events;
-  for (const auto& [layer, snapshots] : histories.list) {
-    for (Explanation::Event& event : pixelHistory(scene, snapshots, {column, row, layer}))
-      events.push_back(std::move(event));
-  }
-  events.insert(events.end(), last.begin(), last.end());
-  std::stable_sort(events.begin(), events.end(),
-                   [](const auto& a, const auto& b) { return a.place.pass < b.place.pass; });
-  return explanation;
+  return story.finish();
 }
 
 }  // namespace refrast::oracle

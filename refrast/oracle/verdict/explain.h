@@ -1,5 +1,6 @@
 #pragma once
 
+#include "refrast/oracle/verdict/inquiry.h"
 #include "refrast/oracle/verdict/judge.h"
 
 namespace refrast::oracle {
@@ -7,7 +8,7 @@ namespace refrast::oracle {
 // Each throws Error when the scene has no such pixel.
 AllowedValues allowedValues(const Timeline& timeline, const Plane& plane, uint32_t x, uint32_t y,
                             PixelJudge& judge);
-Explanation explainPixel(const Timeline& timeline, const Frame& reference, const Frame* device,
+Explanation explainPixel(Inquiry& inquiry, const Frame& reference, const Frame* device,
                          std::optional<Plane> plane, uint32_t x, uint32_t y);
 
 }  // namespace refrast::oracle

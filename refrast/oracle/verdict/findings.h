@@ -22,6 +22,7 @@ class Findings {
   // `proven`: the value stays illegal with every assumption lifted.
   void addViolation(const Diagnosis& diagnosis, const Spot& spot, bool proven);
   void merge(const Findings& other);
+  void forgetViolations() { violations_.clear(); }
 
   // The same whatever the order of the calls above.
   std::vector<Finding> summary() const;

@@ -186,7 +186,7 @@ Event beginEvent(const Scene& scene, const Framebuffer& framebuffer, uint32_t in
     const Surface& surface = framebuffer.surfaces[fill->slot];
     event.title += fill->name;
     event.outcome = fmt::format("{} = {}", describe(scene, surface.first),
-                                describe(*surface.format, fill->value));
+                                describe(*surface.format, surface.filled(*fill, pixel.x, pixel.y, pixel.layer)));
   } else {
     event.title +=
         fmt::format("{} {}", kinds[static_cast<size_t>(primitive.kind)], primitive.number);

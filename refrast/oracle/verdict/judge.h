@@ -1,34 +1,18 @@
-// Judges a device's frame against a Timeline.
+// Judges a device's pixels against a Timeline.
 #pragma once
 
 #include <functional>
 
-#include "refrast/format/image_layout.h"
 #include "refrast/oracle/renderer/timeline.h"
 #include "refrast/oracle/verdict/findings.h"
 #include "refrast/oracle/verdict/planes.h"
 
 namespace refrast::oracle {
 
-// Where one plane's texels are in a frame.
-class PlaneBytes {
- public:
-  PlaneBytes(const Scene& scene, const Frame* frame, const Plane& plane);
-
-  bool isPresent() const { return bytes_ != nullptr; }
-  const VkExtent3D& extent() const { return layout_.extent; }
-  const uint8_t* at(int32_t x, int32_t y) const { return bytes_ + layout_.at(x, y, layer_); }
-
- private:
-  LevelLayout layout_;
-  uint32_t layer_;
-  const uint8_t* bytes_ = nullptr;
-};
-
-// One plane at the end of the scene.
+// One plane at the end of the scene, or where a device showed it.
 class FinalPlane {
  public:
-  FinalPlane(const Timeline& timeline, const Plane& plane);
+  FinalPlane(const Timeline& timeline, const Plane& plane, size_t moment = atEnd);
 
   const Plane& plane() const { return plane_; }
   const FormatInfo& format() const { return format_; }  // The image's.
@@ -40,10 +24,10 @@ class FinalPlane {
   uint32_t framebufferLayer() const {
     return plane_.arrayLayer - rendered_->part().first.arrayLayer;
   }
-  const CommandPlace& outsideWriter() const { return outsideWriter_; }
+  const CommandPlace& outsideWriter() const { return *held_.writer; }
 
   // The same plane with every assumption lifted.
-  FinalPlane lifted() const { return {timeline_.lifted(), plane_}; }
+  FinalPlane lifted() const { return {timeline_.lifted(), plane_, moment_}; }
 
   // For a pixel that is not rendered.
   TexelSet texel(int32_t x, int32_t y) const;
@@ -52,9 +36,9 @@ class FinalPlane {
   const Timeline& timeline_;
   Plane plane_;
   const FormatInfo& format_;
-  const ImageContents& contents_;
+  size_t moment_;
+  Timeline::Held held_;
   const RenderedImage* rendered_;
-  const CommandPlace& outsideWriter_;
 };
 
 // Judges pixels one at a time, for one thread.
@@ -74,6 +58,7 @@ class PixelJudge {
   const Possibilities& possibilities(const FinalPlane& plane, int32_t x, int32_t y);
 
   Findings findings;
+  bool findsUndefined = true;  // Else an undefined pixel gives its verdict, but no finding.
 
  private:
   struct Loaded {
@@ -102,9 +87,5 @@ class PixelJudge {
   Rect sought_;
   std::map<std::pair<uint32_t, const CommandPlace*>, Recent> recent_;  // By slot and command.
 };
-
-// Asks for the timeline only if there is something to replay.
-Judgement judge(const Scene& scene, const std::function<const Timeline&()>& timeline,
-                const Frame& reference, const Frame& device, bool allPixels);
 
 }  // namespace refrast::oracle

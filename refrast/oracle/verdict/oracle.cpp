@@ -1,3 +1,4 @@
+#include "refrast/oracle/verdict/judgement.h"
 #include "refrast/oracle.h"
 #include "refrast/base/float_mode.h"
 
@@ -59,15 +60,20 @@ struct Oracle::Impl {
   DeviceProfile profile;
   OracleOptions options;
   std::optional<Frame> reference;
-  std::optional<oracle::Timeline> walked;
+  bool isValidated = false;
+  // Without evidence, and with that of the last frame that had some.
+  std::optional<oracle::Inquiry> plain, informed;
   oracle::PixelJudge pixels{0};  // Keeps its tile from one call of allowed() to the next.
 
-  const oracle::Timeline& timeline() {
-    if (!walked) {
-      validate(scene);
-      walked.emplace(scene, profile, options.stepBudget);
-    }
-    return *walked;
+  oracle::Inquiry& inquiry(const Frame* device) {
+    if (!isValidated) validate(scene);
+    isValidated = true;
+    if (device) oracle::checkFrame(scene, *device);
+    Evidence evidence = device ? evidenceOf(scene, *device) : Evidence();
+    std::optional<oracle::Inquiry>& kept = evidence.empty() ? plain : informed;
+    if (!kept || !isSameEvidence(kept->evidence, evidence))
+      kept.emplace(scene, profile, options, std::move(evidence));
+    return *kept;
   }
 };
 
@@ -87,23 +93,18 @@ const Frame& Oracle::reference() {
 
 Judgement Oracle::judge(const Frame& device) {
   const CallScope scope(impl_->options.threads);
-  const Frame& own = reference();
-  oracle::checkFrame(impl_->scene, device);
-  const auto timeline = [this]() -> const oracle::Timeline& { return impl_->timeline(); };
-  return oracle::judge(impl_->scene, timeline, own, device, impl_->options.allPixels);
+  return oracle::judge(impl_->inquiry(&device), reference(), device);
 }
 
 AllowedValues Oracle::allowed(const Plane& plane, uint32_t x, uint32_t y) {
   const CallScope scope(impl_->options.threads);
-  return oracle::allowedValues(impl_->timeline(), plane, x, y, impl_->pixels);
+  return oracle::allowedValues(impl_->inquiry(nullptr).timeline(), plane, x, y, impl_->pixels);
 }
 
 Explanation Oracle::explain(uint32_t x, uint32_t y, const Frame* device,
                             std::optional<Plane> plane) {
   const CallScope scope(impl_->options.threads);
-  const oracle::Timeline& timeline = impl_->timeline();
-  if (device) oracle::checkFrame(impl_->scene, *device);
-  return oracle::explainPixel(timeline, reference(), device, plane, x, y);
+  return oracle::explainPixel(impl_->inquiry(device), reference(), device, plane, x, y);
 }
 
 }  // namespace refrast

@@ -4,16 +4,16 @@
 
 namespace refrast::oracle {
 
-FinalPlane::FinalPlane(const Timeline& timeline, const Plane& plane)
+FinalPlane::FinalPlane(const Timeline& timeline, const Plane& plane, size_t moment)
     : timeline_(timeline),
       plane_(plane),
       format_(aspectInfo(timeline.scene().images[plane.image].format, plane.aspect)),
-      contents_(*timeline.memory().images[plane.image]),
-      rendered_(RenderedImage::find(contents_, plane)),
-      outsideWriter_(timeline.imageWriter(plane.image)) {}
+      moment_(moment),
+      held_(timeline.heldInImage(plane.image, moment)),
+      rendered_(RenderedImage::find(*held_.image, plane)) {}
 
 TexelSet FinalPlane::texel(int32_t x, int32_t y) const {
-  return contents_.texel({plane_.aspect, plane_.mipLevel, plane_.arrayLayer,
+  return held_.image->texel({plane_.aspect, plane_.mipLevel, plane_.arrayLayer,
                           static_cast<uint32_t>(x), static_cast<uint32_t>(y)});
 }
 
@@ -33,7 +33,7 @@ Verdict PixelJudge::judgeTexel(const FinalPlane& plane, const Spot& spot, const 
   }
   for (uint32_t c = 0; c < plane.format().componentCount; ++c) {
     if (const Cause* cause = stored[c].cause()) {
-      findings.addUndefined(*cause, &plane.outsideWriter(), spot);
+      if (findsUndefined) findings.addUndefined(*cause, &plane.outsideWriter(), spot);
       return Verdict::undefined;
     }
   }
@@ -113,7 +113,7 @@ Verdict PixelJudge::judgeRendered(const FinalPlane& plane, const Spot& spot, con
   const CommandPlace* place = placeOf(*snapshot.framebuffer, found.nearest->writer);
   if (found.verdict == Verdict::undefined) {
     if (isAllowedAtCenter(snapshot, pixel, bytes)) return Verdict::allowed;
-    findings.addUndefined(*found.cause, place, spot);
+    if (findsUndefined) findings.addUndefined(*found.cause, place, spot);
     return found.verdict;
   }
   Recent& recent = recent_[{snapshot.slot, place}];

@@ -1,11 +1,48 @@
 #include "refrast/oracle/verdict/planes.h"
 
+#include <algorithm>
 #include <cstring>
 
 #include "refrast/base/fail.h"
-#include "refrast/format/image_layout.h"
 
 namespace refrast::oracle {
+
+PlaneBytes::PlaneBytes(const Scene& scene, const Plane& plane, ByteSpan bytes)
+    : layout_(levelLayout(scene.images[plane.image], plane.mipLevel, plane.aspect)),
+      bytes_(bytes.empty() ? nullptr : bytes.data() + layout_.at(0, 0, plane.arrayLayer)) {
+  layout_.offset = 0;
+}
+
+PlaneBytes::PlaneBytes(const Scene& scene, const Frame* frame, const Plane& plane)
+    : PlaneBytes(scene, plane,
+                 frame && plane.image < frame->images.size()
+                     ? ByteSpan(aspectBytes(frame->images[plane.image], plane.aspect))
+                     : ByteSpan()) {}
+
+PlaneBytes PlaneBytes::ofBuffer(ByteSpan bytes) {
+  PlaneBytes row;
+  if (bytes.empty()) return row;
+  Bytes words((bytes.size() + 3) / 4 * 4);
+  std::ranges::copy(bytes, words.begin());
+  row.layout_ = {.extent = {static_cast<uint32_t>(words.size() / 4), 1, 1},
+                 .texelBytes = 4,
+                 .planeBytes = words.size()};
+  row.own_ = std::make_shared<const Bytes>(std::move(words));
+  row.bytes_ = row.own_->data();
+  return row;
+}
+
+bool PlaneBytes::hasSameBytes(const PlaneBytes& other) const {
+  return bytes_ && other.bytes_ && std::memcmp(bytes_, other.bytes_, layout_.planeBytes) == 0;
+}
+
+PlaneBytes PlaneBytes::copy() const {
+  PlaneBytes result = *this;
+  if (own_ || !bytes_) return result;
+  result.own_ = std::make_shared<const Bytes>(bytes_, bytes_ + layout_.planeBytes);
+  result.bytes_ = result.own_->data();
+  return result;
+}
 
 std::vector<Plane> planesOf(const Scene& scene, Id id) {
   const Image& image = scene.images[id];
@@ -32,14 +69,24 @@ void checkFrame(const Scene& scene, const Frame& frame) {
     failInvalid("the frame has {} bytes for {} '{}', which takes {}", bytes.size(), kind, name,
                 size);
   };
-  for (size_t i = 0; i < frame.images.size(); ++i) {
-    const Image& image = scene.images[i];
-    check(frame.images[i].texels, aspectSize(image), "image", image.name);
-    check(frame.images[i].stencil, aspectSize(image, VK_IMAGE_ASPECT_STENCIL_BIT),
-          "the stencil of image", image.name);
-  }
-  for (size_t i = 0; i < frame.buffers.size(); ++i) {
-    check(frame.buffers[i], scene.buffers[i].contents.size(), "buffer", scene.buffers[i].name);
+  const auto checkImage = [&](const ImageData& data, const Image& image) {
+    check(data.texels, aspectSize(image), "image", image.name);
+    check(data.stencil, aspectSize(image, VK_IMAGE_ASPECT_STENCIL_BIT), "the stencil of image",
+          image.name);
+  };
+  const auto checkBuffer = [&](const Bytes& bytes, const Buffer& buffer) {
+    check(bytes, buffer.contents.size(), "buffer", buffer.name);
+  };
+  for (size_t i = 0; i < frame.images.size(); ++i) checkImage(frame.images[i], scene.images[i]);
+  for (size_t i = 0; i < frame.buffers.size(); ++i) checkBuffer(frame.buffers[i], scene.buffers[i]);
+  for (const Frame::Snapshot& each : frame.snapshots) {
+    if (each.image < scene.images.size() && each.buffer == noId) {
+      checkImage(each.data, scene.images[each.image]);
+    } else if (each.buffer < scene.buffers.size() && each.image == noId) {
+      checkBuffer(each.data.texels, scene.buffers[each.buffer]);
+    } else {
+      failInvalid("the frame has a snapshot that is not of one image or buffer of its scene");
+    }
   }
 }
 

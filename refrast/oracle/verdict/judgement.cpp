@@ -1,0 +1,105 @@
+#include "refrast/oracle/verdict/judgement.h"
+
+#include "refrast/oracle/verdict/final_picture.h"
+#include "refrast/oracle/verdict/sweep.h"
+
+namespace refrast::oracle {
+namespace {
+
+// The first observation with a violation, among the subjects that are chosen or among the others.
+size_t firstFault(const std::vector<Subject>& subjects, bool chosen) {
+  size_t first = atEnd;
+  for (const Subject& each : subjects) {
+    if (each.isChosen == chosen && each.moment < first && each.has(Verdict::violation))
+      first = each.moment;
+  }
+  return first;
+}
+
+bool hasFaultAfter(const Evidence& evidence, const std::vector<Subject>& subjects, size_t moment) {
+  return std::ranges::any_of(subjects, [&](const Subject& each) {
+    return (each.moment == atEnd || evidence[each.moment].point.step > evidence[moment].point.step) &&
+           each.has(Verdict::violation);
+  });
+}
+
+Evidence doubtingViolations(Evidence evidence, const std::vector<Subject>& subjects) {
+  for (Observation& seen : evidence) seen.levels = seen.point.levels;
+  for (const Subject& each : subjects) {
+    if (each.moment == atEnd || !each.has(Verdict::violation)) continue;
+    Observation::Doubts doubts{each.plane.aspect, each.plane.mipLevel, each.plane.arrayLayer,
+                               each.device.extent().width};
+    for (const Verdict verdict : each.verdicts)
+      doubts.texels.push_back(verdict == Verdict::violation);
+    evidence[each.moment].doubts.push_back(std::move(doubts));
+  }
+  return evidence;
+}
+
+// What a snapshot has counts for the same pixel of the result.
+void foldSnapshots(std::vector<Subject>& subjects) {
+  for (const Subject& each : subjects) {
+    if (!each.result) continue;
+    Subject& result = subjects[*each.result];
+    for (size_t i = 0; i < each.verdicts.size(); ++i) {
+      if (each.verdicts[i] > Verdict::allowed)
+        result.verdicts[i] = std::max(result.verdicts[i], each.verdicts[i]);
+    }
+  }
+}
+
+void addResult(Subject& subject, Judgement& judgement) {
+  VerdictCounts counts;
+  for (const Verdict verdict : subject.verdicts) counts.add(verdict);
+  (subject.isBuffer() ? judgement.words : judgement.pixels) += counts;
+  if (subject.isBuffer()) {
+    judgement.buffers.push_back(
+        {subject.buffer, std::move(subject.verdicts), counts, std::move(subject.unusual)});
+  } else {
+    const VkExtent3D& extent = subject.device.extent();
+    judgement.planes.push_back({subject.plane, extent.width, extent.height,
+                                std::move(subject.verdicts), counts, std::move(subject.unusual)});
+  }
+}
+
+}  // namespace
+
+Judgement judge(Inquiry& inquiry, const Frame& reference, const Frame& device) {
+  std::vector<Subject> subjects = subjectsOf(inquiry, reference, device);
+  rerunReference(inquiry, subjects);
+  Findings findings;
+  sweep(inquiry, inquiry.options.allPixels ? Sweep::all : Sweep::differing, subjects, findings);
+
+  // A fault that nobody is told of must not excuse what is made from it.
+  if (const size_t fault = firstFault(subjects, false); fault != atEnd) {
+    const Step step = inquiry.evidence[fault].point.step;
+    Inquiry narrower(inquiry.scene, inquiry.profile, inquiry.options,
+                     evidenceOf(inquiry.scene, device, [&](const Checkpoint& point) {
+                       return point.step < step ||
+                              isChosen(inquiry.options, point.image, point.buffer);
+                     }));
+    return judge(narrower, reference, device);
+  }
+
+  // A wrong value may have been read back wrongly, or be unstable, so later steps need not agree
+  // with it.
+  std::optional<Inquiry> doubting;
+  if (const size_t fault = firstFault(subjects, true);
+      fault != atEnd && hasFaultAfter(inquiry.evidence, subjects, fault)) {
+    doubting.emplace(inquiry.scene, inquiry.profile, inquiry.options,
+                     doubtingViolations(inquiry.evidence, subjects));
+    findings.forgetViolations();
+    sweep(*doubting, Sweep::violations, subjects, findings);
+  }
+
+  Judgement judgement{.findings = findings.summary()};
+  if (const Subject* picture = finalPicture(inquiry.scene, subjects))
+    judgement.finalPicture = picture->plane;
+  foldSnapshots(subjects);
+  for (Subject& each : subjects) {
+    if (each.isChosen && !each.result) addResult(each, judgement);
+  }
+  return judgement;
+}
+
+}  // namespace refrast::oracle

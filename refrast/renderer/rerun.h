@@ -1,0 +1,16 @@
+// Renders a scene so that each step reads what a device had, not what this renderer made.
+#pragma once
+
+#include "refrast/command/evidence.h"
+#include "refrast/renderer/renderer.h"
+
+namespace refrast {
+
+// Shown the renderer's own result for each observation, by its index, and then `atEnd`.
+using RerunVisitor = std::function<void(size_t moment, const MemoryTable& memory)>;
+
+// The scene must be valid. `runs` is as in StepHooks. Throws Error.
+void rerun(Renderer& renderer, const Scene& scene, const Evidence& evidence,
+           const RerunVisitor& visit, const std::function<bool(const Step&)>& runs = {});
+
+}  // namespace refrast
