@@ -12,6 +12,10 @@ namespace {
 
 ObjectId objectOf(const Checkpoint& point) { return {point.image, point.buffer}; }
 
+std::shared_ptr<const ImageData> borrowed(const ImageData& data) {
+  return {std::shared_ptr<void>(), &data};
+}
+
 // Vulkan spec, renderpass-store-operations: two reads of these need not agree.
 VkImageAspectFlags unstoredAspects(const Scene& scene, const Checkpoint& point) {
   VkImageAspectFlags aspects = 0;
@@ -60,11 +64,12 @@ class Collector {
     Observation seen{point};
     if (const auto snapshot = snapshots_.extract({point.step, objectOf(point)})) {
       seen.isSnapshot = !point.isLast;
-      if (seen.isSnapshot) seen.data = std::make_shared<const ImageData>(*snapshot.mapped());
+      if (seen.isSnapshot) seen.data = borrowed(*snapshot.mapped());
     }
     if (point.isLast && used_.contains(objectOf(point))) seen.data = resultOf(objectOf(point));
-    const VkImageAspectFlags present =
-        seen.data && isTaken && !point.isPlain ? presentAspects(scene_, point.image, *seen.data) : 0;
+    const VkImageAspectFlags present = seen.data && isTaken && !point.isPlain
+                                           ? presentAspects(scene_, point.image, *seen.data)
+                                           : 0;
     Known& known = known_[objectOf(point)];
     known.now &= ~point.levels;
     if (present == 0) return;
@@ -96,7 +101,7 @@ class Collector {
   std::shared_ptr<const ImageData> resultOf(const ObjectId& object) {
     std::shared_ptr<const ImageData>& result = results_[object];
     if (!result && object.image < device_.images.size())
-      result = std::make_shared<const ImageData>(device_.images[object.image]);
+      result = borrowed(device_.images[object.image]);
     if (!result && object.buffer < device_.buffers.size())
       result = std::make_shared<const ImageData>(ImageData{device_.buffers[object.buffer]});
     return result;
@@ -120,6 +125,17 @@ Evidence evidenceOf(const Scene& scene, const Frame& device,
   collector.findUsed(points);
   for (const Checkpoint& point : points) collector.add(point, !takes || takes(point));
   return collector.finish();
+}
+
+Evidence withOwnData(Evidence evidence) {
+  std::map<const ImageData*, std::shared_ptr<const ImageData>> copies;
+  for (Observation& seen : evidence) {
+    if (seen.data.use_count() > 0) continue;
+    std::shared_ptr<const ImageData>& copy = copies[seen.data.get()];
+    if (!copy) copy = std::make_shared<const ImageData>(*seen.data);
+    seen.data = copy;
+  }
+  return evidence;
 }
 
 bool isSameEvidence(const Evidence& a, const Evidence& b) {

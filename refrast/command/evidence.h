@@ -33,10 +33,13 @@ using Evidence = std::vector<Observation>;
 // Stands for the end of the scene, where an index into Evidence is asked for.
 inline constexpr size_t atEnd = ~size_t{0};
 
-// Copies what it needs of the frame, whose sizes must be right. It passes over a checkpoint that
+// Borrows from the frame, whose sizes must be right. It passes over a checkpoint that
 // `takes` refuses. Throws Error for a snapshot at a step that does not write its object.
 Evidence evidenceOf(const Scene& scene, const Frame& device,
                     const std::function<bool(const Checkpoint&)>& takes = {});
+
+// The same, but free of the frame.
+Evidence withOwnData(Evidence evidence);
 
 bool isSameEvidence(const Evidence& a, const Evidence& b);
 

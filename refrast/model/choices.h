@@ -25,7 +25,7 @@ enum class Average { exact, halves, uneven };
 enum class ResolveCommand { average, weighted, oneSample };
 enum class ScaleFactor { length, largest, sum, widest };
 enum class LodCurve { exact, linearLog, plateaus };
-enum class Anisotropy { limited, full, powersOfTwo, wide, none };
+enum class Anisotropy { limited, full, powersOfTwo, wide, none, elliptical };
 enum class CubeCorner { mean, own, neighbour };
 enum class ShadowFilter { bilinear, unweighted, nearest };
 enum class BlockDecoding { exact, widened, sixtyFourths, sixteenths };

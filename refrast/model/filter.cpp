@@ -81,7 +81,44 @@ Color Filter::mix(Color first, Second second, double weight) const {
   return first;
 }
 
+// The elliptical weighted average of Greene and Heckbert: a Gaussian over the pixel's footprint,
+// which is widened by a texel, so it blurs even where one texel meets one pixel.
+Color Filter::sampleEllipse(const Coordinates& point, int32_t level) const {
+  constexpr double longestAxis = 32;
+  const VkExtent3D& extent = texture_.levels[level].extent;
+  const auto inTexels = [](double change, uint32_t size) {
+    return std::isnan(change) ? 0 : bounded(change * size, -longestAxis, longestAxis);
+  };
+  const auto& [alongX, alongY] = *lookup_.ellipse;
+  const double ux = inTexels(alongX[0], extent.width), vx = inTexels(alongX[1], extent.height),
+               uy = inTexels(alongY[0], extent.width), vy = inTexels(alongY[1], extent.height);
+  const double a = vx * vx + vy * vy + 1, b = -2 * (ux * vx + uy * vy), c = ux * ux + uy * uy + 1;
+  const double edge = a * c - b * b / 4;
+  const Span s = span(point[0], 0, level, true), t = span(point[1], 1, level, true);
+  const auto reachU = static_cast<int32_t>(std::sqrt(c)),
+             reachV = static_cast<int32_t>(std::sqrt(a));
+  std::array<double, 4> sum = {};
+  double total = 0;
+  for (int32_t j = -reachV; j <= reachV + 1; ++j) {
+    for (int32_t i = -reachU; i <= reachU + 1; ++i) {
+      const double u = i - s.weight, v = j - t.weight;
+      const double squaredRadius = (a * u * u + b * u * v + c * v * v) / edge;
+      if (squaredRadius >= 1) continue;
+      double weight = 1 - squaredRadius / 16;  // To the 32nd power it is nearly exp(-2 r^2).
+      for (int squarings = 0; squarings < 5; ++squarings) weight *= weight;
+      const Color texel = read(s.first + i, t.first + j, lookup_.layer, level);
+      for (size_t k = 0; k < sum.size(); ++k) sum[k] += weight * texel[k];
+      total += weight;
+    }
+  }
+  Color mean;
+  for (size_t k = 0; k < sum.size(); ++k)
+    mean[k] = std::isnan(sum[k]) ? NAN : static_cast<float>(sum[k] / total);
+  return mean;
+}
+
 Color Filter::sampleLevel(const Coordinates& point, int32_t level) const {
+  if (lookup_.ellipse) return sampleEllipse(point, level);
   const VkFilter filter = lookup_.lod > 0 ? sampler_.info.minFilter : sampler_.info.magFilter;
   const ShadowFilter shadow = compares_ ? choices_.shadowFilter : ShadowFilter::bilinear;
   const bool linear = filter == VK_FILTER_LINEAR && !texture_.format->isInteger() &&

@@ -24,6 +24,7 @@ class Filter {
   Span span(double coordinate, uint32_t axis, int32_t level, bool linear) const;
   Color sampleLevels(const Coordinates& point) const;
   Color sampleLevel(const Coordinates& point, int32_t level) const;
+  Color sampleEllipse(const Coordinates& point, int32_t level) const;
   Color read(int32_t x, int32_t y, int32_t layer, int32_t level) const;
   template <class Second>
   Color mix(Color first, Second second, double weight) const;

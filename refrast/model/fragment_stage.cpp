@@ -54,14 +54,17 @@ FragmentStage::FragmentStage(const Choices& choices, const DrawState& state, con
   if (shades_) executor_.bind(*state.shaders->find(fragmentStage), *state.fragmentPushConstants);
 }
 
-void FragmentStage::draw(std::span<const Figure> figures, Bands bands) {
+void FragmentStage::draw(std::span<const Figure> figures, Bands bands, const Focus* focus) {
   const int32_t shift = choices_.oddQuads ? 1 : 0;
   const auto quadStart = [&](int32_t pixel) { return ((pixel + shift) & ~1) - shift; };
   for (const Figure& figure : figures) {
     for (int32_t y = quadStart(figure.pixels.y0); y < figure.pixels.y1; y += 2) {
       if (((y + shift) >> bandBits) % bands.count != bands.own) continue;
+      if (focus && focus->quads(y, figure.pixels.x0, figure.pixels.x1).empty()) continue;
       const Rect pixels = figure.rowsBetween(y, y + 2);
-      for (int32_t x = quadStart(pixels.x0); x < pixels.x1; x += 2) addQuad(figure, {x, y}, pixels);
+      forEachInFocus(focus, y, pixels.x0, pixels.x1, [&](int32_t x0, int32_t x1) {
+        for (int32_t x = quadStart(x0); x < x1; x += 2) addQuad(figure, {x, y}, pixels);
+      });
     }
     if (state_.shaders->readsOwnPixels) shadeLanes();
   }

@@ -1,6 +1,7 @@
 // Vulkan spec, fragops: one thread's work on the fragments of a draw, a sample at a time.
 #pragma once
 
+#include "refrast/model/focus.h"
 #include "refrast/model/invocations.h"
 #include "refrast/model/target.h"
 
@@ -19,8 +20,8 @@ class FragmentStage {
   FragmentStage(const Choices& choices, const DrawState& state, const Targets& targets,
                 Executor& executor);
 
-  // Throws Error.
-  void draw(std::span<const Figure> figures, Bands bands);
+  // `focus` may be null. Throws Error.
+  void draw(std::span<const Figure> figures, Bands bands, const Focus* focus);
 
  private:
   void addQuad(const Figure& figure, Pixel corner, const Rect& pixels);

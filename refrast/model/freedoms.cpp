@@ -2,6 +2,7 @@
 // leaves a model's other choices as they are, and a new option of an old one must not be seeded.
 #include "refrast/model/freedoms.h"
 
+#include <string_view>
 #include <type_traits>
 
 namespace refrast::model {
@@ -149,7 +150,8 @@ std::vector<Freedom> samplingFreedoms() {
       freedom<&C::subtexelBits>("subtexel-bits", {{"8", 8}, {"4", 4}, {"6", 6}}),
       freedom<&C::texelRounding>("texel-rounding", {downward, toNearest, upward}),
       inOrder<&C::narrowFiltering>("filter-arithmetic", {"float", "format"}),
-      inOrder<&C::anisotropy>("anisotropy", {"limited", "full", "powers-of-two", "wide", "none"}),
+      inOrder<&C::anisotropy>("anisotropy",
+                              {"limited", "full", "powers-of-two", "wide", "none", "elliptical"}),
       inOrder<&C::cubeTiesToX>("cube-ties", {"z", "x"}),
       inOrder<&C::cubeCorner>("cube-corner", {"mean", "own", "neighbour"}),
       inOrder<&C::shadowFilter>("shadow-filter", {"bilinear", "unweighted", "nearest"}),
@@ -178,6 +180,17 @@ std::vector<Freedom> shaderFreedoms() {
 }
 
 }  // namespace
+
+// FNV-1a over the name, then MurmurHash3's finalizer with the seed.
+uint32_t hashOf(const Freedom& freedom, uint32_t seed) {
+  uint64_t bits = 0xCBF29CE484222325;
+  for (const char c : std::string_view(freedom.name)) bits = (bits ^ c) * 0x100000001B3;
+  bits += seed * 0x9E3779B97F4A7C15;
+  for (const uint64_t factor : {0xFF51AFD7ED558CCD, 0xC4CEB9FE1A85EC53}) {
+    bits = (bits ^ bits >> 33) * factor;
+  }
+  return static_cast<uint32_t>(bits >> 32);
+}
 
 std::span<const Freedom> freedoms() {
   static const std::vector<Freedom> all = [] {

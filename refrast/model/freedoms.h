@@ -22,4 +22,7 @@ struct Freedom {
 
 std::span<const Freedom> freedoms();
 
+// Bits that look random, and depend on the freedom's name alone.
+uint32_t hashOf(const Freedom& freedom, uint32_t seed);
+
 }  // namespace refrast::model

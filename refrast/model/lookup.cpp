@@ -122,6 +122,12 @@ class Footprint {
     if (method == Anisotropy::powersOfTwo) {
       eta = lookup.taps = static_cast<int>(std::bit_ceil(static_cast<uint32_t>(lookup.taps)));
     }
+    if (method == Anisotropy::elliptical && texture_.dimensions() == 2 && !texture_.isCube() &&
+        !operands_.dref && sampler.reductionMode == VK_SAMPLER_REDUCTION_MODE_WEIGHTED_AVERAGE &&
+        sampler.info.minFilter == VK_FILTER_LINEAR && sampler.info.magFilter == VK_FILTER_LINEAR) {
+      lookup.taps = 1;
+      lookup.ellipse = {derivative(1, lane_), derivative(2, lane_)};
+    }
     const int gaps = method == Anisotropy::wide ? std::max(lookup.taps - 1, 1) : lookup.taps + 1;
     lookup.tapStep = derivative(x.rho() > y.rho() ? 1 : 2, lane_);
     for (double& each : lookup.tapStep) each = std::isfinite(each) ? each / gaps : 0;

@@ -1,6 +1,8 @@
 // Vulkan spec, textures-normalized-operations: where one invocation samples, and at which LOD.
 #pragma once
 
+#include <optional>
+
 #include "refrast/model/choices.h"
 #include "refrast/sampling/image_ops.h"
 
@@ -15,6 +17,8 @@ struct Lookup {
   double unclampedLod = 0, lod = 0, level = 0;  // The spec's lambda', lambda and d_l.
   int taps = 1;                                 // Of anisotropic filtering.
   Coordinates tapStep = {};
+  // In place of taps: the derivatives along x and y, for an elliptical filter.
+  std::optional<std::array<Coordinates, 2>> ellipse = {};
 };
 
 // Sets the members up to `dref`, which is all that a gather needs.

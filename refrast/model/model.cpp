@@ -40,19 +40,12 @@ std::optional<uint32_t> seedOf(std::string_view text) {
   return seed;
 }
 
-// FNV-1a over the name, then MurmurHash3's finalizer with the seed.
 size_t seededPick(const Freedom& freedom, uint32_t seed) {
-  uint64_t bits = 0xCBF29CE484222325;
-  for (const char c : std::string_view(freedom.name)) bits = (bits ^ c) * 0x100000001B3;
-  bits += seed * 0x9E3779B97F4A7C15;
-  for (const uint64_t factor : {0xFF51AFD7ED558CCD, 0xC4CEB9FE1A85EC53}) {
-    bits = (bits ^ bits >> 33) * factor;
-  }
   std::vector<size_t> seeded;
   for (size_t i = 0; i < freedom.options.size(); ++i) {
     if (freedom.options[i].seeded) seeded.push_back(i);
   }
-  return seeded[(bits >> 32) % seeded.size()];
+  return seeded[hashOf(freedom, seed) % seeded.size()];
 }
 
 }  // namespace

@@ -30,8 +30,8 @@ class Model {
   // The limits and properties that go with its choices.
   DeviceProfile profile() const;
 
-  // As refrast::render, and as repeatable, but with snapshots. Throws Error::unsupported when the scene requires what
-  // the profile denies.
+  // As refrast::render, and as repeatable, but with snapshots. Throws Error::unsupported when the
+  // scene requires what the profile denies.
   Frame render(const Scene& scene, const RenderOptions& options = {}) const;
 
  private:

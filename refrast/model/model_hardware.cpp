@@ -61,7 +61,7 @@ void ModelHardware::scramble(uint32_t target) const {
   const Texel value = target < Framebuffer::depth    ? Texel{one, 0, one, one}
                       : target == Framebuffer::depth ? Texel{asWord(0.375f)}
                                                      : Texel{0xA5};
-  own.fill(value, framebuffer_->area, 0, framebuffer_->layers);
+  own.fill(value, framebuffer_->area, 0, framebuffer_->layers, focus);
 }
 
 // Vulkan spec, renderpass-load-operations.
@@ -77,7 +77,7 @@ void ModelHardware::beginPass(const Pass& pass, const Framebuffer& framebuffer) 
     if (attachmentOf(i).loadOp == VK_ATTACHMENT_LOAD_OP_DONT_CARE) scramble(i);
     if (!target.clears) continue;
     targets_[i]->fill(clearTexel(attachmentOf(i).clearValue, Framebuffer::aspectOf(i)),
-                      framebuffer.area, 0, framebuffer.layers);
+                      framebuffer.area, 0, framebuffer.layers, focus);
   }
 }
 
@@ -98,12 +98,12 @@ void ModelHardware::drawFigures(const DrawState& state, std::span<const Figure> 
     pixels += int64_t{each.pixels.x1 - each.pixels.x0} * (each.pixels.y1 - each.pixels.y0);
   }
   if (pixels == 0) return;
-  const bool alone = pixels < pixelsWorthThreads || state.fixed->pipeline.hasSideEffects ||
+  const bool alone = focus || pixels < pixelsWorthThreads || state.fixed->pipeline.hasSideEffects ||
                      state.shaders->readsAttachments;
   const int32_t threads = alone ? 1 : static_cast<int32_t>(executors_.size());
   runOnThreads(threads, [&](int thread, std::atomic<bool>&) {
     FragmentStage(choices_, state, targets_, executors_[thread])
-        .draw(figures, {thread, omp_get_num_threads()});
+        .draw(figures, {thread, omp_get_num_threads()}, focus);
   });
 }
 
@@ -111,12 +111,12 @@ void ModelHardware::clear(uint32_t target, const Attachment&, const VkClearValue
                           const VkClearRect& rect, const MemoryTable&) {
   if (!targets_[target]) return;
   targets_[target]->fill(clearTexel(value, Framebuffer::aspectOf(target)), toRect(rect.rect),
-                         rect.baseArrayLayer, rect.layerCount);
+                         rect.baseArrayLayer, rect.layerCount, focus);
 }
 
 // Vulkan spec, renderpass-store-operations.
 void ModelHardware::endPass() {
-  resolveAttachments(choices_, *framebuffer_);
+  resolveAttachments(choices_, *framebuffer_, focus);
   for (uint32_t i = 0; i < Framebuffer::targetCount; ++i) {
     if (targets_[i] && attachmentOf(i).storeOp == VK_ATTACHMENT_STORE_OP_DONT_CARE) scramble(i);
     // What a later subpass finds there is the resolved value, not a finer one from before.
@@ -129,7 +129,7 @@ bool ModelHardware::transfer(const Command& command, const MemoryTable& memory) 
   if (const auto* blit = command.as<cmd::BlitImage>()) {
     transfer::run(*blit, memory, *textureUnit_);
   } else if (const auto* resolve = command.as<cmd::ResolveImage>()) {
-    resolveImage(choices_, *resolve, memory);
+    resolveImage(choices_, *resolve, memory, focus);
   } else if (const auto* fill = command.as<cmd::ClearImage>()) {
     transfer::run(withRoundedValue(choices_, *fill, *memory.images[fill->image].image), memory);
   } else {

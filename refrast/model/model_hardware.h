@@ -26,6 +26,9 @@ class ModelHardware : public Hardware {
   void endPass() override;
   bool transfer(const Command& command, const MemoryTable& memory) override;
 
+  // When it is set, other pixels of the attachments may hold anything. Quads must be even.
+  const Focus* focus = nullptr;
+
  private:
   void drawFigures(const DrawState& state, std::span<const Figure> figures);
   const Attachment& attachmentOf(uint32_t target) const;

@@ -29,9 +29,16 @@ class Averager {
     }
   }
 
-  void run(const SampleRow& row, uint8_t* out) const {
+  void run(const SampleRow& row, uint8_t* out, const Focus* focus) const {
+    const auto x = static_cast<int32_t>(row.x);
+    forEachInFocus(focus, static_cast<int32_t>(row.y), x, x + static_cast<int32_t>(row.width),
+                   [&](int32_t x0, int32_t x1) { runPart(row, x0 - x, x1 - x, out); });
+  }
+
+ private:
+  void runPart(const SampleRow& row, uint32_t first, uint32_t end, uint8_t* out) const {
     std::array<Color, limits::samples> values;
-    for (uint32_t i = 0; i < row.width; ++i) {
+    for (uint32_t i = first; i < end; ++i) {
       const size_t offset = size_t{i} * format_.texelBytes;
       for (uint32_t s = 0; s < row.samples; ++s) {
         values[s] = asColor(decodeTexel(format_, row.bytes + s * row.planeBytes + offset));
@@ -42,7 +49,6 @@ class Averager {
     }
   }
 
- private:
   // A rounding at each level of a tree could exceed the 1.5 steps that the conformance suite takes.
   Color average(std::span<const Color> values) const {
     if (choices_.average != Average::halves || weighted_ || values.size() <= 2) return sum(values);
@@ -87,7 +93,8 @@ class Averager {
 
 }  // namespace
 
-void resolveAttachments(const Choices& choices, const Framebuffer& framebuffer) {
+void resolveAttachments(const Choices& choices, const Framebuffer& framebuffer,
+                        const Focus* focus) {
   const Rect& area = framebuffer.area;
   for (const RenderTarget& target : framebuffer.targets) {
     if (target.resolveMode == VK_RESOLVE_MODE_NONE || area.empty()) continue;
@@ -103,7 +110,7 @@ void resolveAttachments(const Choices& choices, const Framebuffer& framebuffer) 
                                static_cast<uint32_t>(y)};
         uint8_t* out = target.resolveSurface.at(area.x0, y, layer, 0);
         if (target.resolveMode == VK_RESOLVE_MODE_AVERAGE_BIT && !format.isInteger()) {
-          averager.run(row, out);
+          averager.run(row, out, focus);
         } else {
           resolveTexels(format, target.resolveMode, row.bytes, row.planeBytes, row.samples,
                         row.width, out);
@@ -115,7 +122,7 @@ void resolveAttachments(const Choices& choices, const Framebuffer& framebuffer) 
 
 // The reference's resolve checks the regions, and its result is then replaced.
 void resolveImage(const Choices& choices, const cmd::ResolveImage& command,
-                  const MemoryTable& memory) {
+                  const MemoryTable& memory, const Focus* focus) {
   transfer::run(command, memory);
   for (const VkImageResolve& each : command.regions) {
     const auto region = [&](Id image, Access access, const VkImageSubresourceLayers& layers,
@@ -135,8 +142,9 @@ void resolveImage(const Choices& choices, const cmd::ResolveImage& command,
         std::memmove(to.row(y, layer), from.row(y, layer, last ? from.samples - 1 : 0),
                      to.rowSize());
       } else {
-        averager.run({from.row(y, layer), from.layout.planeBytes, from.samples, from.width, 0, y},
-                     to.row(y, layer));
+        averager.run({from.row(y, layer), from.layout.planeBytes, from.samples, from.width,
+                      static_cast<uint32_t>(each.dstOffset.x), each.dstOffset.y + y},
+                     to.row(y, layer), focus);
       }
     });
   }

@@ -81,8 +81,8 @@ void Target::writeCodes(const SampleAddress& at, const uint8_t* codes, uint32_t 
   }
 }
 
-void Target::fill(const Texel& value, const Rect& area, uint32_t firstLayer,
-                  uint32_t layers) const {
+void Target::fill(const Texel& value, const Rect& area, uint32_t firstLayer, uint32_t layers,
+                  const Focus* focus) const {
   const Rect inside = area.intersect(framebuffer_.area);
   const Color finer = asColor(kept(value, noDither));
   uint8_t codes[maxTexelBytes];
@@ -91,12 +91,14 @@ void Target::fill(const Texel& value, const Rect& area, uint32_t firstLayer,
   const uint32_t endLayer = std::min(firstLayer + layers, framebuffer_.layers);
   for (uint32_t plane = firstLayer * samples; plane < endLayer * samples; ++plane) {
     for (int32_t y = inside.y0; y < inside.y1; ++y) {
-      for (int32_t x = inside.x0; x < inside.x1; ++x) {
-        const SampleAddress at = {static_cast<uint32_t>(x), static_cast<uint32_t>(y),
-                                  plane / samples, plane % samples};
-        std::memcpy(bytes(at), codes, format().texelBytes);
-        if (finer_) std::copy_n(finer.begin(), format().componentCount, finerAt(at));
-      }
+      forEachInFocus(focus, y, inside.x0, inside.x1, [&](int32_t x0, int32_t x1) {
+        for (int32_t x = x0; x < x1; ++x) {
+          const SampleAddress at = {static_cast<uint32_t>(x), static_cast<uint32_t>(y),
+                                    plane / samples, plane % samples};
+          std::memcpy(bytes(at), codes, format().texelBytes);
+          if (finer_) std::copy_n(finer.begin(), format().componentCount, finerAt(at));
+        }
+      });
     }
   }
 }

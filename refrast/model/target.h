@@ -5,6 +5,7 @@
 
 #include "refrast/attachment/framebuffer.h"
 #include "refrast/model/conversion.h"
+#include "refrast/model/focus.h"
 
 namespace refrast::model {
 
@@ -35,7 +36,8 @@ class Target {
   // Writes the attachment's own bits, and drops any finer value.
   void writeCodes(const SampleAddress& at, const uint8_t* codes, uint32_t components) const;
 
-  void fill(const Texel& value, const Rect& area, uint32_t firstLayer, uint32_t layers) const;
+  void fill(const Texel& value, const Rect& area, uint32_t firstLayer, uint32_t layers,
+            const Focus* focus) const;
 
  private:
   static constexpr uint32_t asFloats = 32;

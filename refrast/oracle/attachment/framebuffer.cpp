@@ -19,10 +19,10 @@ bool mayCover(const Shapes& shapes, const Rect& pixels) {
 
 }  // namespace
 
-TexelCodes Surface::codesIn(const ImageContents& image, int32_t x, int32_t y, uint32_t layer, uint32_t sample) const {
-  const TexelSet stored =
-      image.texel({first.aspect, first.mipLevel, first.arrayLayer + layer,
-                     static_cast<uint32_t>(x), static_cast<uint32_t>(y), sample});
+TexelCodes Surface::codesIn(const ImageContents& image, int32_t x, int32_t y, uint32_t layer,
+                            uint32_t sample) const {
+  const TexelSet stored = image.texel({first.aspect, first.mipLevel, first.arrayLayer + layer,
+                                       static_cast<uint32_t>(x), static_cast<uint32_t>(y), sample});
   return codesOfStored(
       *format, format == imageFormat ? stored : reinterpretTexel(*imageFormat, *format, stored));
 }

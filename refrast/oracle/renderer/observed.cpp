@@ -14,10 +14,10 @@ class ObservedImage final : public ImageContents {
     for (const VkImageAspectFlags aspect : {0, +VK_IMAGE_ASPECT_STENCIL_BIT}) {
       Aspect& each = aspects_[aspect != 0];
       if (aspectBytes(*seen.data, aspect).empty()) continue;
-      each.format = &aspectInfo(
-          image.format, aspect != 0                        ? VK_IMAGE_ASPECT_STENCIL_BIT
-                        : formatInfo(image.format).hasDepth ? VK_IMAGE_ASPECT_DEPTH_BIT
-                                                           : VK_IMAGE_ASPECT_COLOR_BIT);
+      each.format = &aspectInfo(image.format, aspect != 0 ? VK_IMAGE_ASPECT_STENCIL_BIT
+                                              : formatInfo(image.format).hasDepth
+                                                  ? VK_IMAGE_ASPECT_DEPTH_BIT
+                                                  : VK_IMAGE_ASPECT_COLOR_BIT);
       for (uint32_t level = 0; level < image.mipLevels; ++level)
         each.levels.push_back(levelLayout(image, level, aspect));
     }
@@ -34,9 +34,9 @@ class ObservedImage final : public ImageContents {
         return anyTexel(blamedBefore);
     }
     const Aspect& aspect = aspects_[place.aspect == VK_IMAGE_ASPECT_STENCIL_BIT];
-    return exactTexel(decodeTexel(*aspect.format,
-                                  aspectBytes(*seen_.data, place.aspect).data() +
-                                      aspect.levels[place.level].at(place.x, place.y, place.layer)));
+    return exactTexel(decodeTexel(
+        *aspect.format, aspectBytes(*seen_.data, place.aspect).data() +
+                            aspect.levels[place.level].at(place.x, place.y, place.layer)));
   }
 
   const ImageData* exact() const override { return isWhole_ ? seen_.data.get() : nullptr; }

@@ -1,10 +1,10 @@
 #include "refrast/oracle/renderer/timeline.h"
 
-#include "refrast/oracle/renderer/observed.h"
 #include "refrast/base/parallel.h"
 #include "refrast/error.h"
 #include "refrast/interval/commands.h"
 #include "refrast/oracle/base/bounds.h"
+#include "refrast/oracle/renderer/observed.h"
 #include "refrast/oracle/renderer/omitted.h"
 #include "refrast/oracle/renderer/pass_recorder.h"
 
@@ -66,12 +66,13 @@ Timeline::Timeline(const Scene& scene, const DeviceProfile& profile, uint64_t st
     if (pass.kind != PassKind::outside) recorder.emplace(*this, id);
     for (Id i = 0; i < pass.commands.size(); ++i) {
       const Command& command = pass.commands[i];
-      const CommandPlace place{.pass = id, .command = i, .line = command.line()};
+      CommandPlace place{.pass = id, .command = i, .line = command.line()};
       try {
         if (state_.apply(command)) continue;
         if (recorder) {
           recorder->record(command, place);
         } else {
+          if (isDispatch(command.type())) place.pipeline = state_.computePipeline();
           runOutside(command, place);
           observe({id, i});
         }
@@ -86,8 +87,8 @@ Timeline::Timeline(const Scene& scene, const DeviceProfile& profile, uint64_t st
 
 const Timeline& Timeline::lifted() const {
   std::call_once(liftedOnce_, [this] {
-    lifted_ = std::make_unique<Timeline>(scene_, shaders_.profile(), shaders_.stepBudget(), evidence_,
-                                         Assumptions::lifted);
+    lifted_ = std::make_unique<Timeline>(scene_, shaders_.profile(), shaders_.stepBudget(),
+                                         evidence_, Assumptions::lifted);
   });
   return *lifted_;
 }

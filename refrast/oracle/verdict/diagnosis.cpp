@@ -1,5 +1,7 @@
 #include "refrast/oracle/verdict/diagnosis.h"
 
+#include "refrast/state/scene_queries.h"
+
 namespace refrast::oracle {
 namespace {
 
@@ -40,9 +42,25 @@ constexpr std::array<Blame, ruleCount> ruleBlames = {{
 
 constexpr Blame untouched = {"coverage or load", "a pixel that nothing may write has changed",
                              "renderpass-load-operations"};
-constexpr Blame outsidePass = {
-    "dispatch or transfer",
-    "the value is not one that the commands outside render passes can leave", "copies"};
+constexpr Blame computeShader = {"compute shader", "the value is not one that the shader can store",
+                                 "spirvenv-op-prec"};
+constexpr Blame graphicsStore = {
+    "shader store", "the value is not one that the draw's shaders can leave", "shaders-execution"};
+constexpr Blame blit = {"blit", "the value is not one that scaling the source can give",
+                        "copies-imagescaling"};
+constexpr Blame imageCopy = {"image copy", "the image is not as the copy must leave it",
+                             "copies-images"};
+constexpr Blame bufferCopy = {"buffer copy", "the buffer is not as the copy must leave it",
+                              "copies-buffers"};
+constexpr Blame mixedCopy = {"copy between a buffer and an image",
+                             "the destination is not as the copy must leave it",
+                             "copies-buffers-images"};
+constexpr Blame resolveCommand = {
+    "resolve", "the value is not one that resolving the samples can give", "copies-resolve"};
+constexpr Blame clearCommand = {"clear", "the destination is not as the command must leave it",
+                                "clears"};
+constexpr Blame query = {"occlusion query", "the result is not a count that the draws can give",
+                         "queries-occlusion"};
 constexpr Blame cleared = {"coverage or clear",
                            "a pixel that must keep its clear value has another", "clears"};
 constexpr Blame shading = {"interpolation or fragment shader",
@@ -72,24 +90,6 @@ constexpr Blame depthClamp = {
 constexpr Blame undeclared = {"fragment output",
                               "an attachment changes although the shader declares no output for it",
                               "interfaces-fragmentoutput"};
-
-const Blame& blameWriter(const Snapshot& snapshot, uint32_t writer) {
-  if (writer == noId) return untouched;
-  const Draw* draw = snapshot.framebuffer->primitive(writer).draw;
-  if (!draw) return snapshot.framebuffer->primitive(writer).fill->seen ? untouched : cleared;
-  if (snapshot.slot == stencilSlot) return stencilOp;
-  if (snapshot.slot == depthSlot) {
-    if (draw->state->depthBiasEnable) return depthBias;
-    return draw->state->depthClampEnable ? depthClamp : depthValue;
-  }
-  switch (draw->color(snapshot.slot)->mode) {
-    case ColorOutput::Mode::blend: return blending;
-    case ColorOutput::Mode::logicOp: return logicOp;
-    default: break;
-  }
-  if (draw->linkage->fragmentProgram->imageAccesses.empty()) return shading;
-  return draw->fragmentBindings->hasAnisotropicSampler() ? anisotropy : sampling;
-}
 
 class Trial {
  public:
@@ -162,8 +162,40 @@ class Trial {
 
 }  // namespace
 
-const Blame& blameOutsidePass(const CommandPlace& writer) {
-  return writer.pass == noId ? untouched : outsidePass;
+const Blame& blameWriter(const Snapshot& snapshot, uint32_t writer) {
+  if (writer == noId) return untouched;
+  const Draw* draw = snapshot.framebuffer->primitive(writer).draw;
+  if (!draw) return snapshot.framebuffer->primitive(writer).fill->seen ? untouched : cleared;
+  if (snapshot.slot == stencilSlot) return stencilOp;
+  if (snapshot.slot == depthSlot) {
+    if (draw->state->depthBiasEnable) return depthBias;
+    return draw->state->depthClampEnable ? depthClamp : depthValue;
+  }
+  switch (draw->color(snapshot.slot)->mode) {
+    case ColorOutput::Mode::blend: return blending;
+    case ColorOutput::Mode::logicOp: return logicOp;
+    default: break;
+  }
+  if (draw->linkage->fragmentProgram->imageAccesses.empty()) return shading;
+  return draw->fragmentBindings->hasAnisotropicSampler() ? anisotropy : sampling;
+}
+
+const Blame& blameOutsidePass(const Scene& scene, const CommandPlace& writer) {
+  if (writer.pass == noId) return untouched;
+  const CommandType type = scene.passes[writer.pass].commands[writer.command].type();
+  if (isDispatch(type)) return computeShader;
+  if (isDraw(type)) return graphicsStore;
+  switch (type) {
+    case CommandType::blitImage: return blit;
+    case CommandType::copyImage: return imageCopy;
+    case CommandType::copyBuffer: return bufferCopy;
+    case CommandType::copyBufferToImage:
+    case CommandType::copyImageToBuffer: return mixedCopy;
+    case CommandType::resolveImage: return resolveCommand;
+    case CommandType::copyQueryPoolResults: return query;
+    case CommandType::omitted: return untouched;
+    default: return clearCommand;
+  }
 }
 
 const Blame& blameFor(Rule rule) {

@@ -24,7 +24,9 @@ struct Diagnosis {
 
 const Blame& blameFor(Rule rule);
 // For values that no pass has written last. `writer` is the last command that wrote the object.
-const Blame& blameOutsidePass(const CommandPlace& writer);
+const Blame& blameOutsidePass(const Scene& scene, const CommandPlace& writer);
+// The last stage of the Framebuffer's primitive that wrote a value.
+const Blame& blameWriter(const Snapshot& snapshot, uint32_t writer);
 
 // The command of a Framebuffer's primitive. Null for noId.
 const CommandPlace* placeOf(const Framebuffer& framebuffer, uint32_t primitive);

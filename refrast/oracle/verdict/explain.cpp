@@ -3,7 +3,9 @@
 #include "refrast/base/fail.h"
 #include "refrast/command/written_objects.h"
 #include "refrast/format/codec.h"
+#include "refrast/oracle/verdict/ask_models.h"
 #include "refrast/oracle/verdict/history.h"
+#include "refrast/oracle/verdict/leads.h"
 #include "refrast/oracle/verdict/value_text.h"
 #include "refrast/registry/enums.h"
 #include "refrast/state/scene_queries.h"
@@ -146,10 +148,19 @@ struct Histories {
 // One pixel of some planes, at each moment that the device shows.
 class PixelStory {
  public:
-  PixelStory(Inquiry& inquiry, int32_t x, int32_t y)
-      : inquiry_(inquiry), scene_(inquiry.scene), x_(x), y_(y) {}
+  PixelStory(Inquiry& inquiry, const Frame& reference, const Frame* device, int32_t x, int32_t y)
+      : inquiry_(inquiry),
+        scene_(inquiry.scene),
+        reference_(reference),
+        device_(device),
+        x_(x),
+        y_(y) {
+    if (!device || !inquiry.options.askModels) return;
+    subjects_ = subjectsOf(inquiry, reference, *device);
+    rerunReference(inquiry, subjects_);
+  }
 
-  void add(const Plane& plane, const Frame& reference, const Frame* device) {
+  void add(const Plane& plane) {
     size_t last = atEnd;
     for (size_t moment = 0; moment < inquiry_.evidence.size(); ++moment) {
       const Observation& seen = inquiry_.evidence[moment];
@@ -162,8 +173,9 @@ class PixelStory {
       }
     }
     const FinalPlane result(inquiry_.timeline(), plane, last);
-    results_.push_back(
-        explainValue(scene_, result, {scene_, &reference, plane}, {scene_, device, plane}, x_, y_));
+    results_.push_back(explainValue(scene_, result, {scene_, &reference_, plane},
+                                    {scene_, device_, plane}, x_, y_));
+    addModels(result, results_.back());
     addEvents(result);
   }
 
@@ -185,10 +197,29 @@ class PixelStory {
   void addSnapshot(const FinalPlane& plane, const Observation& seen) {
     const PlaneBytes bytes(scene_, plane.plane(), aspectBytes(*seen.data, plane.plane().aspect));
     Explanation::Value value = explainValue(scene_, plane, {}, bytes, x_, y_);
-    value.name += " after " + describe(scene_, CommandPlace{seen.point.step.pass,
-                                                            seen.point.step.command});
-    if (value.verdict == Verdict::violation) faults_.push_back(std::move(value));
+    value.name +=
+        " after " + describe(scene_, CommandPlace{seen.point.step.pass, seen.point.step.command});
+    addModels(plane, value);
+    if (value.verdict == Verdict::violation || value.unusual) faults_.push_back(std::move(value));
     addEvents(plane);
+  }
+
+  void addModels(const FinalPlane& plane, Explanation::Value& value) {
+    const Subject* subject = findSubject(subjects_, plane.spotOf(x_, y_));
+    if (!subject || value.verdict == Verdict::violation ||
+        subject->agreesWith(subject->reference, x_, y_))
+      return;
+    const uint8_t* bytes = subject->device.at(x_, y_);
+    if (!isFarFromRerun(*subject, x_, y_, bytes)) return;
+    PixelJudge judge(0);
+    std::optional<Question> question = questionOfPixel(
+        *subject, plane, plane.isRendered(x_, y_) ? &judge.possibilities(plane, x_, y_) : nullptr,
+        x_, y_, bytes);
+    if (!question) return;
+    askModels(inquiry_, {&*question, 1});
+    if (question->answerCount == question->answers.size()) value.models = rangeOfAnswers(*question);
+    value.unusual = question->isUnusual();
+    if (value.unusual) value.finding = leadsOf({&*question, 1}).front();
   }
 
   void addEvents(const FinalPlane& plane) {
@@ -205,7 +236,10 @@ class PixelStory {
 
   Inquiry& inquiry_;
   const Scene& scene_;
+  const Frame& reference_;
+  const Frame* device_;
   int32_t x_, y_;
+  std::vector<Subject> subjects_;                     // Only if the models are asked.
   std::vector<Explanation::Value> results_, faults_;  // The faults are those of snapshots.
   Histories histories_;
   std::vector<Explanation::Event> writes_;
@@ -221,10 +255,10 @@ AllowedValues allowedValues(const Timeline& timeline, const Plane& plane, uint32
 
 Explanation explainPixel(Inquiry& inquiry, const Frame& reference, const Frame* device,
                          std::optional<Plane> only, uint32_t x, uint32_t y) {
-  PixelStory story(inquiry, static_cast<int32_t>(x), static_cast<int32_t>(y));
+  PixelStory story(inquiry, reference, device, static_cast<int32_t>(x), static_cast<int32_t>(y));
   for (const Plane& each : only ? std::vector{*only} : writtenPlanes(inquiry.scene, x, y)) {
     checkPixel(inquiry.scene, each, x, y);
-    story.add(each, reference, device);
+    story.add(each);
   }
   return story.finish();
 }

@@ -7,21 +7,12 @@ namespace {
 
 auto orderOf(const Spot& spot) {
   return std::tuple(spot.buffer != noId, spot.buffer, spot.offset, spot.plane.image,
-                    spot.plane.aspect, spot.plane.mipLevel, spot.plane.arrayLayer, spot.y, spot.x);
+                    spot.plane.aspect, spot.plane.mipLevel, spot.plane.arrayLayer, spot.y, spot.x,
+                    spot.moment);
 }
 
 Spot spotOf(const Finding& finding) {
   return {finding.plane, finding.x, finding.y, finding.buffer, finding.offset};
-}
-
-Finding findingAt(const Spot& spot, uint64_t count, const CommandPlace* place) {
-  return {.place = place ? *place : CommandPlace{},
-          .count = count,
-          .plane = spot.plane,
-          .x = spot.x,
-          .y = spot.y,
-          .buffer = spot.buffer,
-          .offset = spot.offset};
 }
 
 bool hasSuspect(const Diagnosis& diagnosis) {
@@ -35,6 +26,16 @@ bool explainsEnough(Rule rule, uint64_t explained, uint64_t most) {
 }
 
 }  // namespace
+
+Finding findingAt(const Spot& spot, uint64_t count, const CommandPlace* place) {
+  return {.place = place ? *place : CommandPlace{},
+          .count = count,
+          .plane = spot.plane,
+          .x = spot.x,
+          .y = spot.y,
+          .buffer = spot.buffer,
+          .offset = spot.offset};
+}
 
 void Findings::Tally::add(const Tally& other) {
   const bool earlier = count == 0 || orderOf(other.first) < orderOf(first);
@@ -87,7 +88,8 @@ std::map<const Diagnosis*, Rule> Findings::chooseRules() const {
   return chosen;
 }
 
-std::vector<Finding> Findings::summary() const {
+std::vector<Finding> Findings::summary(
+    const std::function<std::string(const Spot&)>& valuesAt) const {
   std::map<std::tuple<Object, const Blame*, const CommandPlace*>, Tally> groups;
   const std::map<const Diagnosis*, Rule> rules = chooseRules();
   for (const auto& [key, tally] : violations_) {
@@ -109,6 +111,7 @@ std::vector<Finding> Findings::summary() const {
     finding.stage = blame.stage;
     finding.anchor = blame.anchor;
     finding.assumed = !group.proven;
+    if (valuesAt) finding.values = valuesAt(group.first);
   }
   for (const auto& [key, tally] : undefined_) {
     const Cause& cause = *std::get<const Cause*>(key);

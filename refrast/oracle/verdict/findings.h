@@ -3,6 +3,7 @@
 
 #include <map>
 
+#include "refrast/command/evidence.h"
 #include "refrast/oracle/verdict/diagnosis.h"
 
 namespace refrast::oracle {
@@ -13,7 +14,11 @@ struct Spot {
   uint32_t x = 0, y = 0;
   Id buffer = noId;
   uint64_t offset = 0;
+  size_t moment = atEnd;
 };
+
+// `place` may be null.
+Finding findingAt(const Spot& spot, uint64_t count, const CommandPlace* place);
 
 class Findings {
  public:
@@ -24,8 +29,8 @@ class Findings {
   void merge(const Findings& other);
   void forgetViolations() { violations_.clear(); }
 
-  // The same whatever the order of the calls above.
-  std::vector<Finding> summary() const;
+  // The same whatever the order of the calls above. `valuesAt` words a violation's sample.
+  std::vector<Finding> summary(const std::function<std::string(const Spot&)>& valuesAt = {}) const;
 
  private:
   struct Tally {

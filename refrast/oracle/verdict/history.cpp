@@ -185,8 +185,9 @@ Event beginEvent(const Scene& scene, const Framebuffer& framebuffer, uint32_t in
   if (const Fill* fill = primitive.fill) {
     const Surface& surface = framebuffer.surfaces[fill->slot];
     event.title += fill->name;
-    event.outcome = fmt::format("{} = {}", describe(scene, surface.first),
-                                describe(*surface.format, surface.filled(*fill, pixel.x, pixel.y, pixel.layer)));
+    event.outcome = fmt::format(
+        "{} = {}", describe(scene, surface.first),
+        describe(*surface.format, surface.filled(*fill, pixel.x, pixel.y, pixel.layer)));
   } else {
     event.title +=
         fmt::format("{} {}", kinds[static_cast<size_t>(primitive.kind)], primitive.number);

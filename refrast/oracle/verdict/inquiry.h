@@ -2,8 +2,11 @@
 #pragma once
 
 #include <optional>
+#include <unordered_map>
 
 #include "refrast/oracle/renderer/timeline.h"
+#include "refrast/oracle/verdict/levels.h"
+#include "refrast/oracle/verdict/planes.h"
 #include "refrast/render.h"
 
 namespace refrast::oracle {
@@ -26,6 +29,13 @@ class Inquiry {
   const DeviceProfile& profile;
   const OracleOptions& options;
   const Evidence evidence;
+
+  // What the reference gives from this evidence, once it has been asked: by moment, image, buffer,
+  // aspect, level and layer.
+  using Place = std::tuple<size_t, Id, Id, uint32_t, uint32_t, uint32_t>;
+  std::map<Place, PlaneBytes> reruns;
+  // Likewise the reference and the models, for some pixels of a plane by their index.
+  std::map<Place, std::unordered_map<size_t, std::vector<Levels>>> answers;
 
  private:
   std::optional<Timeline> timeline_;

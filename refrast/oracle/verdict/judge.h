@@ -14,7 +14,11 @@ class FinalPlane {
  public:
   FinalPlane(const Timeline& timeline, const Plane& plane, size_t moment = atEnd);
 
+  const Scene& scene() const { return timeline_.scene(); }
   const Plane& plane() const { return plane_; }
+  Spot spotOf(int32_t x, int32_t y) const {
+    return {plane_, static_cast<uint32_t>(x), static_cast<uint32_t>(y), noId, 0, moment_};
+  }
   const FormatInfo& format() const { return format_; }  // The image's.
   // Null unless a pass wrote the plane last.
   const Snapshot* snapshot() const { return rendered_ ? &rendered_->snapshot() : nullptr; }

@@ -1,7 +1,11 @@
 #include "refrast/oracle/verdict/judgement.h"
 
+#include "refrast/oracle/verdict/ask_models.h"
+#include "refrast/oracle/verdict/checked.h"
 #include "refrast/oracle/verdict/final_picture.h"
+#include "refrast/oracle/verdict/leads.h"
 #include "refrast/oracle/verdict/sweep.h"
+#include "refrast/oracle/verdict/violation_text.h"
 
 namespace refrast::oracle {
 namespace {
@@ -18,7 +22,8 @@ size_t firstFault(const std::vector<Subject>& subjects, bool chosen) {
 
 bool hasFaultAfter(const Evidence& evidence, const std::vector<Subject>& subjects, size_t moment) {
   return std::ranges::any_of(subjects, [&](const Subject& each) {
-    return (each.moment == atEnd || evidence[each.moment].point.step > evidence[moment].point.step) &&
+    return (each.moment == atEnd ||
+            evidence[each.moment].point.step > evidence[moment].point.step) &&
            each.has(Verdict::violation);
   });
 }
@@ -48,6 +53,31 @@ void foldSnapshots(std::vector<Subject>& subjects) {
   }
 }
 
+// For subjects whose snapshots are folded in.
+void findUnusual(Inquiry& inquiry, const Subject* picture, std::vector<Subject>& subjects,
+                 std::vector<Question> questions, Judgement& judgement) {
+  const auto resultOf = [&](const Question& question) -> Subject& {
+    return subjects[question.subject->result.value_or(question.subject - subjects.data())];
+  };
+  std::erase_if(questions, [&](const Question& each) {
+    return resultOf(each).verdicts[each.subject->indexOf(each.x, each.y)] == Verdict::violation;
+  });
+  const size_t count = questions.size();
+  const CheckedShare checked(inquiry, picture, subjects, questions);
+  askModels(inquiry, questions);
+  judgement.checked = checked.share(std::span(questions).subspan(count));
+  questions.resize(count);
+  judgement.leads = leadsOf(questions);
+  for (const Question& each : questions) {
+    if (!each.isUnusual()) continue;
+    Subject& result = resultOf(each);
+    result.unusual.resize(result.verdicts.size());
+    auto mark = result.unusual[result.indexOf(each.x, each.y)];
+    judgement.unusual += mark ? 0 : 1;
+    mark = true;
+  }
+}
+
 void addResult(Subject& subject, Judgement& judgement) {
   VerdictCounts counts;
   for (const Verdict verdict : subject.verdicts) counts.add(verdict);
@@ -67,8 +97,8 @@ void addResult(Subject& subject, Judgement& judgement) {
 Judgement judge(Inquiry& inquiry, const Frame& reference, const Frame& device) {
   std::vector<Subject> subjects = subjectsOf(inquiry, reference, device);
   rerunReference(inquiry, subjects);
-  Findings findings;
-  sweep(inquiry, inquiry.options.allPixels ? Sweep::all : Sweep::differing, subjects, findings);
+  SweepNotes notes;
+  sweep(inquiry, inquiry.options.allPixels ? Sweep::all : Sweep::differing, subjects, notes);
 
   // A fault that nobody is told of must not excuse what is made from it.
   if (const size_t fault = firstFault(subjects, false); fault != atEnd) {
@@ -88,14 +118,18 @@ Judgement judge(Inquiry& inquiry, const Frame& reference, const Frame& device) {
       fault != atEnd && hasFaultAfter(inquiry.evidence, subjects, fault)) {
     doubting.emplace(inquiry.scene, inquiry.profile, inquiry.options,
                      doubtingViolations(inquiry.evidence, subjects));
-    findings.forgetViolations();
-    sweep(*doubting, Sweep::violations, subjects, findings);
+    notes.findings.forgetViolations();
+    sweep(*doubting, Sweep::violations, subjects, notes);
   }
 
-  Judgement judgement{.findings = findings.summary()};
-  if (const Subject* picture = finalPicture(inquiry.scene, subjects))
-    judgement.finalPicture = picture->plane;
+  Judgement judgement{.findings = notes.findings.summary([&](const Spot& spot) {
+    return describeViolation((doubting ? *doubting : inquiry).timeline(), subjects, spot);
+  })};
+  const Subject* picture = finalPicture(inquiry.scene, subjects);
+  if (picture) judgement.finalPicture = picture->plane;
   foldSnapshots(subjects);
+  if (inquiry.options.askModels)
+    findUnusual(inquiry, picture, subjects, std::move(notes.questions), judgement);
   for (Subject& each : subjects) {
     if (each.isChosen && !each.result) addResult(each, judgement);
   }

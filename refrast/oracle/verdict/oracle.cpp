@@ -1,6 +1,6 @@
-#include "refrast/oracle/verdict/judgement.h"
 #include "refrast/oracle.h"
 #include "refrast/base/float_mode.h"
+#include "refrast/oracle/verdict/judgement.h"
 
 #include <omp.h>
 
@@ -72,7 +72,7 @@ struct Oracle::Impl {
     Evidence evidence = device ? evidenceOf(scene, *device) : Evidence();
     std::optional<oracle::Inquiry>& kept = evidence.empty() ? plain : informed;
     if (!kept || !isSameEvidence(kept->evidence, evidence))
-      kept.emplace(scene, profile, options, std::move(evidence));
+      kept.emplace(scene, profile, options, withOwnData(std::move(evidence)));
     return *kept;
   }
 };

@@ -14,11 +14,11 @@ FinalPlane::FinalPlane(const Timeline& timeline, const Plane& plane, size_t mome
 
 TexelSet FinalPlane::texel(int32_t x, int32_t y) const {
   return held_.image->texel({plane_.aspect, plane_.mipLevel, plane_.arrayLayer,
-                          static_cast<uint32_t>(x), static_cast<uint32_t>(y)});
+                             static_cast<uint32_t>(x), static_cast<uint32_t>(y)});
 }
 
 Verdict PixelJudge::judge(const FinalPlane& plane, int32_t x, int32_t y, const uint8_t* bytes) {
-  const Spot spot{plane.plane(), static_cast<uint32_t>(x), static_cast<uint32_t>(y)};
+  const Spot spot = plane.spotOf(x, y);
   return plane.isRendered(x, y) ? judgeRendered(plane, spot, bytes)
                                 : judgeTexel(plane, spot, bytes);
 }
@@ -27,8 +27,9 @@ Verdict PixelJudge::judgeTexel(const FinalPlane& plane, const Spot& spot, const 
   const auto x = static_cast<int32_t>(spot.x), y = static_cast<int32_t>(spot.y);
   const TexelSet stored = plane.texel(x, y);
   if (!containsTexel(plane.format(), stored, bytes)) {
-    findings.addViolation({&blameOutsidePass(plane.outsideWriter()), &plane.outsideWriter()}, spot,
-                          isProven(plane, x, y, bytes));
+    findings.addViolation(
+        {&blameOutsidePass(plane.scene(), plane.outsideWriter()), &plane.outsideWriter()}, spot,
+        isProven(plane, x, y, bytes));
     return Verdict::violation;
   }
   for (uint32_t c = 0; c < plane.format().componentCount; ++c) {
@@ -73,10 +74,8 @@ void PixelJudge::judgeTile(const FinalPlane& plane, const PlaneBytes& reference,
     const auto isHere = [&](const ColumnFault& each) {
       return each.pixel.x == pixel.x && each.pixel.y == pixel.y;
     };
-    findings.addViolation(
-        fault.diagnosis,
-        {plane.plane(), static_cast<uint32_t>(pixel.x), static_cast<uint32_t>(pixel.y)},
-        std::ranges::any_of(proven, isHere));
+    findings.addViolation(fault.diagnosis, plane.spotOf(pixel.x, pixel.y),
+                          std::ranges::any_of(proven, isHere));
   }
 }
 

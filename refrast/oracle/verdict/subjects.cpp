@@ -53,8 +53,8 @@ Subject snapshotOf(const Scene& scene, const Subject& result, const ImageData& d
 }  // namespace
 
 Spot Subject::spotOf(int32_t x, int32_t y) const {
-  if (isBuffer()) return {.buffer = buffer, .offset = uint64_t{4} * x};
-  return {plane, static_cast<uint32_t>(x), static_cast<uint32_t>(y)};
+  if (isBuffer()) return {.buffer = buffer, .offset = uint64_t{4} * x, .moment = moment};
+  return {plane, static_cast<uint32_t>(x), static_cast<uint32_t>(y), noId, 0, moment};
 }
 
 bool Subject::has(Verdict verdict) const {
@@ -64,6 +64,13 @@ bool Subject::has(Verdict verdict) const {
 PlaneBytes Subject::in(const Scene& scene, const MemoryTable& memory) const {
   if (isBuffer()) return PlaneBytes::ofBuffer(memory.buffers[buffer].range.bytes());
   return {scene, plane, memory.images[plane.image].range(plane.aspect).bytes()};
+}
+
+const Subject* findSubject(const std::vector<Subject>& subjects, const Spot& spot) {
+  const auto found = std::ranges::find_if(subjects, [&](const Subject& each) {
+    return each.plane == spot.plane && each.buffer == spot.buffer && each.moment == spot.moment;
+  });
+  return found == subjects.end() ? nullptr : &*found;
 }
 
 bool isChosen(const OracleOptions& options, Id image, Id buffer) {
@@ -99,17 +106,22 @@ std::vector<Subject> subjectsOf(const Inquiry& inquiry, const Frame& reference,
   return subjects;
 }
 
-void rerunReference(const Inquiry& inquiry, std::vector<Subject>& subjects) {
+void rerunReference(Inquiry& inquiry, std::vector<Subject>& subjects) {
   if (std::ranges::all_of(subjects, [](const Subject& each) {
         return each.moment == atEnd || each.device.hasSameBytes(each.reference);
       }))
     return;
-  Renderer renderer(inquiry.renderOptions());
-  rerun(renderer, inquiry.scene, inquiry.evidence, [&](size_t moment, const MemoryTable& memory) {
-    for (Subject& each : subjects) {
-      if (each.moment == moment) each.rerun = each.in(inquiry.scene, memory).copy();
-    }
-  });
+  const auto isKept = [&](const Subject& each) { return inquiry.reruns.contains(each.place()); };
+  if (!std::ranges::all_of(subjects, isKept)) {
+    Renderer renderer(inquiry.renderOptions());
+    rerun(renderer, inquiry.scene, inquiry.evidence, [&](size_t moment, const MemoryTable& memory) {
+      for (const Subject& each : subjects) {
+        if (each.moment == moment)
+          inquiry.reruns[each.place()] = each.in(inquiry.scene, memory).copy();
+      }
+    });
+  }
+  for (Subject& each : subjects) each.rerun = inquiry.reruns[each.place()];
 }
 
 }  // namespace refrast::oracle

@@ -26,6 +26,9 @@ struct Subject {
   int32_t width() const { return static_cast<int32_t>(device.extent().width); }
   int32_t height() const { return static_cast<int32_t>(device.extent().height); }
   size_t indexOf(int32_t x, int32_t y) const { return static_cast<size_t>(width()) * y + x; }
+  Inquiry::Place place() const {
+    return {moment, plane.image, buffer, plane.aspect, plane.mipLevel, plane.arrayLayer};
+  }
   Spot spotOf(int32_t x, int32_t y) const;
   // Whether the device has what `other` has there.
   bool agreesWith(const PlaneBytes& other, int32_t x, int32_t y) const {
@@ -42,7 +45,10 @@ std::vector<Subject> subjectsOf(const Inquiry& inquiry, const Frame& reference,
                                 const Frame& device);
 
 // Fills in `rerun`, unless the device's inputs were the reference's own. Throws Error.
-void rerunReference(const Inquiry& inquiry, std::vector<Subject>& subjects);
+void rerunReference(Inquiry& inquiry, std::vector<Subject>& subjects);
+
+// Null if there is none.
+const Subject* findSubject(const std::vector<Subject>& subjects, const Spot& spot);
 
 bool isChosen(const OracleOptions& options, Id image, Id buffer);
 

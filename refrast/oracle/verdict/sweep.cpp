@@ -3,7 +3,6 @@
 #include <cstring>
 
 #include "refrast/base/parallel.h"
-#include "refrast/oracle/verdict/judge.h"
 
 namespace refrast::oracle {
 namespace {
@@ -11,8 +10,11 @@ namespace {
 // One subject in a sweep.
 class Swept {
  public:
-  Swept(Sweep kind, Subject& own, const std::vector<Subject>& all)
-      : subject(own), kind_(kind), result_(own.result ? &all[*own.result] : nullptr) {}
+  Swept(Sweep kind, bool asksModels, Subject& own, const std::vector<Subject>& all)
+      : subject(own),
+        kind_(kind),
+        asks_(asksModels && own.isChosen && kind != Sweep::violations),
+        result_(own.result ? &all[*own.result] : nullptr) {}
 
   // Leaves the verdict that holds unless a replay gives a worse one.
   bool needsReplay(int32_t x, int32_t y) const {
@@ -34,12 +36,20 @@ class Swept {
                         (kind_ == Sweep::all || !subject.agreesWith(result_->reference, x, y)));
   }
 
+  // For a pixel that has been replayed.
+  bool mayBeUnusual(int32_t x, int32_t y) const {
+    return asks_ && at(x, y) != Verdict::violation &&
+           !subject.agreesWith(subject.reference, x, y) &&
+           isFarFromRerun(subject, x, y, subject.device.at(x, y));
+  }
+
   Verdict& at(int32_t x, int32_t y) const { return subject.verdicts[subject.indexOf(x, y)]; }
 
   Subject& subject;
 
  private:
   Sweep kind_;
+  bool asks_;
   const Subject* result_;
 };
 
@@ -60,29 +70,49 @@ class PlaneGroup {
            first.subject.isChosen == member.subject.isChosen;
   }
 
-  void judge(Findings& findings) const {
+  void judge(SweepNotes& notes) const {
     const Subject& first = members.front().subject;
     const Tiling tiling{{0, 0, first.width(), first.height()}};
     const auto diagnoses = static_cast<uint32_t>(std::max(1, 8192 / tiling.count()));
-    std::deque<PixelJudge> judges;
+    std::deque<Worker> workers;
     std::mutex mutex;
     parallelFor(
         tiling.count(), 2,
         [&] {
           const std::lock_guard lock(mutex);
-          return &judges.emplace_back(diagnoses);
+          return &workers.emplace_back(diagnoses);
         },
-        [&](PixelJudge& pixels, int64_t tile) {
-          judgeTile(tiling.tile(static_cast<int32_t>(tile)), pixels);
+        [&](Worker& worker, int64_t tile) {
+          judgeTile(tiling.tile(static_cast<int32_t>(tile)), worker);
         });
     if (!first.isChosen) return;
-    for (const PixelJudge& each : judges) findings.merge(each.findings);
+    for (const Worker& each : workers) {
+      notes.findings.merge(each.pixels.findings);
+      notes.questions.insert(notes.questions.end(), each.questions.begin(), each.questions.end());
+    }
   }
 
   std::vector<Member> members;
 
  private:
-  void judgeTile(const Rect& rect, PixelJudge& pixels) const {
+  struct Worker {
+    explicit Worker(uint32_t diagnoses) : pixels(diagnoses) {}
+
+    void ask(const Member& member, int32_t x, int32_t y) {
+      const FinalPlane& plane = member.plane;
+      const std::optional<Question> question =
+          questionOfPixel(member.subject, plane,
+                          plane.isRendered(x, y) ? &pixels.possibilities(plane, x, y) : nullptr, x,
+                          y, member.subject.device.at(x, y));
+      if (question) questions.push_back(*question);
+    }
+
+    PixelJudge pixels;
+    std::vector<Question> questions;
+  };
+
+  void judgeTile(const Rect& rect, Worker& worker) const {
+    PixelJudge& pixels = worker.pixels;
     bool replayed = false;
     for (int32_t y = rect.y0; y < rect.y1; ++y) {
       for (int32_t x = rect.x0; x < rect.x1; ++x) {
@@ -94,6 +124,7 @@ class PlaneGroup {
           if (verdict == Verdict::violation ||
               (verdict == Verdict::undefined && pixels.findsUndefined))
             member.at(x, y) = verdict;
+          if (member.mayBeUnusual(x, y)) worker.ask(member, x, y);
         }
       }
     }
@@ -109,7 +140,8 @@ class PlaneGroup {
   }
 };
 
-void judgeWords(const Timeline& timeline, const Swept& swept, Findings& findings) {
+void judgeWords(const Timeline& timeline, const Swept& swept, SweepNotes& notes) {
+  Findings& findings = notes.findings;
   const Subject& subject = swept.subject;
   const Timeline::Held held = timeline.heldInBuffer(subject.buffer, subject.moment);
   for (int32_t i = 0; i < subject.width(); ++i) {
@@ -121,13 +153,17 @@ void judgeWords(const Timeline& timeline, const Swept& swept, Findings& findings
       swept.at(i, 0) = Verdict::violation;
       if (!subject.isChosen) continue;
       const Timeline::Held lifted = timeline.lifted().heldInBuffer(subject.buffer, subject.moment);
-      findings.addViolation({&blameOutsidePass(*held.writer), held.writer}, spot,
+      findings.addViolation({&blameOutsidePass(timeline.scene(), *held.writer), held.writer}, spot,
                             !lifted.buffer->allows(spot.offset, word));
     } else if (const Cause* cause = held.buffer->cause(spot.offset);
                cause && swept.countsUndefined(i, 0)) {
       swept.at(i, 0) = Verdict::undefined;
       if (subject.isChosen) findings.addUndefined(*cause, held.writer, spot);
     }
+    if (!swept.mayBeUnusual(i, 0)) continue;
+    if (const auto question =
+            questionOfWord(timeline.scene(), subject, held, i, subject.device.at(i, 0)))
+      notes.questions.push_back(*question);
   }
 }
 
@@ -147,13 +183,13 @@ bool needsTimeline(Sweep kind, const Swept& swept) {
 
 }  // namespace
 
-void sweep(Inquiry& inquiry, Sweep kind, std::vector<Subject>& subjects, Findings& findings) {
+void sweep(Inquiry& inquiry, Sweep kind, std::vector<Subject>& subjects, SweepNotes& notes) {
   std::vector<PlaneGroup> groups;
   for (Subject& subject : subjects) {
-    const Swept swept(kind, subject, subjects);
+    const Swept swept(kind, inquiry.options.askModels, subject, subjects);
     if (!needsTimeline(kind, swept)) continue;
     if (subject.isBuffer()) {
-      judgeWords(inquiry.timeline(), swept, findings);
+      judgeWords(inquiry.timeline(), swept, notes);
       continue;
     }
     const PlaneGroup::Member member{swept, {inquiry.timeline(), subject.plane, subject.moment}};
@@ -161,7 +197,7 @@ void sweep(Inquiry& inquiry, Sweep kind, std::vector<Subject>& subjects, Finding
                                     [&](const PlaneGroup& each) { return each.accepts(member); });
     (group == groups.end() ? groups.emplace_back() : *group).members.push_back(member);
   }
-  for (const PlaneGroup& group : groups) group.judge(findings);
+  for (const PlaneGroup& group : groups) group.judge(notes);
 }
 
 }  // namespace refrast::oracle

@@ -1,7 +1,7 @@
 // Gives a verdict to each pixel and word of the subjects.
 #pragma once
 
-#include "refrast/oracle/verdict/subjects.h"
+#include "refrast/oracle/verdict/question.h"
 
 namespace refrast::oracle {
 
@@ -11,8 +11,13 @@ enum class Sweep {
   violations,  // Replays these alone. One that is now allowed or undefined counts as allowed.
 };
 
-// Adds the findings of the subjects that are chosen. They point into the inquiry's timeline, which
-// is not walked if nothing is replayed.
-void sweep(Inquiry& inquiry, Sweep kind, std::vector<Subject>& subjects, Findings& findings);
+// For the subjects that are chosen. It points into the inquiry's timeline.
+struct SweepNotes {
+  Findings findings;
+  std::vector<Question> questions;  // With OracleOptions::askModels, and in no order.
+};
+
+// The timeline is not walked if nothing is replayed.
+void sweep(Inquiry& inquiry, Sweep kind, std::vector<Subject>& subjects, SweepNotes& notes);
 
 }  // namespace refrast::oracle

@@ -14,6 +14,12 @@ std::string boundOf(const Finding& finding) {
   return fmt::format("[{}, {} bound]", finding.anchor, finding.assumed ? "assumed" : "spec");
 }
 
+std::string otherCausesOf(const Finding& finding) {
+  std::string list;
+  for (const std::string& stage : finding.otherStages) list += (list.empty() ? "" : "; ") + stage;
+  return list.empty() ? "" : "  these causes fit too: " + list + "\n";
+}
+
 // Enough to tell the device's value from the ends of every range.
 int digitsFor(const Explanation::Value& value) {
   int digits = 4;
@@ -40,6 +46,11 @@ class ValueTable {
     }
     if (alternatives.size() > maxShown)
       rows_.push_back({"or", fmt::format("{} more", alternatives.size() - maxShown)});
+    if (value.models) {
+      std::vector<std::string>& row = rows_.emplace_back(1, "models");
+      for (uint32_t c = 0; c < value.allowed.components; ++c)
+        row.push_back(range(value.models->low[c], value.models->high[c]));
+    }
     addNumbers("reference", value.reference);
     addNumbers("device", value.device);
     if (value.verdict != Verdict::violation) return;
@@ -87,6 +98,7 @@ class ValueTable {
 std::string valueText(const Explanation::Value& value) {
   std::string text = value.name;
   if (value.verdict) text += fmt::format(": {}", verdictName(*value.verdict));
+  if (value.unusual) text += ", but unusual";
   text += '\n' + ValueTable(value).text();
   if (value.verdict == Verdict::violation) {
     const Finding& finding = *value.finding;
@@ -94,7 +106,10 @@ std::string valueText(const Explanation::Value& value) {
         finding.place.draw == noId ? "" : fmt::format(" of draw {}", finding.place.draw);
     text += fmt::format("  likely cause: {}{}: {} {}\n", finding.stage, draw, finding.cause,
                         boundOf(finding));
+    text += otherCausesOf(finding);
   }
+  if (value.unusual)
+    text += fmt::format("  {} {}\n", value.finding->cause, boundOf(*value.finding));
   if (!value.allowed.undefinedCause.empty())
     text += fmt::format("  may be anything: {}\n", value.allowed.undefinedCause);
   if (value.allowed.widened)
@@ -128,9 +143,11 @@ std::string toText(const Scene& scene, const Finding& finding) {
                                               finding.count == 1 ? "" : "s",
                                               describe(scene, finding.plane), finding.x, finding.y);
   const std::string place = describe(scene, finding.place);
-  return fmt::format("{}{}{}{}{}: {}\n  {} {}\n", kinds[static_cast<size_t>(finding.kind)],
+  return fmt::format("{}{}{}{}{}: {}\n  {} {}\n{}{}", kinds[static_cast<size_t>(finding.kind)],
                      finding.stage.empty() ? "" : " in ", finding.stage, place.empty() ? "" : ", ",
-                     place, where, finding.cause, boundOf(finding));
+                     place, where, finding.cause, boundOf(finding),
+                     finding.values.empty() ? "" : "  " + finding.values + '\n',
+                     otherCausesOf(finding));
 }
 
 }  // namespace refrast

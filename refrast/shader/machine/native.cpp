@@ -291,7 +291,8 @@ class Emitter {
     }
     cc_.jmp(done);
     cc_.bind(same);
-    cc_.vmovd(first.r32(), offsets.xmm());
+    // Not vmovd: with its source spilled, AsmJit would encode the form that loads a vector.
+    cc_.vpextrd(first.r32(), offsets.xmm(), 0);
     cc_.vbroadcastss(result, x86::dword_ptr(base, first));
     cc_.bind(done);
     return result;

@@ -1,0 +1,48 @@
+#include "refrast/model/panel.h"
+
+#include <algorithm>
+
+#include "refrast/model/freedoms.h"
+
+namespace refrast::model {
+namespace {
+
+// A limit that the profile leaves at 0 is the loosest one.
+void keepLimits(const DeviceProfile& profile, Choices& choices) {
+  const VkPhysicalDeviceLimits& limits = profile.limits;
+  const auto bits = [](uint32_t stated, int least, int most) {
+    return std::clamp(static_cast<int>(std::min(stated, 64u)), least, most);
+  };
+  choices.subpixelBits = bits(limits.subPixelPrecisionBits, 4, 12);
+  choices.viewportBits = bits(limits.viewportSubPixelBits, 0, 8);
+  choices.subtexelBits = bits(limits.subTexelPrecisionBits, 4, 8);
+  choices.mipmapBits = bits(limits.mipmapPrecisionBits, 4, 8);
+  choices.offsetBits = bits(limits.subPixelInterpolationOffsetBits, 4, 8);
+  choices.coarseLines = profile.value("lineSubPixelPrecisionBits", 4) <= 4;
+  if (limits.maxSamplerLodBias > 2) choices.largestLodBias = 16;
+  if (limits.pointSizeRange[1] > 64) choices.largestPoint = 4096;
+  if (limits.lineWidthRange[1] > 8) choices.widestLine = 4096;
+  if (limits.strictLines) choices.defaultLines = DefaultLines::rectangles;
+  if (limits.standardSampleLocations) choices.samplePattern = SamplePattern::standard;
+}
+
+}  // namespace
+
+// Each freedom goes round its options, in an order of its own, so that they meet in many ways.
+std::array<Choices, panelSize> panelFor(const DeviceProfile& profile) {
+  std::array<Choices, panelSize> panel = {};
+  for (const Freedom& freedom : freedoms()) {
+    std::vector<int> values;
+    for (const Option& option : freedom.options) {
+      if (option.seeded) values.push_back(option.value);
+    }
+    std::array<size_t, panelSize> seats = {0, 1, 2, 3, 4, 5};
+    uint64_t dice = hashOf(freedom, 0);
+    for (size_t i = panelSize; i > 1; dice /= i--) std::swap(seats[i - 1], seats[dice % i]);
+    for (size_t i = 0; i < panelSize; ++i) freedom.set(panel[seats[i]], values[i % values.size()]);
+  }
+  for (Choices& each : panel) keepLimits(profile, each);
+  return panel;
+}
+
+}  // namespace refrast::model

@@ -1,0 +1,16 @@
+// A few models that stand for all those that have one device's limits.
+#pragma once
+
+#include <array>
+
+#include "refrast/model/choices.h"
+#include "refrast/profile.h"
+
+namespace refrast::model {
+
+inline constexpr size_t panelSize = 6;
+
+// Among them they take every option that a seed may pick, except those that the profile rules out.
+std::array<Choices, panelSize> panelFor(const DeviceProfile& profile);
+
+}  // namespace refrast::model

@@ -1,0 +1,112 @@
+#include "refrast/oracle/verdict/question.h"
+
+#include <cstring>
+
+namespace refrast::oracle {
+namespace {
+
+// Whether the models' values say anything: they differ in arithmetic, sampling and geometry, but
+// not in what is left out, never written or a matter of order.
+bool isModelled(const Cause* cause) {
+  if (!cause || cause == &causes::tooMuchWork) return true;
+  const std::string_view anchor = cause->anchor;
+  if (cause->kind == Cause::Kind::undefined) return anchor.starts_with("spirvenv-");
+  return !anchor.empty() && !anchor.starts_with("shaders-execution") &&
+         !anchor.starts_with("shaders-scope") && !anchor.starts_with("queries");
+}
+
+// An edge that falls on the other side of a pixel is no surprise.
+bool isNearNeighbour(const Subject& subject, int32_t x, int32_t y, const Levels& value) {
+  const Rect around =
+      overlap({x - 1, y - 1, x + 2, y + 2}, {0, 0, subject.width(), subject.height()});
+  for (int32_t row = around.y0; row < around.y1; ++row) {
+    for (int32_t column = around.x0; column < around.x1; ++column) {
+      const Levels other = levelsOf(*subject.format, subject.rerun.at(column, row));
+      if (distanceBetween(other, value) <= usualMargin) return true;
+    }
+  }
+  return false;
+}
+
+Question beginQuestion(const Subject& subject, int32_t x, int32_t y, const uint8_t* bytes) {
+  Question question{&subject, x, y, levelsOf(*subject.format, bytes)};
+  question.addAnswer(levelsOf(*subject.format, subject.rerun.at(x, y)));
+  return question;
+}
+
+}  // namespace
+
+bool Question::isNearAnswers() const {
+  for (size_t c = 0; c < value.size(); ++c) {
+    Interval range = Interval::none();
+    for (uint32_t i = 0; i < answerCount; ++i) range = hull(range, answers[i][c]);
+    if (!widen(range, usualMargin).contains(value[c])) return false;
+  }
+  return true;
+}
+
+// The margin grows with the scatter of the answers. That leaves out the two outermost, since a
+// model that always rounds one way drifts far from a value that is not chaotic at all.
+bool Question::isUnusual() const {
+  if (answerCount < answers.size()) return false;
+  std::array<Interval, 4> ranges;
+  float scatter = 0;
+  for (size_t c = 0; c < value.size(); ++c) {
+    std::array<float, 1 + model::panelSize> sorted;
+    std::ranges::transform(answers, sorted.begin(), [&](const Levels& each) { return each[c]; });
+    std::ranges::sort(sorted);
+    ranges[c] = {sorted.front(), sorted.back()};
+    scatter = std::max(scatter, sorted[sorted.size() - 2] - sorted[1]);
+  }
+  for (size_t c = 0; c < value.size(); ++c) {
+    if (!widen(ranges[c], std::max(usualMargin, scatter)).contains(value[c])) return true;
+  }
+  return false;
+}
+
+bool isFarFromRerun(const Subject& subject, int32_t x, int32_t y, const uint8_t* bytes) {
+  return subject.rerun.isPresent() &&
+         distanceBetween(levelsOf(*subject.format, subject.rerun.at(x, y)),
+                         levelsOf(*subject.format, bytes)) > usualMargin;
+}
+
+std::optional<Question> questionOfPixel(const Subject& subject, const FinalPlane& plane,
+                                        const Possibilities* possible, int32_t x, int32_t y,
+                                        const uint8_t* bytes) {
+  const FormatInfo& format = possible ? plane.snapshot()->format() : plane.format();
+  Possibilities stored;
+  if (!possible) stored.list = {{codesOfStored(format, plane.texel(x, y))}};
+  const Possibilities& all = possible ? *possible : stored;
+  for (const Possibility& each : all.list) {
+    for (uint32_t c = 0; c < format.componentCount; ++c) {
+      if (!isModelled(each.codes[c].cause)) return {};
+    }
+  }
+  const Match found = match(all, format, bytes);
+  Question question = beginQuestion(subject, x, y, bytes);
+  if (widthOf(format, found.nearest->codes) <= usualMargin &&
+      isNearNeighbour(subject, x, y, question.value))
+    return {};
+  question.cause = found.cause;
+  question.place = possible ? placeOf(*plane.snapshot()->framebuffer, found.nearest->writer)
+                            : &plane.outsideWriter();
+  question.blame = possible ? &blameWriter(*plane.snapshot(), found.nearest->writer)
+                            : &blameOutsidePass(plane.scene(), plane.outsideWriter());
+  return question;
+}
+
+std::optional<Question> questionOfWord(const Scene& scene, const Subject& subject,
+                                       const Timeline::Held& held, int32_t word,
+                                       const uint8_t* bytes) {
+  const size_t offset = size_t{4} * word;
+  const Cause* cause = held.buffer->cause(offset);
+  // Words have no type, and the distance is that of floats.
+  if (cause ? !isModelled(cause) : !held.buffer->word(offset).isFloatRange()) return {};
+  Question question = beginQuestion(subject, word, 0, bytes);
+  question.cause = cause;
+  question.place = held.writer;
+  question.blame = &blameOutsidePass(scene, *held.writer);
+  return question;
+}
+
+}  // namespace refrast::oracle
