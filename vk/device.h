@@ -45,8 +45,8 @@ class Device {
   const DeviceProfile& profile() const;
   FormatSupport formatSupport(VkFormat format) const;
 
-  // Validates and runs the scene. Throws Error: unsupported names the feature, limit or format
-  // that the device lacks.
+  // Validates and runs the scene, and takes the snapshots that the oracle can use. Throws Error:
+  // unsupported names the feature, limit or format that the device lacks.
   Frame render(const Scene& scene, PipelineBuild build = PipelineBuild::monolithic);
 
  private:

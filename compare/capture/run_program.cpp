@@ -62,9 +62,11 @@ std::vector<std::string> layerEnvironment(const CaptureRequest& request,
   // The loader ignores VK_ADD_LAYER_PATH while VK_LAYER_PATH is set.
   return {
       prepended(std::getenv("VK_LAYER_PATH") ? "VK_LAYER_PATH" : "VK_ADD_LAYER_PATH", layerFolder),
-      prepended("VK_INSTANCE_LAYERS", layerName), fmt::format("{}={}", folderVariable, folder),
+      prepended("VK_INSTANCE_LAYERS", layerName),
+      fmt::format("{}={}", folderVariable, folder),
       fmt::format("{}={}", frameVariable, request.submit ? 0 : request.frame),
-      fmt::format("{}={}", submitVariable, request.submit)};
+      fmt::format("{}={}", submitVariable, request.submit),
+      fmt::format("{}={}", snapshotsVariable, request.noSnapshots ? 0 : 1)};
 }
 
 // The program, which is stopped at the latest when this goes.

@@ -14,6 +14,7 @@ struct CaptureRequest {
   uint64_t frame = 1;
   uint64_t submit = 0;       // When not 0, this counts instead of `frame`.
   bool keepRunning = false;  // Otherwise a program that goes on after the frame is stopped.
+  bool noSnapshots = false;
 
   // "frame 3" or "submit 3".
   std::string target() const;

@@ -1,6 +1,7 @@
 #include "compare/capture/save_capture.h"
 
 #include "compare/comparison/saved_frame.h"
+#include "compare/comparison/saved_snapshots.h"
 #include "compare/files/output.h"
 #include "compare/scene_file.h"
 #include "refrast/command/written_objects.h"
@@ -34,8 +35,10 @@ SavedCapture saveCapture(CapturedFrame frame, const std::string& folder) {
   writeFrameRaw(frame.scene, frame.results, folder + "/frame");
   writeFramePictures(frame.scene, frame.results, folder + "/frame");
   writeFile(saved.profilePath, profileJson(frame.profile));
-  writeSceneFile({.scene = std::move(frame.scene), .omissions = frame.omissions.texts()},
-                 saved.scenePath);
+  SceneFile file = {.scene = std::move(frame.scene), .omissions = frame.omissions.texts()};
+  writeSceneFile(file, saved.scenePath);
+  file.scene.path = saved.scenePath;
+  writeSnapshots(file.scene, frame.results, folder + "/frame");
   return saved;
 }
 

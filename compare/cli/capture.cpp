@@ -3,6 +3,7 @@
 #include "compare/capture/refused_commands.h"
 #include "compare/capture/run_program.h"
 #include "compare/capture/save_capture.h"
+#include "compare/capture/snapshot_steps.h"
 #include "compare/capture/static_state.h"
 #include "compare/cli/subcommand.h"
 #include "compare/files/input.h"
@@ -43,6 +44,8 @@ class Capture : public Subcommand {
                    "Let the program run on after the frame");
     arguments.flag("--static-state", staticState_,
                    "Put dynamic state into the pipelines, for devices that lack it");
+    arguments.flag("--no-snapshots", request_.noSnapshots,
+                   "Add no copies between the program's passes, though less is then checked");
     arguments.positional("PROGRAM", request_.command, "The program and its arguments, after --");
     arguments.example("refrast capture --frame 10 -o cube -- vkcube");
   }
@@ -50,12 +53,15 @@ class Capture : public Subcommand {
   void save(capture::CapturedFrame frame) const {
     const std::string what =
         fmt::format("{} of {} on {}", request_.target(), request_.command[0], frame.profile.name);
-    capture::dropRefusedCommands(frame);
+    if (request_.noSnapshots) frame.results.snapshots.clear();
+    capture::editKeepingSnapshots(frame, [&] {
+      capture::dropRefusedCommands(frame);
+      if (staticState_) frame.scene = capture::withStaticState(frame.scene);
+    });
     const std::vector<std::string> omissions = frame.omissions.texts();
     if (frame.scene.passes.empty() && omissions.empty()) {
       failInvalid("{} draws, computes and copies nothing; try a later one", what);
     }
-    if (staticState_) frame.scene = capture::withStaticState(frame.scene);
     frame.scene.description = "Captured " + what;
     std::string report = fmt::format("captured {}{}\n  {}\n", omissions.empty() ? "" : "PART of ",
                                      what, contentsOf(frame.scene));

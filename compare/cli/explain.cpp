@@ -40,8 +40,8 @@ class Explain : public Subcommand {
   }
 
   int run() override {
-    const SceneFile file = against_.empty() ? readSceneToReplay(scene_) : readSceneFile(scene_);
-    const Scene& scene = file.scene;
+    SceneFile file = against_.empty() ? readSceneToReplay(scene_) : readSceneFile(scene_);
+    Scene& scene = file.scene;
     const std::optional<Plane> plane = findPlane(scene);
     const Frame reference = render(scene, {.stepBudget = judge_.oracle.stepBudget});
     DeviceProfile profile = referenceProfile();
@@ -91,7 +91,7 @@ class Explain : public Subcommand {
     failInvalid("--image: {} has no image named '{}'", scene_, image_);
   }
 
-  Frame readSaved(const Scene& scene, const Frame& reference) {
+  Frame readSaved(Scene& scene, const Frame& reference) {
     if (!isFolder(against_)) failInvalid("--against: there is no folder {}", against_);
     const std::string beside = against_ + "/profile.json";
     if (profile_.empty() && isFile(beside)) profile_ = beside;
@@ -99,7 +99,10 @@ class Explain : public Subcommand {
     const std::string folder = against_ + "/" + findScenes({scene_}).front().folder;
     OracleOptions only;
     if (!image_.empty()) selectObjects(scene, reference, {image_}, only);
-    return readSavedFrame(scene, reference, isFolder(folder) ? folder : against_, only).frame;
+    SavedFrame saved = readSavedFrame(scene, reference, isFolder(folder) ? folder : against_, only);
+    saved.markUnread(scene);
+    for (const std::string& note : saved.notes) fmt::print(stderr, "note: {}\n", note);
+    return std::move(saved.frame);
   }
 
   std::string scene_, device_, against_, profile_, image_, json_;

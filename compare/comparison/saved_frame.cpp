@@ -1,13 +1,16 @@
 #include "compare/comparison/saved_frame.h"
 
 #include <algorithm>
+#include <set>
 
+#include "compare/comparison/saved_snapshots.h"
 #include "compare/comparison/selection.h"
 #include "compare/files/image_pictures.h"
 #include "compare/files/input.h"
 #include "compare/files/output.h"
 #include "compare/files/text.h"
 #include "refrast/base/fail.h"
+#include "refrast/command/checkpoints.h"
 #include "refrast/format/codec.h"
 #include "refrast/format/image_layout.h"
 
@@ -55,14 +58,11 @@ std::string bufferPath(const std::string& folder, const std::string& stem) {
   return folder + "/" + stem + ".buffer.bin";
 }
 
-Bytes readExactly(const std::string& path, size_t size) {
-  Bytes bytes = readBytes(path);
-  if (bytes.size() != size) {
-    throw Error(Error::Kind::invalid,
-                fmt::format("the file has {} bytes, but {} are expected", bytes.size(), size),
-                path);
-  }
-  return bytes;
+bool hasRawFiles(const Scene& scene, const Frame& frame, const std::string& folder) {
+  const auto hasImage = [](const AspectFile& file) { return isFile(file.raw); };
+  const auto hasBuffer = [&](const std::string& stem) { return isFile(bufferPath(folder, stem)); };
+  return std::ranges::any_of(aspectFiles(scene, frame, folder), hasImage) ||
+         std::ranges::any_of(fileStems(scene.buffers), hasBuffer);
 }
 
 class SavedFrameReader {
@@ -106,6 +106,20 @@ class SavedFrameReader {
         std::move(aspectBytes(trial.saved.frame.images[file.image], file.aspect));
   }
 
+  // Later passes are judged from what they read, which the reference's alpha may not be.
+  void dropImagesWithoutAlphaIfUsed(size_t judged) {
+    if (lossy_ || withoutAlpha_.empty()) return;
+    for (const Checkpoint& point : checkpoints(scene_)) {
+      if (!point.isLast || !point.isUsed || judged < 2 || withoutAlpha_.erase(point.image) == 0) {
+        continue;
+      }
+      --judged;
+      saved.frame.images[point.image] = {};
+      saved.omissions.push_back("the rest of " + scene_.images[point.image].name +
+                                ", since later passes read that alpha; --only can name it alone");
+    }
+  }
+
   SavedFrame saved;
 
  private:
@@ -133,18 +147,32 @@ class SavedFrameReader {
       for (size_t at = 0; at < bytes.size(); at += format.texelBytes) {
         writeCode(alpha, readCode(alpha, &expected[at]), &bytes[at]);
       }
+      withoutAlpha_.insert(file.image);
       saved.omissions.push_back("the alpha of " + image.name + ", which its PNG lacks");
     }
     if (bytes.size() < expected.size()) {
       bytes.insert(bytes.end(), expected.data() + bytes.size(), expected.data() + expected.size());
       saved.omissions.push_back("the mip levels of " + image.name + ", which its PNG lacks");
+      markMipLevels(file);
     }
     return bytes;
+  }
+
+  // Levels that the scene does not write are as they were, on any device.
+  void markMipLevels(const AspectFile& file) {
+    const auto writesThem = [&](const Checkpoint& each) {
+      return each.image == file.image && each.levels > 1;
+    };
+    if (lossy_ || std::ranges::none_of(checkpoints(scene_), writesThem)) return;
+    saved.unread.push_back({.image = file.image,
+                            .subresourceRange = {file.aspect, 1, VK_REMAINING_MIP_LEVELS, 0,
+                                                 VK_REMAINING_ARRAY_LAYERS}});
   }
 
   const Scene& scene_;
   const Frame& reference_;
   bool lossy_;
+  std::set<Id> withoutAlpha_;
 };
 
 }  // namespace
@@ -161,6 +189,7 @@ void writeFramePictures(const Scene& scene, const Frame& frame, const std::strin
 }
 
 void writeFrameRaw(const Scene& scene, const Frame& frame, const std::string& folder) {
+  removeSnapshots(folder);
   for (const AspectFile& file : aspectFiles(scene, frame, folder)) {
     writeFile(file.raw, aspectBytes(frame.images[file.image], file.aspect));
   }
@@ -168,6 +197,14 @@ void writeFrameRaw(const Scene& scene, const Frame& frame, const std::string& fo
   for (Id id = 0; id < frame.buffers.size(); ++id) {
     if (!frame.buffers[id].empty()) writeFile(bufferPath(folder, stems[id]), frame.buffers[id]);
   }
+}
+
+void writeFrame(const Scene& scene, const Frame& frame, const std::string& folder, bool raw) {
+  removeSnapshots(folder);
+  writeFramePictures(scene, frame, folder);
+  if (raw) writeFrameRaw(scene, frame, folder);
+  // Raw files of an earlier run would be read in place of these pictures.
+  if (raw || !hasRawFiles(scene, frame, folder)) writeSnapshots(scene, frame, folder);
 }
 
 SavedFrame readSavedFrame(const Scene& scene, const Frame& reference, const std::string& folder,
@@ -188,7 +225,15 @@ SavedFrame readSavedFrame(const Scene& scene, const Frame& reference, const std:
     judged += selected;
   }
   if (judged == 0) failInvalid("the scene writes nothing that could be judged");
+  reader.dropImagesWithoutAlphaIfUsed(judged);
+  if (!lossy) reader.saved.notes = readSnapshots(scene, folder, reader.saved.frame);
   return std::move(reader.saved);
+}
+
+void SavedFrame::markUnread(Scene& scene) const {
+  if (unread.empty()) return;
+  const cmd::Omitted omitted = {.what = "mip levels that a PNG lacks", .images = unread};
+  scene.passes.push_back({.kind = PassKind::outside, .commands = {omitted}});
 }
 
 }  // namespace refrast

@@ -121,6 +121,16 @@ Bytes readBytes(const std::string& path, uint64_t maxBytes) {
   return bytes;
 }
 
+Bytes readExactly(const std::string& path, size_t size) {
+  Bytes bytes = readBytes(path);
+  if (bytes.size() != size) {
+    throw Error(Error::Kind::invalid,
+                fmt::format("the file has {} bytes, but {} are expected", bytes.size(), size),
+                path);
+  }
+  return bytes;
+}
+
 std::string readText(const std::string& path) {
   const Bytes bytes = readBytes(path, textFileBytes);
   return decodeText({reinterpret_cast<const char*>(bytes.data()), bytes.size()}, path);

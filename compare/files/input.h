@@ -14,6 +14,9 @@ inline constexpr uint64_t textFileBytes = uint64_t{64} << 20;
 // Refuses a larger file before it reads any of it.
 Bytes readBytes(const std::string& path, uint64_t maxBytes = limits::sceneBytes);
 
+// Refuses a file of any other size.
+Bytes readExactly(const std::string& path, size_t size);
+
 // decodeText of a file of at most textFileBytes.
 std::string readText(const std::string& path);
 

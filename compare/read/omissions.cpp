@@ -5,8 +5,6 @@
 namespace refrast {
 namespace {
 
-bool isOmitted(const Command& command) { return command.type() == CommandType::omitted; }
-
 bool hasOmitted(const Pass& pass) { return std::ranges::any_of(pass.commands, isOmitted); }
 
 // The image of "what image 'NAME' held before the frame, ...".
@@ -20,6 +18,13 @@ Id unreadImage(const Scene& scene, const std::string& text) {
 }
 
 }  // namespace
+
+bool isOmitted(const Command& command) { return command.type() == CommandType::omitted; }
+
+bool isWhollyOmitted(const Pass& pass) {
+  return pass.kind == PassKind::outside && hasOmitted(pass) &&
+         std::ranges::all_of(pass.commands, isOmitted);
+}
 
 void placeOmissions(SceneFile& file) {
   std::vector<Pass>& passes = file.scene.passes;
@@ -38,10 +43,7 @@ void placeOmissions(SceneFile& file) {
 
 SceneFile readSceneToReplay(const std::string& path) {
   SceneFile file = readSceneFile(path);
-  std::erase_if(file.scene.passes, [](const Pass& pass) {
-    return pass.kind == PassKind::outside && hasOmitted(pass) &&
-           std::ranges::all_of(pass.commands, isOmitted);
-  });
+  std::erase_if(file.scene.passes, isWhollyOmitted);
   for (Pass& pass : file.scene.passes) std::erase_if(pass.commands, isOmitted);
   return file;
 }

@@ -5,6 +5,10 @@
 
 namespace refrast {
 
+bool isOmitted(const Command& command);
+// Such a pass is not in a scene that is read to replay.
+bool isWhollyOmitted(const Pass& pass);
+
 // Gives omissions that are only text a place among the commands: the one from which they explain
 // the most. A scene that has an Omitted command already is left alone.
 void placeOmissions(SceneFile& file);

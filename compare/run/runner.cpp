@@ -7,6 +7,7 @@
 
 #include "compare/comparison/plane_pictures.h"
 #include "compare/comparison/saved_frame.h"
+#include "compare/comparison/saved_snapshots.h"
 #include "compare/comparison/selection.h"
 #include "compare/comparison/stopwatch.h"
 #include "compare/files/input.h"
@@ -86,6 +87,8 @@ class SceneJob {
     SavedFrame saved = readSavedFrame(file_.scene, reference_, folder, judge_.oracle,
                                       plan_.judge.threshold.has_value());
     result.omissions.insert(result.omissions.end(), saved.omissions.begin(), saved.omissions.end());
+    result.notes = saved.notes;
+    saved.markUnread(file_.scene);
     return std::move(saved.frame);
   }
 
@@ -104,8 +107,7 @@ class SceneJob {
     const Frame frame = frameOf(target, result);
     describeRender(file_, frame, result);
     if (const std::string folder = outputFolder(target); !folder.empty()) {
-      writeFramePictures(file_.scene, frame, folder);
-      if (plan_.raw) writeFrameRaw(file_.scene, frame, folder);
+      writeFrame(file_.scene, frame, folder, plan_.raw);
       if (isFolder(folder)) result.pictures = folder;
     }
     if (const std::string folder = detailsFolder(target); !folder.empty()) {
@@ -121,7 +123,10 @@ class SceneJob {
     comparison.describe(result);
     if (const std::string folder = outputFolder(target); !folder.empty()) {
       writeComparisonPictures(comparison, folder);
-      if (plan_.raw) writeFrameRaw(file_.scene, frame, folder);
+      if (plan_.raw) {
+        writeFrameRaw(file_.scene, frame, folder);
+        writeSnapshots(file_.scene, frame, folder);
+      }
       if (isFolder(folder)) result.pictures = folder;
     }
     if (const std::string folder = detailsFolder(target); !folder.empty()) {

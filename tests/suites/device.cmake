@@ -9,7 +9,8 @@ refrast_configure(tricky_program COLD)
 target_link_libraries(tricky_program PRIVATE refrast_compare)
 add_dependencies(test_compare_capture refrast tricky_program)
 
-add_executable(modern_program compare/capture/program/modern_program.cpp)
+add_executable(modern_program
+  compare/capture/program/modern_program.cpp compare/capture/program/workbench.cpp)
 refrast_configure(modern_program COLD)
 target_link_libraries(modern_program PRIVATE refrast_compare)
 add_dependencies(test_compare_capture modern_program)

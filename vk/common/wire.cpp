@@ -148,7 +148,9 @@ void Wire::field(Scene& scene) {
        scene.samplers, scene.shaders, scene.queryPools, scene.pipelines, scene.passes);
 }
 
-void Wire::field(Frame& frame) { pass(frame.images, frame.buffers); }
+void Wire::field(Frame::Snapshot& s) { pass(s.pass, s.command, s.image, s.buffer, s.data); }
+
+void Wire::field(Frame& frame) { pass(frame.images, frame.buffers, frame.snapshots); }
 
 void Wire::field(DeviceProfile& profile) {
   pass(profile.name, profile.limits, profile.driverInfo);

@@ -93,6 +93,7 @@ class Wire {
   void field(std::vector<Command>& commands);
   void field(Pass& pass);
   void field(Scene& scene);
+  void field(Frame::Snapshot& snapshot);
   void field(Frame& frame);
   void field(DeviceProfile& profile);
 

@@ -133,9 +133,13 @@ void addSetLayout(TrackedDevice& device, const VkDescriptorSetLayoutCreateInfo& 
                  VK_STRUCTURE_TYPE_MUTABLE_DESCRIPTOR_TYPE_CREATE_INFO_EXT},
                 inBuffer | pushed | VK_DESCRIPTOR_SET_LAYOUT_CREATE_UPDATE_AFTER_BIND_POOL_BIT |
                     VK_DESCRIPTOR_SET_LAYOUT_CREATE_HOST_ONLY_POOL_BIT_EXT);
+  const auto* flags = findChained<VkDescriptorSetLayoutBindingFlagsCreateInfo>(
+      info.pNext, VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_BINDING_FLAGS_CREATE_INFO);
   for (const VkDescriptorSetLayoutBinding& given : std::span(info.pBindings, info.bindingCount)) {
     TrackedSetLayout::Binding& binding = layout.bindings[given.binding];
     binding = {given.descriptorType, given.descriptorCount};
+    binding.isLoose =
+        flags && flags->bindingCount != 0 && flags->pBindingFlags[&given - info.pBindings] != 0;
     if ((info.flags & (inBuffer | pushed)) == inBuffer) {
       device.next(REFRAST_CALL(vkGetDescriptorSetLayoutBindingOffsetEXT))(
           device.handle, handle, given.binding, &binding.offset);

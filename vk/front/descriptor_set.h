@@ -15,6 +15,7 @@ struct TrackedSetLayout : Tracked {
     uint32_t firstDynamicOffset = 0;
     std::vector<SamplerPtr> immutableSamplers;
     VkDeviceSize offset = 0;  // In a descriptor buffer.
+    bool isLoose = false;     // It may be left unwritten, or be updated while it is bound.
   };
 
   std::map<uint32_t, Binding> bindings;

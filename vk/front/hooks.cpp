@@ -35,7 +35,7 @@ HookTable::HookTable() {
   Hooks hooks(*this);
   for (auto addHooks :
        {addResourceHooks, addDescriptorHooks, addDescriptorBufferHooks, addPipelineHooks,
-        addRenderPassHooks, addStateHooks, addDrawHooks, addTransferHooks}) {
+        addRenderPassHooks, addStateHooks, addDrawHooks, addTransferHooks, addPlainObjectHooks}) {
     addHooks(hooks);
   }
 }

@@ -128,6 +128,10 @@ void addRenderPassHooks(Hooks& hooks);
 void addStateHooks(Hooks& hooks);
 void addDrawHooks(Hooks& hooks);
 void addTransferHooks(Hooks& hooks);
+void addPlainObjectHooks(Hooks& hooks);
+
+// Adds a blind spot for each chained struct that may change all of the device's work.
+void checkDevice(TrackedDevice& device, const VkDeviceCreateInfo& info);
 
 template <class T>
 std::vector<T> copyOf(const T* items, size_t count) {

@@ -18,7 +18,15 @@ inline constexpr auto frameBoundaryType = VkStructureType(1000375001),
                       latencySubmissionType = VkStructureType(1000505005),
                       swapchainLatencyType = VkStructureType(1000505007),
                       accessFlags3Type = VkStructureType(1000574002),
-                      imageAlignmentType = VkStructureType(1000575002);
+                      imageAlignmentType = VkStructureType(1000575002),
+                      presentTimingsType = VkStructureType(1000208003),
+                      lowLatencyQueryType = VkStructureType(1000310000),
+                      shaderCoreControlType = VkStructureType(1000417000),
+                      presentId2Type = VkStructureType(1000479001),
+                      pipelineCacheControlType = VkStructureType(1000483008),
+                      presentConfigType = VkStructureType(1000613000);
+// As new, but not harmless: another API then submits work to the device.
+inline constexpr auto externalComputeQueuesType = VkStructureType(1000556000);
 
 // These name the first thing that is not known, and give an empty string when there is none.
 std::string unknownInChain(const void* next, KnownStructs known = {});

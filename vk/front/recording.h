@@ -186,6 +186,15 @@ struct Execute {
   std::shared_ptr<const Recording> secondary;
 };
 
+// Commands that a layer has added of its own. They live as long as the recording.
+struct Inserted {
+  struct Commands {
+    virtual ~Commands() = default;
+  };
+
+  std::shared_ptr<const Commands> commands;
+};
+
 struct Unhandled {
   Effect effect;
   std::string reason;
@@ -203,11 +212,13 @@ using StateChange =
 using Transfer = std::variant<op::CopyBuffer, op::CopyImage, op::BlitImage, op::CopyBufferAndImage,
                               op::ClearImage, op::FillBuffer, op::UpdateBuffer>;
 
-using Operation = std::variant<
-    StateChange, Transfer, LayoutChange, op::BeginPass, op::NextSubpass, op::EndPass, cmd::Draw,
-    cmd::DrawIndexed, op::MultiDraw<cmd::Draw>, op::MultiDraw<cmd::DrawIndexed>, op::DrawIndirect,
-    cmd::ClearAttachments, op::Dispatch, op::DispatchIndirect, op::BeginQuery, op::EndQuery,
-    op::CopyQueryResult, op::SetConditional, op::SwitchFeedback, op::Execute, op::Unhandled>;
+using Operation =
+    std::variant<StateChange, Transfer, LayoutChange, op::BeginPass, op::NextSubpass, op::EndPass,
+                 cmd::Draw, cmd::DrawIndexed, op::MultiDraw<cmd::Draw>,
+                 op::MultiDraw<cmd::DrawIndexed>, op::DrawIndirect, cmd::ClearAttachments,
+                 op::Dispatch, op::DispatchIndirect, op::BeginQuery, op::EndQuery,
+                 op::CopyQueryResult, op::SetConditional, op::SwitchFeedback, op::Execute,
+                 op::Inserted, op::Unhandled>;
 
 struct Recording : Tracked {
   struct Step {

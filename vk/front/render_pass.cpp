@@ -40,10 +40,16 @@ struct SubpassInstance {
     return atLastUse;
   }
 
+  VkImageLayout finalLayout(uint32_t index, bool stencil) const {
+    const TrackedRenderPass::Slot& slot = renderPass.slots.at(index);
+    return stencil ? slot.stencilFinalLayout : slot.finalLayout;
+  }
+
   AttachmentUse use(uint32_t index, bool stencil = false) const {
     if (index >= views.size()) return {};
     const TrackedRenderPass::Slot& slot = renderPass.slots.at(index);
     AttachmentUse result = {views[index]};
+    result.finalLayout = finalLayout(index, stencil);
     result.ops.loadOp = loadOp(index, stencil ? slot.stencilLoadOp : slot.loadOp);
     result.ops.storeOp = storeOp(index, stencil ? slot.stencilStoreOp : slot.storeOp);
     if (result.ops.loadOp == VK_ATTACHMENT_LOAD_OP_CLEAR && index < begin.clearValueCount) {
@@ -52,9 +58,11 @@ struct SubpassInstance {
     return result;
   }
 
-  AttachmentUse resolved(AttachmentUse source, uint32_t target, VkResolveModeFlagBits mode) const {
+  AttachmentUse resolved(AttachmentUse source, uint32_t target, VkResolveModeFlagBits mode,
+                         bool stencil = false) const {
     if (!source.view || target >= views.size() || mode == VK_RESOLVE_MODE_NONE) return source;
     source.resolveView = views[target];
+    source.resolveFinalLayout = finalLayout(target, stencil);
     source.ops.resolveMode = mode;
     return source;
   }
@@ -86,9 +94,9 @@ struct SubpassInstance {
                    target && target->hasDepth ? own.depthResolveMode : VK_RESOLVE_MODE_NONE);
     }
     if (format && format->hasStencil) {
-      result.stencil =
-          resolved(use(own.depthStencil, true), own.depthStencilResolve,
-                   target && target->hasStencil ? own.stencilResolveMode : VK_RESOLVE_MODE_NONE);
+      result.stencil = resolved(
+          use(own.depthStencil, true), own.depthStencilResolve,
+          target && target->hasStencil ? own.stencilResolveMode : VK_RESOLVE_MODE_NONE, true);
     }
     return result;
   }

@@ -35,6 +35,8 @@ struct TrackedFramebuffer : Tracked {
 struct AttachmentUse {
   ViewPtr view, resolveView;
   Attachment ops;
+  // Those that the two views are in when the render pass instance has ended.
+  VkImageLayout finalLayout = unknownLayout, resolveFinalLayout = unknownLayout;
 };
 
 // A Pass, likewise.

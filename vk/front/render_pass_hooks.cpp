@@ -163,6 +163,8 @@ AttachmentUse attachmentUse(const TrackedDevice& device, const VkRenderingAttach
   if (!info || !info->imageView) return {};
   requireNone(unknownIn(*info));
   AttachmentUse use = {device.views.use(info->imageView)};
+  use.finalLayout = info->imageLayout;
+  use.resolveFinalLayout = info->resolveImageLayout;
   use.ops.loadOp = info->loadOp;
   use.ops.storeOp = info->storeOp;
   if (info->loadOp == VK_ATTACHMENT_LOAD_OP_CLEAR) use.ops.clearValue = info->clearValue;

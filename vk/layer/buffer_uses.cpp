@@ -91,8 +91,13 @@ void BufferUses::planBefore(Snapshots& snapshots, size_t pass) {
   for (const auto& entry : inBatch_) uses_[entry.second].seenEnd = seen_.size();
 }
 
-void BufferUses::planAfter(Snapshots& snapshots) {
+void BufferUses::planAfter(Snapshots& snapshots, ReadBacks& results) {
+  const size_t earlier = seen_.size();
   plan(snapshots, std::nullopt);
+  for (const Seen& seen : std::span(seen_).subspan(earlier)) {
+    results.addResult(
+        {.memory = seen.memory, .start = seen.start, .size = seen.size, .snapshot = seen.snapshot});
+  }
   planDescriptors(snapshots);
   for (const auto& entry : inBatch_) notes_.markIfSpoiled(uses_[entry.second].buffer);
   descriptorsRead_.clear();
@@ -212,6 +217,13 @@ std::vector<Bytes> BufferUses::finish(Scene& scene) {
   std::vector<Bytes> results(scene.buffers.size());
   for (const Piece& piece : pieces_) results[piece.id] = fill(scene, piece);
   return results;
+}
+
+ReadBack BufferUses::originOf(Id buffer) const {
+  const auto piece = std::ranges::find(pieces_, buffer, &Piece::id);
+  if (piece == pieces_.end()) return {};
+  return {
+      .memory = piece->memory, .start = piece->firstUsed, .size = piece->end - piece->firstUsed};
 }
 
 std::vector<cmd::Omitted::BufferPart> BufferUses::partsOf(const Reach::MemoryPart& part,

@@ -9,7 +9,7 @@
 
 #include "refrast/command/command_state.h"
 #include "vk/layer/frame_notes.h"
-#include "vk/layer/snapshots.h"
+#include "vk/layer/read_backs.h"
 
 namespace refrast::capture {
 
@@ -38,13 +38,15 @@ class BufferUses {
 
   // Asks for what the latest batch needs. `pass` is the empty one at the batch's start.
   void planBefore(Snapshots& snapshots, size_t pass);
-  void planAfter(Snapshots& snapshots);
+  void planAfter(Snapshots& snapshots, ReadBacks& results);
 
   // Makes the scene's buffers, points its commands at them and adds the host's writes between
   // batches. Returns the device's results by Id.
   std::vector<Bytes> finish(Scene& scene);
   // After that, where the scene has memory that a command in `pass` wrote behind its back.
   std::vector<cmd::Omitted::BufferPart> partsOf(const Reach::MemoryPart& part, size_t pass) const;
+  // Likewise, the memory behind a buffer of the scene, but for the padding at its start.
+  ReadBack originOf(Id buffer) const;
   // Whether the device found the same descriptors, both before and after their batch.
   bool descriptorsStayed() const;
 

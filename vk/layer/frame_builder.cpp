@@ -139,6 +139,17 @@ void FrameBuilder::add(const op::Unhandled& unhandled) {
   failUnsupported("{}", unhandled.reason);
 }
 
+Step FrameBuilder::moment() const {
+  const Pass& last = scene_.passes.back();
+  if (last.kind != PassKind::outside) return {countOf(scene_.passes), 0};
+  return {countOf(scene_.passes) - 1, countOf(last.commands)};
+}
+
+void FrameBuilder::add(const op::Inserted& inserted) {
+  if (place_ == Place::outside && !(doubt_ && doubt_->effect >= Effect::state))
+    readBacks_.noteInserted(inserted, moment());
+}
+
 void FrameBuilder::add(op::SetConditional set) {
   conditional_ = set.on;
   if (set.on) failUnsupported(noSuchCommand);
@@ -368,6 +379,25 @@ void FrameBuilder::resolveMarks() {
   }
 }
 
+std::vector<Frame::Snapshot> FrameBuilder::takenSnapshots() const {
+  try {
+    return readBacks_.snapshots(scene_, [&](const Frame::Snapshot& each) {
+      return each.image != noId ? images_.originOf(each.image) : buffers_.originOf(each.buffer);
+    });
+  } catch (const Error&) {
+    return {};  // The scene has yet to be validated.
+  }
+}
+
+void FrameBuilder::dropEmptyPasses(std::vector<Frame::Snapshot>& snapshots) {
+  const auto isEmpty = [](const Pass& pass) {
+    return pass.kind == PassKind::outside && pass.commands.empty();
+  };
+  for (Frame::Snapshot& each : snapshots)
+    each.pass -= std::ranges::count_if(std::span(scene_.passes).first(each.pass), isEmpty);
+  std::erase_if(scene_.passes, isEmpty);
+}
+
 CapturedFrame FrameBuilder::finish() {
   openOutsidePass();
   if (!buffers_.descriptorsStayed()) {
@@ -380,9 +410,8 @@ CapturedFrame FrameBuilder::finish() {
   resolveMarks();
   results.buffers.resize(scene_.buffers.size());
   results.images.resize(scene_.images.size());
-  std::erase_if(scene_.passes, [](const Pass& pass) {
-    return pass.kind == PassKind::outside && pass.commands.empty();
-  });
+  results.snapshots = takenSnapshots();
+  dropEmptyPasses(results.snapshots);
   return {
       .scene = std::move(scene_), .results = std::move(results), .omissions = notes_.omissions()};
 }

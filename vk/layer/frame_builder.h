@@ -17,6 +17,9 @@ class FrameBuilder {
 
   ImageUses& images() { return images_; }
   BufferUses& buffers() { return buffers_; }
+  ReadBacks& readBacks() { return readBacks_; }
+  // The end of the scene so far, as in ReadBack.
+  Step moment() const;
 
   // Returns the index of an empty pass, which may get the host's writes before this batch.
   size_t beginBatch();
@@ -44,6 +47,8 @@ class FrameBuilder {
   void requireNoDoubt(VkPipelineBindPoint point) const;
   void requirePass() const;
   void resolveMarks();
+  std::vector<Frame::Snapshot> takenSnapshots() const;
+  void dropEmptyPasses(std::vector<Frame::Snapshot>& snapshots);
 
   // These throw Error for what a scene cannot hold.
   void add(const StateChange& change) { state_.apply(change); }
@@ -64,6 +69,7 @@ class FrameBuilder {
   void add(const op::EndQuery& end);
   void add(const op::CopyQueryResult& copy);
   void add(const op::Execute& execute) { run(*execute.secondary); }
+  void add(const op::Inserted& inserted);
   void add(op::SetConditional set);
   void add(const op::SwitchFeedback&);
   void add(const op::Unhandled& unhandled);
@@ -83,6 +89,7 @@ class FrameBuilder {
   ImageUses images_;
   BufferUses buffers_;
   Binder binder_;
+  ReadBacks readBacks_;
   BoundState state_;
   const char* command_ = nullptr;  // The one at hand.
   std::optional<Doubt> doubt_;

@@ -29,17 +29,34 @@ std::vector<VkCommandBuffer> FrameCapture::addBatch(VkQueue queue, const Batch& 
     builder_.buffers().planBefore(before, pass);
     device_.queues.add(queue, batch);
     Snapshots& after = snapshots_.emplace_back(device_, family, held);
-    builder_.images().planAfter(after, pass);
-    builder_.buffers().planAfter(after);
+    builder_.images().planAfter(after, pass, builder_.readBacks());
+    builder_.buffers().planAfter(after, builder_.readBacks());
+    const VkCommandBuffer keeper = keepInserted(family);
+    builder_.readBacks().endBatch(builder_.moment());
 
     std::vector<VkCommandBuffer> commands = batch.commands;
     if (const VkCommandBuffer copies = before.record()) commands.insert(commands.begin(), copies);
     if (const VkCommandBuffer copies = after.record()) commands.push_back(copies);
+    if (keeper) commands.push_back(keeper);
     return commands;
   } catch (const std::exception& error) {
     failure_ = error.what();
     return batch.commands;
   }
+}
+
+// Null when there are none, or no memory for them: the frame can do without.
+VkCommandBuffer FrameCapture::keepInserted(uint32_t queueFamily) {
+  Snapshots& keeper = snapshots_.emplace_back(device_, queueFamily, false);
+  builder_.readBacks().planAfter(keeper);
+  VkCommandBuffer commands = VK_NULL_HANDLE;
+  try {
+    commands = keeper.record();
+  } catch (const Error&) {
+    snapshots_.pop_back();
+  }
+  builder_.readBacks().keepInserted(commands != VK_NULL_HANDLE);
+  return commands;
 }
 
 void FrameCapture::submitted(VkQueue queue, VkResult result) {

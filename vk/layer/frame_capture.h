@@ -29,6 +29,7 @@ class FrameCapture {
   CapturedFrame finish(bool otherDevicesWorked);
 
  private:
+  VkCommandBuffer keepInserted(uint32_t queueFamily);
   VkResult waitForFences(double seconds) const;
 
   LayerDevice& device_;

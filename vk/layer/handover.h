@@ -15,6 +15,8 @@ inline constexpr const char* folderVariable = "REFRAST_CAPTURE_FOLDER";
 // One of these two holds the number to capture, counted from 1.
 inline constexpr const char* frameVariable = "REFRAST_CAPTURE_FRAME";
 inline constexpr const char* submitVariable = "REFRAST_CAPTURE_SUBMIT";
+// Unless this is 1, the layer adds nothing to the program's own command buffers.
+inline constexpr const char* snapshotsVariable = "REFRAST_CAPTURE_SNAPSHOTS";
 
 // Holds a Progress, from the time that the program has a device.
 inline constexpr const char* progressFile = "/progress";

@@ -106,7 +106,7 @@ void ImageUses::planBefore(Snapshots& snapshots, size_t pass) {
   }
 }
 
-void ImageUses::planAfter(Snapshots& snapshots, size_t pass) {
+void ImageUses::planAfter(Snapshots& snapshots, size_t pass, ReadBacks& results) {
   for (Entry& entry : entries_) {
     if (!std::exchange(entry.inBatch, false)) continue;
     const bool copyable = snapshots.canCopy(*entry.image) && !notes_.isSpoiled(entry.image);
@@ -116,6 +116,9 @@ void ImageUses::planAfter(Snapshots& snapshots, size_t pass) {
       entry.inputPending = false;
     } else if (copyable && entry.resultPending) {
       entry.seen.push_back({snapshots.add(*entry.image)});
+      results.addResult({.image = entry.image,
+                         .levelCount = entry.image->description.mipLevels,
+                         .snapshot = entry.seen.back().snapshot});
       entry.resultPending = false;
     }
     markDiscarded(entry.image, discarded_[entry.image]);

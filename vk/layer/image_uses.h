@@ -6,7 +6,7 @@
 #include <set>
 
 #include "vk/layer/frame_notes.h"
-#include "vk/layer/snapshots.h"
+#include "vk/layer/read_backs.h"
 
 namespace refrast::capture {
 
@@ -25,10 +25,11 @@ class ImageUses {
 
   // Asks for what the latest batch needs. `pass` is the empty one at the batch's start.
   void planBefore(Snapshots& snapshots, size_t pass);
-  void planAfter(Snapshots& snapshots, size_t pass);
+  void planAfter(Snapshots& snapshots, size_t pass, ReadBacks& results);
 
   // Fills in contents and uploads, and returns the device's results by Id.
   std::vector<ImageData> finish();
+  ReadBack originOf(Id image) const { return {.image = entries_.at(image).image}; }
   // Where the scene has what a command in `pass` wrote behind its back.
   std::optional<ImageView> viewOf(const Reach::ImagePart& part, size_t pass) const;
 

@@ -10,6 +10,7 @@
 #include "vk/front/other_commands.h"
 #include "vk/layer/frame_capture.h"
 #include "vk/layer/session.h"
+#include "vk/layer/step_copier.h"
 
 namespace refrast::capture {
 namespace {
@@ -50,7 +51,7 @@ Dispatchables& dispatchables() {
   static Dispatchables* const all = [] {
     auto* made = new Dispatchables;
     LayerHooks hooks(made->hooks);
-    for (auto add : {addUsageHooks, addQueueHooks}) add(hooks);
+    for (auto add : {addUsageHooks, addQueueHooks, addStepHooks}) add(hooks);
     return made;
   }();
   return *all;
@@ -148,10 +149,7 @@ void describe(LayerDevice& device, const LayerInstance& instance, const VkDevice
   for (const auto& each : std::span(info.pQueueCreateInfos, info.queueCreateInfoCount))
     queueCount += each.queueCount;
   device.queues.setQueueCount(queueCount);
-  const auto* group = findChained<VkDeviceGroupDeviceCreateInfo>(
-      info.pNext, VK_STRUCTURE_TYPE_DEVICE_GROUP_DEVICE_CREATE_INFO);
-  if (group && group->physicalDeviceCount > 1)
-    device.blindSpots.insert("the several devices of a device group");
+  checkDevice(device, info);
   device.hasViewUsage = hasVersion11 || enables(info, VK_KHR_MAINTENANCE_2_EXTENSION_NAME);
   device.nextOfInstance(REFRAST_CALL(vkGetPhysicalDeviceMemoryProperties))(
       device.physicalDevice, &device.memoryProperties);
@@ -229,7 +227,7 @@ VKAPI_ATTR PFN_vkVoidFunction VKAPI_CALL getInstanceProcAddr(VkInstance instance
 
 }  // namespace
 
-LayerDevice::LayerDevice() = default;
+LayerDevice::LayerDevice() : copier(std::make_unique<StepCopier>(*this)) {}
 LayerDevice::~LayerDevice() = default;
 
 }  // namespace refrast::capture

@@ -10,6 +10,7 @@ namespace refrast::capture {
 using namespace front;
 
 class FrameCapture;
+class StepCopier;
 
 struct LayerDevice : TrackedDevice {
   LayerDevice();
@@ -31,6 +32,7 @@ struct LayerDevice : TrackedDevice {
   std::map<VkImage, VkImageUsageFlags> programsUsage;  // Of the images to which the layer added.
 
   QueueOrder queues{*this};
+  std::unique_ptr<StepCopier> copier;
   std::unique_ptr<FrameCapture> capture;
 };
 
@@ -38,5 +40,6 @@ using LayerHooks = HooksOn<LayerDevice>;
 
 void addUsageHooks(LayerHooks& hooks);
 void addQueueHooks(LayerHooks& hooks);
+void addStepHooks(LayerHooks& hooks);
 
 }  // namespace refrast::capture

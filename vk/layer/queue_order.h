@@ -29,6 +29,8 @@ class QueueOrder {
 
   void setQueueCount(uint32_t count) { queueCount_ = count; }
   bool hasManyQueues() const { return queueCount_ > 1; }
+  // Whether a batch may wait for a later one of another queue, and so run out of its turn.
+  bool mayReorder() const { return hasManyQueues() && !timelines_.empty(); }
   void addQueue(VkQueue queue, uint32_t family) { queues_[queue].family = family; }
   uint32_t familyOf(VkQueue queue) const { return queues_.at(queue).family; }
 

@@ -36,7 +36,10 @@ bool writeWhole(const std::string& path, const Bytes& bytes) {
 
 }  // namespace
 
-Session::Session() : frame_(numberIn(frameVariable)), submit_(numberIn(submitVariable)) {
+Session::Session()
+    : frame_(numberIn(frameVariable)),
+      submit_(numberIn(submitVariable)),
+      takesSnapshots_(numberIn(snapshotsVariable) == 1) {
   const char* folder = std::getenv(folderVariable);
   if (!folder) {
     tracking = false;
@@ -49,6 +52,16 @@ Session::Session() : frame_(numberIn(frameVariable)), submit_(numberIn(submitVar
 void Session::saveProgress() const {
   // It only words the message for a frame that never came, so a failure may pass.
   [[maybe_unused]] const ssize_t written = pwrite(progressFile_, &progress_, sizeof progress_, 0);
+}
+
+Session::Insertion Session::insertion() const {
+  // One thread may record while another has yet to submit and present what came before.
+  constexpr uint64_t framesAhead = 4, submitsAhead = 16;
+  const uint64_t done = frame_ ? progress_.presents : progress_.submits,
+                 wanted = frame_ ? frame_ : submit_;
+  if (!takesSnapshots_ || done >= wanted) return Insertion::never;
+  return wanted - done <= (frame_ ? framesAhead : submitsAhead) ? Insertion::soon
+                                                                : Insertion::later;
 }
 
 FrameCapture* Session::beginSubmit(LayerDevice& device, bool hasWork) {

@@ -16,6 +16,10 @@ class Session {
   void noteDevice() const {
     if (progress_.submits == 0) saveProgress();
   }
+  // Whether to add copies to a command buffer that is recorded now: `soon` if it may well be
+  // submitted in the captured frame, and `later` if that frame is still far away.
+  enum class Insertion { never, soon, later };
+  Insertion insertion() const;
   // Null when the submission is no part of the capture.
   FrameCapture* beginSubmit(LayerDevice& device, bool hasWork);
   void endSubmit(LayerDevice& device);
@@ -30,6 +34,7 @@ class Session {
 
   std::string folder_;
   uint64_t frame_ = 0, submit_ = 0;  // The one to capture; the other is 0.
+  bool takesSnapshots_ = false;
   Progress progress_;
   int progressFile_ = -1;
   size_t workingDevices_ = 0;  // Those that were given work in the frame.

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cstring>
 
-#include "refrast/format/format.h"
+#include "refrast/format/image_layout.h"
 #include "vk/common/image_copies.h"
 #include "vk/common/memory_type.h"
 
@@ -22,10 +22,14 @@ VkImageLayout copyLayout(VkImageLayout layout) {
 }
 
 // A level is one region, unless its layers differ in their layouts.
-std::vector<std::pair<VkImageLayout, VkBufferImageCopy>> layoutRegions(const TrackedImage& image) {
+std::vector<std::pair<VkImageLayout, VkBufferImageCopy>> layoutRegions(const TrackedImage& image,
+                                                                       uint32_t firstLevel,
+                                                                       uint32_t levelCount) {
   std::vector<std::pair<VkImageLayout, VkBufferImageCopy>> regions;
-  for (const LevelCopy& level : imageCopies(image.description).levels) {
-    const VkImageSubresourceLayers& all = level.region.imageSubresource;
+  for (const LevelCopy& level :
+       imageCopies(levelsOf(image.description, firstLevel, levelCount)).levels) {
+    VkImageSubresourceLayers all = level.region.imageSubresource;
+    all.mipLevel += firstLevel;
     const size_t first = image.subresources({all.aspectMask, all.mipLevel, 1, 0, 1})[0];
     for (uint32_t layer = 0; layer < all.layerCount; ++layer) {
       const VkImageLayout layout = copyLayout(image.layouts[first + layer]);
@@ -43,6 +47,16 @@ std::vector<std::pair<VkImageLayout, VkBufferImageCopy>> layoutRegions(const Tra
 
 }  // namespace
 
+Image levelsOf(const Image& image, uint32_t first, uint32_t count) {
+  return {{},
+          image.format,
+          levelExtent(image, first),
+          image.imageType,
+          count,
+          image.arrayLayers,
+          image.samples};
+}
+
 bool Snapshots::canCopy(const TrackedImage& image) const {
   const auto has = [&](VkImageLayout layout) {
     return std::count(image.layouts.begin(), image.layouts.end(), layout) != 0;
@@ -58,7 +72,7 @@ bool Snapshots::canCopy(const TrackedImage& image) const {
     return false;
   }
   return (onGraphicsQueue && isColor) ||
-         std::ranges::all_of(layoutRegions(image),
+         std::ranges::all_of(layoutRegions(image, 0, image.description.mipLevels),
                              [](const auto& each) { return each.second.bufferOffset % 4 == 0; });
 }
 
@@ -69,7 +83,7 @@ Snapshot Snapshots::reserve(VkDeviceSize size) {
   return {this, offset};
 }
 
-void Snapshots::addTransitions(const TrackedImage& image) {
+void Snapshots::addTransitions(const TrackedImage& image, uint32_t level) {
   const auto transition = [&](const VkImageSubresourceRange& range, VkImageLayout layout) {
     if (layout == copyLayout(layout)) return;
     VkImageMemoryBarrier barrier = {VK_STRUCTURE_TYPE_IMAGE_MEMORY_BARRIER,
@@ -87,28 +101,31 @@ void Snapshots::addTransitions(const TrackedImage& image) {
     back_.push_back(barrier);
   };
   const VkImageAspectFlags aspects = formatInfo(image.description.format).aspects();
-  for (uint32_t level = 0; level < image.description.mipLevels; ++level) {
-    for (uint32_t layer = 0; layer < image.description.arrayLayers; ++layer) {
-      const std::vector<size_t> parts = image.subresources({aspects, level, 1, layer, 1});
-      const VkImageLayout first = image.layouts[parts.front()], last = image.layouts[parts.back()];
-      // Depth and stencil may be moved apart only by a program that has done so itself.
-      if (first == last) {
-        transition({aspects, level, 1, layer, 1}, first);
-      } else {
-        transition({VK_IMAGE_ASPECT_DEPTH_BIT, level, 1, layer, 1}, first);
-        transition({VK_IMAGE_ASPECT_STENCIL_BIT, level, 1, layer, 1}, last);
-      }
+  for (uint32_t layer = 0; layer < image.description.arrayLayers; ++layer) {
+    const std::vector<size_t> parts = image.subresources({aspects, level, 1, layer, 1});
+    const VkImageLayout first = image.layouts[parts.front()], last = image.layouts[parts.back()];
+    // Depth and stencil may be moved apart only by a program that has done so itself.
+    if (first == last) {
+      transition({aspects, level, 1, layer, 1}, first);
+    } else {
+      transition({VK_IMAGE_ASPECT_DEPTH_BIT, level, 1, layer, 1}, first);
+      transition({VK_IMAGE_ASPECT_STENCIL_BIT, level, 1, layer, 1}, last);
     }
   }
 }
 
 Snapshot Snapshots::add(const TrackedImage& image) {
-  const Snapshot snapshot = reserve(imageCopies(image.description).bufferSize);
-  for (auto& [layout, region] : layoutRegions(image)) {
+  return add(image, 0, image.description.mipLevels);
+}
+
+Snapshot Snapshots::add(const TrackedImage& image, uint32_t firstLevel, uint32_t levelCount) {
+  const Snapshot snapshot =
+      reserve(imageCopies(levelsOf(image.description, firstLevel, levelCount)).bufferSize);
+  for (auto& [layout, region] : layoutRegions(image, firstLevel, levelCount)) {
     region.bufferOffset += snapshot.offset;
     imageCopies_.push_back({image.handle, layout, region});
   }
-  addTransitions(image);
+  for (uint32_t i = 0; i < levelCount; ++i) addTransitions(image, firstLevel + i);
   return snapshot;
 }
 
@@ -118,11 +135,18 @@ Snapshot Snapshots::add(const TrackedBuffer& buffer, VkDeviceSize offset, VkDevi
   return snapshot;
 }
 
+Snapshot Snapshots::add(const Snapshots& other) {
+  const Snapshot snapshot = reserve(other.size_);
+  bufferCopies_.push_back({other.target_, {0, snapshot.offset, other.size_}});
+  return snapshot;
+}
+
 VkBuffer Snapshots::makeTarget() {
   const VkDevice device = device_.handle;
-  const VkBufferCreateInfo info = {.sType = VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO,
-                                   .size = size_,
-                                   .usage = VK_BUFFER_USAGE_TRANSFER_DST_BIT};
+  const VkBufferCreateInfo info = {
+      .sType = VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO,
+      .size = size_,
+      .usage = VK_BUFFER_USAGE_TRANSFER_SRC_BIT | VK_BUFFER_USAGE_TRANSFER_DST_BIT};
   const VkBuffer buffer =
       owner_.make(device, device_.next(REFRAST_CALL(vkCreateBuffer)),
                   device_.next(REFRAST_CALL(vkDestroyBuffer)), info, "creating a buffer");
@@ -167,8 +191,14 @@ VkCommandBuffer Snapshots::makeCommandBuffer() {
 
 VkCommandBuffer Snapshots::record() {
   if (size_ == 0) return VK_NULL_HANDLE;
-  const VkBuffer target = makeTarget();
   const VkCommandBuffer commands = makeCommandBuffer();
+  recordInto(commands);
+  check(device_.next(REFRAST_CALL(vkEndCommandBuffer))(commands), "recording the layer's copies");
+  return commands;
+}
+
+void Snapshots::recordInto(VkCommandBuffer commands) {
+  target_ = makeTarget();
   const auto barrier = [&](const std::vector<VkImageMemoryBarrier>& images) {
     const VkMemoryBarrier memory = {VK_STRUCTURE_TYPE_MEMORY_BARRIER, nullptr,
                                     VK_ACCESS_MEMORY_WRITE_BIT, anyAccess};
@@ -180,13 +210,11 @@ VkCommandBuffer Snapshots::record() {
   barrier(toSource_);
   const auto copyImage = device_.next(REFRAST_CALL(vkCmdCopyImageToBuffer));
   for (const ImageCopy& each : imageCopies_)
-    copyImage(commands, each.image, each.layout, target, 1, &each.region);
+    copyImage(commands, each.image, each.layout, target_, 1, &each.region);
   const auto copyBuffer = device_.next(REFRAST_CALL(vkCmdCopyBuffer));
   for (const BufferCopy& each : bufferCopies_)
-    copyBuffer(commands, each.buffer, target, 1, &each.region);
+    copyBuffer(commands, each.buffer, target_, 1, &each.region);
   barrier(back_);
-  check(device_.next(REFRAST_CALL(vkEndCommandBuffer))(commands), "recording the layer's copies");
-  return commands;
 }
 
 }  // namespace refrast::capture

@@ -18,6 +18,9 @@ struct Snapshot {
   const uint8_t* bytes() const;
 };
 
+// Some mip levels of an image, as an image of their own.
+Image levelsOf(const Image& image, uint32_t first, uint32_t count);
+
 class Snapshots {
  public:
   // While a batch is held, the host may move some images to other layouts.
@@ -28,10 +31,18 @@ class Snapshots {
   bool canCopy(const TrackedImage& image) const;
   // The bytes are laid out as imageCopies says. A subresource with no layout yet gives zeros.
   Snapshot add(const TrackedImage& image);
+  // Likewise, for levelsOf these.
+  Snapshot add(const TrackedImage& image, uint32_t firstLevel, uint32_t levelCount);
   Snapshot add(const TrackedBuffer& buffer, VkDeviceSize offset, VkDeviceSize size);
+  // What `other`, which is recorded already, has taken by then.
+  Snapshot add(const Snapshots& other);
+  VkDeviceSize size() const { return size_; }
 
   // The command buffer that takes them; null when there are none.
   VkCommandBuffer record();
+  // Or else takes them in a command buffer that is being recorded, outside any render pass. When
+  // this throws Error, it has added nothing.
+  void recordInto(VkCommandBuffer commands);
   const uint8_t* bytes() const { return mapped_; }
 
  private:
@@ -46,7 +57,7 @@ class Snapshots {
   };
 
   Snapshot reserve(VkDeviceSize size);
-  void addTransitions(const TrackedImage& image);
+  void addTransitions(const TrackedImage& image, uint32_t level);
   VkBuffer makeTarget();
   VkCommandBuffer makeCommandBuffer();
 
@@ -57,6 +68,7 @@ class Snapshots {
   std::vector<ImageCopy> imageCopies_;
   std::vector<BufferCopy> bufferCopies_;
   std::vector<VkImageMemoryBarrier> toSource_, back_;
+  VkBuffer target_ = VK_NULL_HANDLE;
   const uint8_t* mapped_ = nullptr;
   Owner owner_;
 };

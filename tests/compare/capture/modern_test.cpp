@@ -1,5 +1,6 @@
 // A frame of modern_program is whole and right, or says what it lacks. It is never accused, and the
 // layer neither changes its picture nor adds a validation message.
+#include "compare/comparison/saved_frame.h"
 #include "compare/files/output.h"
 #include "refrast/render.h"
 #include "tests/compare/capture/capture_fixture.h"
@@ -160,6 +161,26 @@ TEST_F(ModernCapture, DoesNotJudgeWhatWasDiscardedAndNotWrittenAgain) {
   EXPECT_THAT(captured().omissions, IsEmpty());
   EXPECT_TRUE(noticesErrorIn(target, 0));
   EXPECT_FALSE(noticesErrorIn(target, 12));
+}
+
+TEST_F(ModernCapture, GivesEachRunOfACommandBufferItsOwnSnapshotOrNone) {
+  capture("reused");
+  const Scene scene = captured().scene;
+  std::vector<std::vector<float>> images;
+  const SavedFrame saved = readSavedFrame(scene, render(scene), folder_ + "/out/frame");
+  for (const Frame::Snapshot& each : saved.frame.snapshots) {
+    if (each.image != noId) images.push_back(valuesOf<float>(each.data.texels));
+  }
+  // The copy over 16 is overwritten within its batch.
+  const std::vector<float> drawn = {1, 2, 4, 8};
+  EXPECT_THAT(images,
+              ElementsAre(leftHalfOf(drawn, 64), leftHalfOf(drawn, 32), leftHalfOf(drawn, 8)));
+}
+
+TEST_F(ModernCapture, JudgesNothingAfterAnUnknownStructInAPresent) {
+  capture("unknown_present");
+  EXPECT_THAT(captured().omissions, ElementsAre(HasSubstr("1999999001 does to a present")));
+  EXPECT_FALSE(noticesErrorIn(target, 0));
 }
 
 TEST_F(ModernCapture, KeepsRobustAccess) {

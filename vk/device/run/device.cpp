@@ -19,7 +19,7 @@ FormatSupport Device::formatSupport(VkFormat format) const {
 }
 
 Frame Device::render(const Scene& scene, PipelineBuild build) {
-  SceneRun run(*context_, scene, build);
+  SceneRun run(*context_, scene, build, SceneRun::Snapshots::wanted);
   run.runFrame();
   return run.readFrame();
 }

@@ -1,7 +1,9 @@
 #include "vk/device/run/recorder.h"
 
+#include <algorithm>
 #include <utility>
 
+#include "refrast/command/checkpoints.h"
 #include "refrast/error.h"
 #include "vk/common/command_types.h"
 #include "vk/device/plan/dynamic_commands.h"
@@ -276,12 +278,26 @@ class Recorder {
   VkBuffer spare_ = VK_NULL_HANDLE;
 };
 
+std::optional<Step> stepOf(const Scene& scene, const PlanStep& step) {
+  const Pass& last = step.passes.back();
+  const auto pass = static_cast<Id>(&last - scene.passes.data());
+  if (last.kind != PassKind::outside) return Step{pass};
+  if (step.commands.empty()) return std::nullopt;
+  return Step{pass, static_cast<Id>(&step.commands.back() - last.commands.data())};
+}
+
 }  // namespace
 
 void recordScene(VkCommandBuffer commands, const DeviceContext& context, const ScenePlan& plan,
-                 SceneObjects& objects, PipelineBuild build) {
+                 SceneObjects& objects, PipelineBuild build,
+                 std::span<const Frame::Snapshot> snapshots) {
   Recorder recorder(commands, context, plan, objects, build);
-  for (const PlanStep& step : plan.steps) recorder.recordStep(step);
+  const auto takenAfter = [](const Frame::Snapshot& each) { return Step{each.pass, each.command}; };
+  for (const PlanStep& step : plan.steps) {
+    recorder.recordStep(step);
+    if (const std::optional<Step> done = stepOf(objects.scene(), step))
+      objects.recordSnapshots(commands, std::ranges::equal_range(snapshots, *done, {}, takenAfter));
+  }
 }
 
 }  // namespace refrast

@@ -5,7 +5,9 @@
 namespace refrast {
 
 // Records all of the scene's passes, building the pipelines and descriptor sets that they need.
+// Each of `snapshots` is taken after its step.
 void recordScene(VkCommandBuffer commands, const DeviceContext& context, const ScenePlan& plan,
-                 SceneObjects& objects, PipelineBuild build);
+                 SceneObjects& objects, PipelineBuild build,
+                 std::span<const Frame::Snapshot> snapshots);
 
 }  // namespace refrast

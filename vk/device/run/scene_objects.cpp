@@ -176,6 +176,36 @@ void SceneObjects::recordUpload(VkCommandBuffer commands) {
   }
 }
 
+const uint8_t* SceneObjects::downloadImage(VkCommandBuffer commands, Id id) {
+  const ImageCopies copies = imageCopies(scene_.images[id]);
+  const HostBuffer target = allocator_.makeHostBuffer(copies.bufferSize);
+  for (const LevelCopy& level : copies.levels) {
+    vkCmdCopyImageToBuffer(commands, images_[id], layouts_[id], target.handle, 1, &level.region);
+  }
+  return target.bytes;
+}
+
+const uint8_t* SceneObjects::downloadBuffer(VkCommandBuffer commands, Id id) {
+  const VkBufferCopy region = {0, 0, scene_.buffers[id].contents.size()};
+  const HostBuffer target = allocator_.makeHostBuffer(region.size);
+  vkCmdCopyBuffer(commands, buffers_[id], target.handle, 1, &region);
+  return target.bytes;
+}
+
+void SceneObjects::recordSnapshots(VkCommandBuffer commands,
+                                   std::span<const Frame::Snapshot> snapshots) {
+  if (snapshots.empty()) return;
+  std::map<Id, VkImageUsageFlags> uses;
+  for (const Frame::Snapshot& each : snapshots) {
+    if (each.image != noId) uses[each.image] = VK_IMAGE_USAGE_TRANSFER_SRC_BIT;
+  }
+  recordBarrier(commands, uses);
+  for (const Frame::Snapshot& each : snapshots) {
+    snapshots_.emplace_back(each, each.image != noId ? downloadImage(commands, each.image)
+                                                     : downloadBuffer(commands, each.buffer));
+  }
+}
+
 void SceneObjects::recordDownload(VkCommandBuffer commands) {
   std::map<Id, VkImageUsageFlags> uses;
   for (Id id = 0; id < images_.size(); ++id) {
@@ -184,20 +214,10 @@ void SceneObjects::recordDownload(VkCommandBuffer commands) {
     }
   }
   recordBarrier(commands, uses);
-  for (const auto& [id, usage] : uses) {
-    const ImageCopies copies = imageCopies(scene_.images[id]);
-    const HostBuffer target = allocator_.makeHostBuffer(copies.bufferSize);
-    imageDownloads_[id] = target.bytes;
-    for (const LevelCopy& level : copies.levels) {
-      vkCmdCopyImageToBuffer(commands, images_[id], layouts_[id], target.handle, 1, &level.region);
-    }
-  }
+  for (const auto& [id, usage] : uses) imageDownloads_[id] = downloadImage(commands, id);
   for (Id id = 0; id < buffers_.size(); ++id) {
-    const VkBufferCopy region = {0, 0, scene_.buffers[id].contents.size()};
-    if (!plan_.written.buffers[id] || region.size == 0) continue;
-    const HostBuffer target = allocator_.makeHostBuffer(region.size);
-    bufferDownloads_[id] = target.bytes;
-    vkCmdCopyBuffer(commands, buffers_[id], target.handle, 1, &region);
+    if (plan_.written.buffers[id] && !scene_.buffers[id].contents.empty())
+      bufferDownloads_[id] = downloadBuffer(commands, id);
   }
   const VkMemoryBarrier toHost = {VK_STRUCTURE_TYPE_MEMORY_BARRIER, nullptr,
                                   VK_ACCESS_TRANSFER_WRITE_BIT, VK_ACCESS_HOST_READ_BIT};
@@ -205,15 +225,22 @@ void SceneObjects::recordDownload(VkCommandBuffer commands) {
                        &toHost, 0, nullptr, 0, nullptr);
 }
 
+ImageData SceneObjects::imageAt(const uint8_t* bytes, Id id) const {
+  return readImageData(scene_.images[id], imageCopies(scene_.images[id]), bytes);
+}
+
+Bytes SceneObjects::bufferAt(const uint8_t* bytes, Id id) const {
+  return {bytes, bytes + scene_.buffers[id].contents.size()};
+}
+
 Frame SceneObjects::download() const {
   allocator_.invalidate();
   Frame frame = {std::vector<ImageData>(images_.size()), std::vector<Bytes>(buffers_.size())};
-  for (const auto& [id, bytes] : imageDownloads_) {
-    const Image& image = scene_.images[id];
-    frame.images[id] = readImageData(image, imageCopies(image), bytes);
-  }
-  for (const auto& [id, bytes] : bufferDownloads_) {
-    frame.buffers[id].assign(bytes, bytes + scene_.buffers[id].contents.size());
+  for (const auto& [id, bytes] : imageDownloads_) frame.images[id] = imageAt(bytes, id);
+  for (const auto& [id, bytes] : bufferDownloads_) frame.buffers[id] = bufferAt(bytes, id);
+  for (const auto& [each, bytes] : snapshots_) {
+    frame.snapshots.emplace_back(each).data =
+        each.image != noId ? imageAt(bytes, each.image) : ImageData{bufferAt(bytes, each.buffer)};
   }
   return frame;
 }

@@ -35,12 +35,19 @@ class SceneObjects {
   void recordBarrier(VkCommandBuffer commands, const std::map<Id, VkImageUsageFlags>& uses);
   // Gives every object its initial contents, whatever it held before.
   void recordUpload(VkCommandBuffer commands);
-  // Copies what the scene writes to the host. `download` then collects it.
+  // These copy objects to the host: as they are now, or all that the scene writes. `download`
+  // collects both.
+  void recordSnapshots(VkCommandBuffer commands, std::span<const Frame::Snapshot> snapshots);
   void recordDownload(VkCommandBuffer commands);
   Frame download() const;
 
  private:
   void uploadImage(VkCommandBuffer commands, Id id);
+  // These return where the bytes will be.
+  const uint8_t* downloadImage(VkCommandBuffer commands, Id id);
+  const uint8_t* downloadBuffer(VkCommandBuffer commands, Id id);
+  ImageData imageAt(const uint8_t* bytes, Id id) const;
+  Bytes bufferAt(const uint8_t* bytes, Id id) const;
 
   const LogicalDevice& device_;
   const Scene& scene_;
@@ -55,6 +62,7 @@ class SceneObjects {
   std::map<Bytes, VkImageView> views_;
   std::map<Bytes, VkBufferView> bufferViews_;
   std::map<Id, const uint8_t*> imageDownloads_, bufferDownloads_;
+  std::vector<std::pair<Frame::Snapshot, const uint8_t*>> snapshots_;
 };
 
 // vkCmdClearColorImage or vkCmdClearDepthStencilImage, as the format demands.

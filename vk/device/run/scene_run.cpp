@@ -3,6 +3,7 @@
 #include <chrono>
 #include <utility>
 
+#include "refrast/command/checkpoints.h"
 #include "refrast/error.h"
 #include "refrast/render.h"
 #include "vk/device/run/recorder.h"
@@ -26,7 +27,8 @@ ScenePlan checkedPlan(DeviceContext& context, const Scene& scene, PipelineBuild 
 
 }  // namespace
 
-SceneRun::SceneRun(DeviceContext& context, const Scene& scene, PipelineBuild build)
+SceneRun::SceneRun(DeviceContext& context, const Scene& scene, PipelineBuild build,
+                   Snapshots snapshots)
     : context_(context),
       plan_(checkedPlan(context, scene, build)),
       device_(context.open(plan_.needs)),
@@ -45,11 +47,13 @@ SceneRun::SceneRun(DeviceContext& context, const Scene& scene, PipelineBuild bui
     objects_.recordUpload(commands);
     if (timestamps_) vkCmdResetQueryPool(commands, timestamps_, 0, 2);
   });
+  std::vector<Frame::Snapshot> wanted;
+  if (snapshots == Snapshots::wanted) wanted = wantedSnapshots(scene);
   buildMs_ = millisecondsOf([&] {
     frame_ = record([&](VkCommandBuffer commands) {
       if (timestamps_)
         vkCmdWriteTimestamp(commands, VK_PIPELINE_STAGE_TOP_OF_PIPE_BIT, timestamps_, 0);
-      recordScene(commands, context, plan_, objects_, build);
+      recordScene(commands, context, plan_, objects_, build, wanted);
       if (timestamps_)
         vkCmdWriteTimestamp(commands, VK_PIPELINE_STAGE_BOTTOM_OF_PIPE_BIT, timestamps_, 1);
     });

@@ -9,8 +9,12 @@ namespace refrast {
 // and a context holds one at a time.
 class SceneRun {
  public:
+  // Snapshots are copies between the passes, so a run that is timed takes none.
+  enum class Snapshots { none, wanted };
+
   // Validates the scene and checks it against the device before the driver sees any of it.
-  SceneRun(DeviceContext& context, const Scene& scene, PipelineBuild build);
+  SceneRun(DeviceContext& context, const Scene& scene, PipelineBuild build,
+           Snapshots snapshots = Snapshots::none);
   ~SceneRun();
 
   // Restores the initial contents, then runs and times the passes. The first frame's wall time

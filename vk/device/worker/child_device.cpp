@@ -45,10 +45,10 @@ class Server {
     scene_ = {};
   }
 
-  void load(Wire& request) {
+  void load(Wire& request, SceneRun::Snapshots snapshots) {
     unload();
     scene_ = request.get<Scene>();
-    run_ = std::make_unique<SceneRun>(*context_, scene_, request.get<PipelineBuild>());
+    run_ = std::make_unique<SceneRun>(*context_, scene_, request.get<PipelineBuild>(), snapshots);
   }
 
   SceneRun& prepared() {
@@ -69,12 +69,12 @@ class Server {
         result.put(context_->formatSupport(request.get<VkFormat>()));
         break;
       case Request::render:
-        load(request);
+        load(request, SceneRun::Snapshots::wanted);
         run_->runFrame();
         result.put(run_->readFrame());
         unload();
         break;
-      case Request::prepare: load(request); [[fallthrough]];
+      case Request::prepare: load(request, SceneRun::Snapshots::none); [[fallthrough]];
       case Request::timeFrame: result.put(prepared().runFrame()); break;
       case Request::readFrame: result.put(prepared().readFrame()); break;
     }

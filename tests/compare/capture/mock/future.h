@@ -33,6 +33,8 @@ using PFN_vkCopyMemoryToImage = VkResult (*)(VkDevice, const VkCopyMemoryToImage
 
 // In a sampler's chain, this makes it give opaque white.
 inline constexpr auto whiteSamplerType = VkStructureType(1999999000);
+// In a present's chain, this does nothing, but nobody can know that.
+inline constexpr auto unknownPresentType = VkStructureType(1999999001);
 // A pipeline with this flag draws nothing.
 inline constexpr VkFlags64 discardingPipelineFlag = VkFlags64{1} << 62;
 

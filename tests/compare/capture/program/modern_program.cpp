@@ -12,18 +12,11 @@
 
 #include "compare/glsl/compiler.h"
 #include "refrast/error.h"
-#include "tests/compare/capture/mock/future.h"
-#include "vk/common/handles.h"
-#include "vk/common/memory_type.h"
-
-#define FIND(name) reinterpret_cast<PFN_##name>(vkGetDeviceProcAddr(device_, #name))
+#include "tests/compare/capture/program/workbench.h"
 
 namespace refrast::front {
 namespace {
 
-constexpr uint32_t version14 = VK_MAKE_API_VERSION(0, 1, 4, 0);
-constexpr VkFormat format = VK_FORMAT_R32G32B32A32_SFLOAT;
-constexpr VkImageSubresourceRange color = {VK_IMAGE_ASPECT_COLOR_BIT, 0, 1, 0, 1};
 constexpr VkImageSubresourceLayers colorLayer = {VK_IMAGE_ASPECT_COLOR_BIT, 0, 0, 1};
 constexpr VkImageLayout general = VK_IMAGE_LAYOUT_GENERAL,
                         readOnly = VK_IMAGE_LAYOUT_SHADER_READ_ONLY_OPTIMAL;
@@ -73,49 +66,64 @@ Info numbered(int type, Members... members) {
   return {VkStructureType(type), nullptr, members...};
 }
 
+Workbench::Wishes wishesOf(std::string_view mode) {
+  return {.twoQueues = mode == "two_queues" || mode == "signal_after_wait",
+          .robust = mode == "robust",
+          .feedback = mode == "transform_feedback",
+          .descriptorBuffer = mode.starts_with("descriptor_buffer"),
+          .shaderObjects = mode == "shader_objects"};
+}
+
 // One VkDevice, with all that a frame needs.
-class Painter {
+class Painter : Workbench {
  public:
-  Painter(VkPhysicalDevice physicalDevice, uint32_t version, std::string_view mode) : mode_(mode) {
-    makeDevice(physicalDevice, version);
+  Painter(const MockedInstance& instance, std::string_view mode)
+      : Workbench(instance, wishesOf(mode)), mode_(mode) {
     makeBuffer();
     makeImages();
     makeSet();
     makePipeline();
-    pool_ = make(vkCreateCommandPool, vkDestroyCommandPool,
-                 {VK_STRUCTURE_TYPE_COMMAND_POOL_CREATE_INFO});
     setUp();
   }
 
   void drawFrame() {
     if (mode_ == "two_queues") {
       // Nothing orders these, and all read the texture.
-      submit(1, draws(target_));
-      submit(0, draws(bystander_));
-      submit(1, draws(target_));
+      submit(1, {draws(target_)});
+      submit(0, {draws(bystander_)});
+      submit(1, {draws(target_)});
     } else if (mode_ == "signal_after_wait") {
-      submit(0, clears(bystander_));
+      submit(0, {clears(bystander_)});
       const VkSemaphoreTypeCreateInfo type = {VK_STRUCTURE_TYPE_SEMAPHORE_TYPE_CREATE_INFO, nullptr,
                                               VK_SEMAPHORE_TYPE_TIMELINE};
       timeline_ = make(vkCreateSemaphore, vkDestroySemaphore,
                        {VK_STRUCTURE_TYPE_SEMAPHORE_CREATE_INFO, &type});
-      submit(1, draws(target_));
-      submit(0, clears(target_));
+      submit(1, {draws(target_)});
+      submit(0, {clears(target_)});
+    } else if (mode_ == "reused") {
+      // Each draw is loaded by the next, over a right half of 64, 32, 16 and 8.
+      const VkCommandBuffer again = draws(target_, VK_COMMAND_BUFFER_USAGE_SIMULTANEOUS_USE_BIT);
+      submit(0, {again, draws(target_)});
+      submit(0, {clears(target_, 32), again, draws(target_)});
+      submit(0, {clears(target_, 16), again, draws(target_), clears(target_, 8), again,
+                 draws(target_)});
     } else {
-      submit(0, clears(bystander_));
+      submit(0, {clears(bystander_)});
       if (mode_ == "host_write") {
         vkDeviceWaitIdle(device_);
-        submit(0, draws(bystander_));
+        submit(0, {draws(bystander_)});
         vkDeviceWaitIdle(device_);
         writeTexture(16);
       }
-      submit(0, draws(target_));
+      submit(0, {draws(target_)});
     }
     vkDeviceWaitIdle(device_);
   }
 
   void present() {
-    const VkPresentInfoKHR info = {VK_STRUCTURE_TYPE_PRESENT_INFO_KHR};
+    const VkBaseInStructure unknown = {unknownPresentType};
+    const VkPresentInfoKHR info = {VK_STRUCTURE_TYPE_PRESENT_INFO_KHR,
+                                   mode_ == "unknown_present" ? &unknown : nullptr};
     FIND(vkQueuePresentKHR)(queues_[0], &info);
   }
 
@@ -124,115 +132,19 @@ class Painter {
     const VkCommandBuffer commands = begin();
     const VkBufferImageCopy region = {pixelAt, 0, 0, colorLayer, {}, {1, 1, 1}};
     vkCmdCopyImageToBuffer(commands, target_, general, buffer_, 1, &region);
-    submit(0, commands);
+    submit(0, {commands});
     vkDeviceWaitIdle(device_);
     const auto* pixel = reinterpret_cast<const float*>(mapped_ + pixelAt);
     std::printf("pixel: %g %g %g %g\n", pixel[0], pixel[1], pixel[2], pixel[3]);
   }
 
  private:
-  template <class Info, class Handle>
-  Handle make(VkResult (*create)(VkDevice, const Info*, const VkAllocationCallbacks*, Handle*),
-              void (*destroy)(VkDevice, Handle, const VkAllocationCallbacks*), const Info& info) {
-    return owner_.make(device_, create, destroy, info, "making an object");
-  }
-
-  bool hasTwoQueues() const { return mode_ == "two_queues" || mode_ == "signal_after_wait"; }
-
-  bool feeds() const { return mode_ == "transform_feedback"; }
   uint32_t viewMask() const { return mode_ == "multiview" ? 1 : 0; }
-  bool usesDescriptorBuffer() const { return mode_.starts_with("descriptor_buffer"); }
-
-  void makeDevice(VkPhysicalDevice physicalDevice, uint32_t version) {
-    // VkPhysicalDeviceVulkan14Features, of which four are wanted: maintenance5, maintenance6,
-    // hostImageCopy and pushDescriptor.
-    struct {
-      VkStructureType sType = VkStructureType(55);
-      void* pNext = nullptr;
-      VkBool32 features[21] = {};
-    } of14;
-    of14.features[15] = of14.features[16] = of14.features[19] = of14.features[20] = VK_TRUE;
-    VkPhysicalDeviceVulkan13Features of13 = {
-        .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_3_FEATURES,
-        .pNext = version >= version14 ? &of14 : nullptr,
-        .dynamicRendering = VK_TRUE};
-    VkPhysicalDeviceVulkan12Features of12 = {
-        .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_2_FEATURES,
-        .pNext = &of13,
-        .timelineSemaphore = VK_TRUE,
-        .bufferDeviceAddress = usesDescriptorBuffer()};
-    std::vector<const char*> extensions = {VK_KHR_PUSH_DESCRIPTOR_EXTENSION_NAME};
-    VkPhysicalDeviceDescriptorBufferFeaturesEXT descriptors = {
-        .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DESCRIPTOR_BUFFER_FEATURES_EXT,
-        .descriptorBuffer = VK_TRUE,
-        .descriptorBufferPushDescriptors = VK_TRUE};
-    if (usesDescriptorBuffer()) {
-      extensions.push_back(VK_EXT_DESCRIPTOR_BUFFER_EXTENSION_NAME);
-      chain(of12, descriptors);
-    }
-    VkPhysicalDeviceMultiviewFeatures views = {VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MULTIVIEW_FEATURES,
-                                               nullptr, VK_TRUE};
-    chain(of12, views);
-    VkPhysicalDeviceTransformFeedbackFeaturesEXT feedback = {
-        VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_TRANSFORM_FEEDBACK_FEATURES_EXT, nullptr, VK_TRUE};
-    if (feeds()) {
-      extensions.push_back(VK_EXT_TRANSFORM_FEEDBACK_EXTENSION_NAME);
-      chain(of12, feedback);
-    }
-#ifdef VK_EXT_shader_object
-    VkPhysicalDeviceShaderObjectFeaturesEXT objects = {
-        VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_SHADER_OBJECT_FEATURES_EXT, nullptr, VK_TRUE};
-    if (mode_ == "shader_objects") {
-      extensions.push_back(VK_EXT_SHADER_OBJECT_EXTENSION_NAME);
-      chain(of12, objects);
-    }
-#endif
-    const VkPhysicalDeviceFeatures features = {.robustBufferAccess = mode_ == "robust",
-                                               .fragmentStoresAndAtomics = VK_TRUE};
-    const float priorities[] = {1, 1};
-    const VkDeviceQueueCreateInfo queues = {VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO,
-                                            nullptr,
-                                            0,
-                                            0,
-                                            hasTwoQueues() ? 2u : 1u,
-                                            priorities};
-    const VkDeviceCreateInfo info = {VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO,
-                                     &of12,
-                                     0,
-                                     1,
-                                     &queues,
-                                     0,
-                                     nullptr,
-                                     countOf(extensions),
-                                     extensions.data(),
-                                     &features};
-    check(vkCreateDevice(physicalDevice, &info, nullptr, &device_), "making a device");
-    owner_.defer([this] { vkDestroyDevice(device_, nullptr); });
-    for (uint32_t i = 0; i < queues.queueCount; ++i) vkGetDeviceQueue(device_, 0, i, &queues_[i]);
-    vkGetPhysicalDeviceMemoryProperties(physicalDevice, &memory_);
-    VkPhysicalDeviceProperties2 properties = {VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PROPERTIES_2,
-                                              &descriptorSizes_};
-    if (usesDescriptorBuffer()) vkGetPhysicalDeviceProperties2(physicalDevice, &properties);
-    // Fetching a command is no use of it.
-    if (!FIND(vkCmdPaintMOCK) || !FIND(vkCmdSetRedMOCK) || !FIND(vkMoveImageMOCK)) {
-      throw Error(Error::Kind::device, "the mock's commands are missing");
-    }
-  }
-
-  VkDeviceMemory allocate(const VkMemoryRequirements& needed) {
-    const uint32_t type =
-        chooseMemoryType(memory_, needed.memoryTypeBits, VK_MEMORY_PROPERTY_HOST_COHERENT_BIT, 0);
-    const VkMemoryAllocateFlagsInfo flags = {VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_FLAGS_INFO, nullptr,
-                                             VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_BIT};
-    return make(vkAllocateMemory, vkFreeMemory,
-                {VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_INFO, usesDescriptorBuffer() ? &flags : nullptr,
-                 needed.size, type});
-  }
 
   void makeBuffer() {
     const VkFlags addressed =
-        usesDescriptorBuffer() ? VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT | descriptorUsage : 0;
-    const VkFlags fed = feeds() ? VK_BUFFER_USAGE_TRANSFORM_FEEDBACK_BUFFER_BIT_EXT : 0;
+        wishes_.descriptorBuffer ? VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT | descriptorUsage : 0;
+    const VkFlags fed = wishes_.feedback ? VK_BUFFER_USAGE_TRANSFORM_FEEDBACK_BUFFER_BIT_EXT : 0;
     const VkBufferUsageFlags2CreateInfo usage = {
         VK_STRUCTURE_TYPE_BUFFER_USAGE_FLAGS_2_CREATE_INFO, nullptr,
         addressed | fed | VK_BUFFER_USAGE_VERTEX_BUFFER_BIT | VK_BUFFER_USAGE_INDEX_BUFFER_BIT |
@@ -257,37 +169,6 @@ class Painter {
     std::memcpy(mapped_ + wrongAt, &wrong, 4);
     std::memcpy(mapped_ + greenAt, &green, 4);
     std::memcpy(mapped_ + alphaAt, &alpha, 4);
-  }
-
-  VkImage makeImage(uint32_t size, VkImageUsageFlags usage) {
-    const VkImage image = make(vkCreateImage, vkDestroyImage,
-                               {VK_STRUCTURE_TYPE_IMAGE_CREATE_INFO,
-                                nullptr,
-                                0,
-                                VK_IMAGE_TYPE_2D,
-                                format,
-                                {size, size, 1},
-                                1,
-                                1,
-                                VK_SAMPLE_COUNT_1_BIT,
-                                VK_IMAGE_TILING_OPTIMAL,
-                                usage});
-    VkMemoryRequirements needed;
-    vkGetImageMemoryRequirements(device_, image, &needed);
-    vkBindImageMemory(device_, image, allocate(needed), 0);
-    return image;
-  }
-
-  VkImageView viewOf(VkImage image) {
-    return make(vkCreateImageView, vkDestroyImageView,
-                {VK_STRUCTURE_TYPE_IMAGE_VIEW_CREATE_INFO,
-                 nullptr,
-                 0,
-                 image,
-                 VK_IMAGE_VIEW_TYPE_2D,
-                 format,
-                 {},
-                 color});
   }
 
   void makeImages() {
@@ -348,7 +229,7 @@ class Painter {
 
   void makeSet() {
     const VkFlags inBuffer =
-        usesDescriptorBuffer() ? VK_DESCRIPTOR_SET_LAYOUT_CREATE_DESCRIPTOR_BUFFER_BIT_EXT : 0;
+        wishes_.descriptorBuffer ? VK_DESCRIPTOR_SET_LAYOUT_CREATE_DESCRIPTOR_BUFFER_BIT_EXT : 0;
     const VkDescriptorSetLayoutBinding bindings[] = {
         {0,
          inBuffer ? VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER : VK_DESCRIPTOR_TYPE_UNIFORM_BUFFER_DYNAMIC,
@@ -397,8 +278,8 @@ class Painter {
 
   std::vector<uint32_t> codeOf(VkShaderStageFlagBits stage) const {
     std::string glsl = stage == fragment ? fragmentShader : vertexShader;
-    if (!hasTwoQueues())
-      glsl.insert(glsl.find('\n'), feeds() ? "\n#define FEEDS" : "\n#define STORES");
+    if (!wishes_.twoQueues)
+      glsl.insert(glsl.find('\n'), wishes_.feedback ? "\n#define FEEDS" : "\n#define STORES");
     return compileGlsl(stage, glsl).spirv;
   }
 
@@ -501,7 +382,7 @@ class Painter {
     VkPipelineCreateFlags2CreateInfo flags = {VK_STRUCTURE_TYPE_PIPELINE_CREATE_FLAGS_2_CREATE_INFO,
                                               &rendering, VK_PIPELINE_CREATE_ALLOW_DERIVATIVES_BIT};
     if (mode_ == "unknown_flag") flags.flags |= discardingPipelineFlag;
-    if (usesDescriptorBuffer()) flags.flags |= VK_PIPELINE_CREATE_DESCRIPTOR_BUFFER_BIT_EXT;
+    if (wishes_.descriptorBuffer) flags.flags |= VK_PIPELINE_CREATE_DESCRIPTOR_BUFFER_BIT_EXT;
     const VkGraphicsPipelineCreateInfo info = {VK_STRUCTURE_TYPE_GRAPHICS_PIPELINE_CREATE_INFO,
                                                &flags,
                                                0,
@@ -519,56 +400,7 @@ class Painter {
                                                layout_};
     check(vkCreateGraphicsPipelines(device_, VK_NULL_HANDLE, 1, &info, nullptr, &pipeline_),
           "making the pipeline");
-    owner_.defer([this] { vkDestroyPipeline(device_, pipeline_, nullptr); });
-  }
-
-  // It waits for all earlier work in its queue. With an image, it also discards that.
-  static void barrier(VkCommandBuffer commands, VkImage image = VK_NULL_HANDLE) {
-    constexpr VkFlags any = VK_ACCESS_MEMORY_READ_BIT | VK_ACCESS_MEMORY_WRITE_BIT,
-                      all = VK_PIPELINE_STAGE_ALL_COMMANDS_BIT;
-    const VkMemoryBarrier memory = {VK_STRUCTURE_TYPE_MEMORY_BARRIER, nullptr, any, any};
-    const VkImageMemoryBarrier discard = {VK_STRUCTURE_TYPE_IMAGE_MEMORY_BARRIER,
-                                          nullptr,
-                                          any,
-                                          any,
-                                          VK_IMAGE_LAYOUT_UNDEFINED,
-                                          general,
-                                          0,
-                                          0,
-                                          image,
-                                          color};
-    vkCmdPipelineBarrier(commands, all, all, 0, 1, &memory, 0, nullptr, image ? 1 : 0, &discard);
-  }
-
-  VkCommandBuffer begin() {
-    const VkCommandBufferAllocateInfo info = {VK_STRUCTURE_TYPE_COMMAND_BUFFER_ALLOCATE_INFO,
-                                              nullptr, pool_, VK_COMMAND_BUFFER_LEVEL_PRIMARY, 1};
-    VkCommandBuffer commands = VK_NULL_HANDLE;
-    vkAllocateCommandBuffers(device_, &info, &commands);
-    const VkCommandBufferBeginInfo plain = {VK_STRUCTURE_TYPE_COMMAND_BUFFER_BEGIN_INFO};
-    vkBeginCommandBuffer(commands, &plain);
-    barrier(commands);
-    return commands;
-  }
-
-  // With a timeline, the second queue waits for it and the first signals it.
-  void submit(uint32_t queue, VkCommandBuffer commands) {
-    vkEndCommandBuffer(commands);
-    const uint64_t one = 1;
-    const VkPipelineStageFlags stage = VK_PIPELINE_STAGE_ALL_COMMANDS_BIT;
-    const uint32_t waits = timeline_ && queue == 1, signals = timeline_ && queue == 0;
-    const VkTimelineSemaphoreSubmitInfo values = {
-        VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO, nullptr, waits, &one, signals, &one};
-    const VkSubmitInfo info = {VK_STRUCTURE_TYPE_SUBMIT_INFO,
-                               &values,
-                               waits,
-                               &timeline_,
-                               &stage,
-                               1,
-                               &commands,
-                               signals,
-                               &timeline_};
-    check(vkQueueSubmit(queues_[queue], 1, &info, VK_NULL_HANDLE), "submitting");
+    owner_.defer([this, pipeline = pipeline_] { vkDestroyPipeline(device_, pipeline, nullptr); });
   }
 
   VkCommandBuffer clears(VkImage image, float value = 32) {
@@ -580,12 +412,12 @@ class Painter {
   }
 
   void setUp() {
-    for (VkImage image : {target_, bystander_}) submit(0, clears(image, 64));
+    for (VkImage image : {target_, bystander_}) submit(0, {clears(image, 64)});
     vkDeviceWaitIdle(device_);
   }
 
   void bindSet(VkCommandBuffer commands) {
-    if (!usesDescriptorBuffer()) {
+    if (!wishes_.descriptorBuffer) {
       const auto info = numbered<VkBindDescriptorSetsInfo>(1000545003, VkFlags{fragment}, layout_,
                                                            0u, 1u, &set_, 1u, &greenAt);
       vkCmdBindDescriptorSets(commands, graphics, layout_, 0, 1, &set_, 1, &wrongAt);
@@ -622,8 +454,8 @@ class Painter {
     if (mode_ == "unknown_state") FIND(vkCmdSetRedMOCK)(commands, layout_, 3);
   }
 
-  VkCommandBuffer draws(VkImage image) {
-    const VkCommandBuffer commands = begin();
+  VkCommandBuffer draws(VkImage image, VkCommandBufferUsageFlags usage = 0) {
+    const VkCommandBuffer commands = begin(usage);
     const bool discards = mode_ == "discard";
     if (discards) barrier(commands, image);
     const VkRenderingAttachmentInfo attachment = {
@@ -646,14 +478,14 @@ class Painter {
     const VkDeviceSize offset = verticesAt, size = mode_ == "robust" ? 24 : 32;
     vkCmdBindVertexBuffers2(commands, 0, 1, &buffer_, &offset, &size, nullptr);
     const VkDeviceSize fedAt = storedAt, fedBytes = 6 * sizeof(float);
-    if (feeds()) {
+    if (wishes_.feedback) {
       FIND(vkCmdBindTransformFeedbackBuffersEXT)(commands, 0, 1, &buffer_, &fedAt, &fedBytes);
       FIND(vkCmdBeginTransformFeedbackEXT)(commands, 0, 0, nullptr, nullptr);
     }
     vkCmdDrawIndexed(commands, 6, 1, 0, 0, 0);
-    if (feeds()) FIND(vkCmdEndTransformFeedbackEXT)(commands, 0, 0, nullptr, nullptr);
+    if (wishes_.feedback) FIND(vkCmdEndTransformFeedbackEXT)(commands, 0, 0, nullptr, nullptr);
     vkCmdEndRendering(commands);
-    if (hasTwoQueues()) return commands;
+    if (wishes_.twoQueues) return commands;
     barrier(commands);
     const VkBufferCopy region = {0, copiedAt, 4};
     vkCmdCopyBuffer(commands, storage_, buffer_, 1, &region);
@@ -667,47 +499,20 @@ class Painter {
   }
 
   std::string_view mode_;
-  VkDevice device_ = {};
-  VkQueue queues_[2] = {};
-  VkPhysicalDeviceMemoryProperties memory_ = {};
   uint8_t* mapped_ = nullptr;
   VkBuffer buffer_ = {}, storage_ = {};
   VkImage target_ = {}, bystander_ = {}, texture_ = {};
-  VkPhysicalDeviceDescriptorBufferPropertiesEXT descriptorSizes_ = {
-      VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DESCRIPTOR_BUFFER_PROPERTIES_EXT};
   VkDescriptorSetLayout setLayouts_[2] = {};
   VkPipelineLayout layout_ = {};
   VkDescriptorSet set_ = {};
   VkPipeline pipeline_ = {};
-  VkCommandPool pool_ = {};
-  VkSemaphore timeline_ = {};
-  Owner owner_;
 };
 
 void run(std::string_view mode) {
-  uint32_t version = 0;
-  vkEnumerateInstanceVersion(&version);
-  const VkApplicationInfo application = {.sType = VK_STRUCTURE_TYPE_APPLICATION_INFO,
-                                         .apiVersion = std::min(version, version14)};
-  const char* layers[] = {"VK_LAYER_MOCK_future", "VK_LAYER_KHRONOS_validation",
-                          "VK_LAYER_MOCK_two_queues"};
-  const VkInstanceCreateInfo info = {
-      VK_STRUCTURE_TYPE_INSTANCE_CREATE_INFO, nullptr, 0, &application, 3, layers};
-  VkInstance instance = VK_NULL_HANDLE;
-  check(vkCreateInstance(&info, nullptr, &instance), "making an instance");
-  Owner owner;
-  owner.defer([instance] { vkDestroyInstance(instance, nullptr); });
-  uint32_t one = 1;
-  VkPhysicalDevice device = VK_NULL_HANDLE;
-  vkEnumeratePhysicalDevices(instance, &one, &device);
-  VkPhysicalDeviceProperties properties;
-  vkGetPhysicalDeviceProperties(device, &properties);
-  version = std::min(application.apiVersion, properties.apiVersion);
-  std::puts(version >= version14 ? "Vulkan 1.4 is the driver's" : "Vulkan 1.4 is the mock's");
-
-  Painter painter(device, version, mode);
+  const MockedInstance instance;
+  Painter painter(instance, mode);
   painter.present();
-  if (mode == "second_device") Painter(device, version, mode).drawFrame();
+  if (mode == "second_device") Painter(instance, mode).drawFrame();
   painter.drawFrame();
   painter.present();
   painter.printPixel();
