@@ -46,6 +46,10 @@ void addAttachments(const Pass& pass, StepUses& uses) {
   for (const Attachment& input : pass.inputAttachments) {
     addBaseLevel(uses.loaded, input.view);
     if (input.loadOp == VK_ATTACHMENT_LOAD_OP_CLEAR) addBaseLevel(uses.written, input.view);
+    // The device may then leave anything there, so the final frame need not show what was read.
+    if (input.loadOp == VK_ATTACHMENT_LOAD_OP_DONT_CARE ||
+        input.storeOp == VK_ATTACHMENT_STORE_OP_DONT_CARE)
+      addBaseLevel(uses.omitted, input.view);
   }
 }
 
