@@ -72,6 +72,36 @@ inline constexpr Bound quadAlignment = byAssumption(
     "Quads", 0, "start at even coordinates; coarse derivatives use either row or column",
     "shaders-derivative-operations", "vktShaderRenderDerivateTests",
     {"Any derivative of a value that is not smooth"});
+inline constexpr Bound subgroupSize = fromSpec(
+    "Subgroup size", 0,
+    "subgroupSize; from SPIR-V 1.6, minSubgroupSize to maxSubgroupSize; any power of two to 128 "
+    "where the profile does not say",
+    "shaders-varying-subgroup-size");
+inline constexpr Bound subgroupLanes = byAssumption(
+    "Lanes of a workgroup's subgroups", 0,
+    "a power of two of them, from minSubgroupSize on, taken in the order of LocalInvocationIndex; "
+    "in 2D and 3D, only what rows, columns and a scrambled order agree on",
+    "shaders-full-subgroups", "a device has no use for another order in one dimension",
+    {"Any invocations may share a subgroup, as in the other stages"});
+inline constexpr Bound reconvergence = byAssumption(
+    "Reconvergence", 0, "a subgroup's invocations meet again at the end of each construct",
+    "shaders-group-operations", "what maximal reconvergence would promise",
+    {"Any of them may be inactive"});
+inline constexpr Bound vertexRuns = byAssumption(
+    "Runs of a shader before rasterization", 256,
+    "at most, for each use of a vertex, patch or primitive; at least one",
+    "shaders-vertex-execution", "a tiler may run it again for each tile", {"Any number"});
+inline constexpr Bound fragmentRuns = byAssumption(
+    "Runs of a fragment shader", 0,
+    "one for a fragment; up to one for each sample with sample shading, or where a primitive may "
+    "be divided",
+    "fragops-shader", "counting fragments with atomics would be of no use otherwise",
+    {"Any number, but at least one"});
+inline constexpr Bound racingStores =
+    byAssumption("Stores of one pass's draws to one place", 0,
+                 "in any order, and one of them stays: from the least to the greatest",
+                 "shaders-execution", "a word or a texel's component is written whole",
+                 {"Any value, unless they all store the same"});
 
 // Formats.
 inline constexpr Bound encoding =
@@ -149,6 +179,9 @@ inline constexpr Bound averageResolve =
                  {"32 steps", 64});
 inline constexpr Bound resolveCommand = fromSpec(
     "vkCmdResolveImage", 0, "any mix of the samples; of integers, any one", "copies-resolve");
+
+inline constexpr std::array executionBounds = {&subgroupSize, &subgroupLanes, &reconvergence,
+                                               &vertexRuns,   &fragmentRuns,  &racingStores};
 
 inline constexpr std::array shaderBounds = {
     &floatRounding,    &reordering,     &denormals,         &halfRounding,

@@ -58,10 +58,30 @@ bool hasPlainComponents(const FormatInfo& format) {
 
 }  // namespace
 
-const BufferContents::Fields& BufferContents::fields(size_t word) const {
-  if (fields_.empty()) return otherWords_;
-  const auto found = fields_.find(word);
-  return found == fields_.end() ? otherWords_ : found->second;
+struct BufferContents::Page {
+  static constexpr size_t words = 256;
+
+  std::array<Field, words> single;          // It has no bits for a word with none, or with several.
+  std::vector<std::vector<Field>> several;  // Empty, or one for each word.
+};
+
+BufferContents::Fields BufferContents::fields(size_t word) const {
+  const size_t index = word / Page::words, at = word % Page::words;
+  if (index >= pages_.size() || !pages_[index]) return {};
+  const Page& page = *pages_[index];
+  if (page.single[at].component.bits != 0) return {&page.single[at], 1};
+  return page.several.empty() ? Fields() : page.several[at];
+}
+
+void BufferContents::setFields(size_t word, Fields list) {
+  const size_t index = word / Page::words, at = word % Page::words;
+  if (index >= pages_.size()) pages_.resize(index + 1);
+  std::shared_ptr<Page>& page = pages_[index];
+  if (page.use_count() != 1) page = page ? std::make_shared<Page>(*page) : std::make_shared<Page>();
+  page->single[at] = list.size() == 1 ? list[0] : Field();
+  if (list.size() == 1) list = {};
+  if (!list.empty()) page->several.resize(Page::words);
+  if (!page->several.empty()) page->several[at].assign(list.begin(), list.end());
 }
 
 Bytes& BufferContents::ownBytes() {
@@ -71,7 +91,7 @@ Bytes& BufferContents::ownBytes() {
 }
 
 bool BufferContents::isExact(size_t offset, size_t size) const {
-  if (fields_.empty()) return otherWords_.empty();
+  if (pages_.empty()) return true;
   for (size_t word = offset / 4; word * 4 < offset + size; ++word) {
     if (!fields(word).empty()) return false;
   }
@@ -103,7 +123,11 @@ void BufferContents::set(size_t word, Component component, const ValueSet& value
     std::memcpy(&ownBytes()[word * 4], &merged, std::min<size_t>(4, size() - word * 4));
     if (fields(word).empty()) return;
   }
-  Fields& list = fields_.try_emplace(word, otherWords_).first->second;
+  if (component.bits == 32) {
+    const Field field = {component, value};
+    return setFields(word, Fields(&field, exact ? 0 : 1));
+  }
+  std::vector<Field> list(fields(word).begin(), fields(word).end());
   std::erase_if(list,
                 [bits](const Field& field) { return (bitsOf(field.component) & ~bits) == 0; });
   for (Field& field : list) {
@@ -112,6 +136,7 @@ void BufferContents::set(size_t word, Component component, const ValueSet& value
     }
   }
   if (!exact) list.push_back({component, value});
+  setFields(word, list);
 }
 
 ValueSet BufferContents::word(size_t offset) const {
@@ -182,13 +207,17 @@ void BufferContents::setTexel(const FormatInfo& format, size_t offset, const Tex
 
 void BufferContents::forget(size_t offset, size_t count, const Cause& cause) {
   const ValueSet any = ValueSet::anything(cause);
-  if (offset == 0 && count >= size()) {
-    fields_.clear();
-    otherWords_ = {{wholeWord, any}};
-    return;
-  }
   const size_t end = std::min(offset + std::min(count, size()), size());
+  constexpr size_t pageBytes = 4 * Page::words;
+  std::shared_ptr<Page> unknown;
   while (offset < end) {
+    if (offset % pageBytes == 0 && (offset + pageBytes <= end || end == size())) {
+      if (!unknown) (unknown = std::make_shared<Page>())->single.fill({wholeWord, any});
+      pages_.resize(std::max(pages_.size(), offset / pageBytes + 1));
+      pages_[offset / pageBytes] = unknown;
+      offset += pageBytes;
+      continue;
+    }
     const size_t bytes = std::min(4 - offset % 4, end - offset);
     const auto [word, component] =
         placeInWord(offset, {static_cast<uint8_t>(bytes * 8), 0, NumericKind::uint});

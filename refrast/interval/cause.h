@@ -51,6 +51,11 @@ inline constexpr Cause farOffset =
               "limits-minTexelOffset");
 inline constexpr Cause unreachable =
     undefined("a shader may execute OpUnreachable", "spirvenv-module-validation");
+inline constexpr Cause helperAtomic = undefined(
+    "a helper invocation uses the result of an atomic operation", "shaders-helper-invocations");
+inline constexpr Cause inactiveLane =
+    undefined("a shader may read from an invocation that is not active in its subgroup",
+              "shaders-group-operations");
 
 inline constexpr Cause uncertainBits =
     notBounded("the bits of an inexact value are reinterpreted", "spirvenv-op-prec");
@@ -66,6 +71,8 @@ inline constexpr Cause uncertainCommand =
     notBounded("an indirect command's parameters are inexact", "dispatch");
 inline constexpr Cause race =
     notBounded("the value depends on the order of shader invocations", "shaders-execution");
+inline constexpr Cause mixedAccess =
+    notBounded("a shader writes bytes that it also accesses as another type", "shaders-execution");
 inline constexpr Cause graphicsStore = notBounded(
     "a graphics shader may store here, in any order and any number of times", "shaders-execution");
 inline constexpr Cause subgroup =

@@ -11,7 +11,8 @@ namespace refrast {
 void runOutside(ShaderCache& shaders, const Command& command, CommandState& state, Memory& memory);
 
 // Makes whatever the bound graphics pipeline may store to not bounded. Call it before the draw
-// takes its copy of `memory`, since one invocation may read what another stores.
+// takes its copy of `memory`, since one invocation may read what another stores. A Ledger finds
+// what they leave.
 void forgetGraphicsStores(ShaderCache& shaders, CommandState& state, Memory& memory);
 
 // What resolving these samples (stored values) of one texel may store.

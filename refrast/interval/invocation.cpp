@@ -133,8 +133,7 @@ Invocation::Stop Invocation::runToJoin(uint32_t join) {
           fail(step.index == ir::unreachableBarrier ? causes::unreachable : causes::uncertainLoop);
           return Stop::finished;
         }
-        ++accessor_.epoch;
-        return Stop::barrier;
+        return step.index == ir::subgroupBarrier ? Stop::subgroupBarrier : Stop::barrier;
       default:
         if (execute(step)) break;
         --position_;
@@ -185,8 +184,7 @@ bool Invocation::execute(const IntervalStep& step) {
     case Op::emitVertex:
     case Op::endPrimitive: emit(step); break;
     case Op::subgroupLane:
-    case Op::subgroupBallot:
-    case Op::subgroupShuffle: setResults(step, anyTexel(causes::subgroup)); break;
+    case Op::subgroupShuffle: return executeGroupOp(step);
     default: setResults(step, accessImage(step));
   }
   return true;
@@ -196,6 +194,8 @@ void Invocation::executeInQuad(const Quad& quad) {
   const IntervalStep& step = shader_->steps[position_];
   if (step.op == Op::derivativeX || step.op == Op::derivativeY) {
     setResults(step, std::array{derivative(step, quad)});
+  } else if (step.op == Op::subgroupShuffle) {
+    setResults(step, std::array{readQuad(step, quad)});
   } else if (step.op != Op::endLoop) {
     sample(step, &quad);
   }
@@ -271,7 +271,8 @@ void Invocation::fail(const Cause& cause) {
 ValueSet Invocation::input(const IntervalStep& step) const {
   const SpvBuiltIn builtIn = shader_->program->inputs[step.index].builtIn;
   if (builtIn == SpvBuiltInHelperInvocation) return booleanSet(inputs_ ? Truth::no : Truth::maybe);
-  if (builtIn == SpvBuiltInInvocationId && environment_->storage)
+  if (builtIn == SpvBuiltInInvocationId &&
+      shader_->program->reflection->stage == VK_SHADER_STAGE_TESSELLATION_CONTROL_BIT)
     return ValueSet::exact(accessor_.invocation);
   return inputs_ ? inputs_[step.index]
                  : environment_->fragment->neighbour(step.index, accessor_.invocation);
@@ -325,17 +326,6 @@ Truth Invocation::discarded() const {
   const Truth demoted = truthOf(state_[shader_->demoted]);
   if (killed_ || demoted == Truth::yes) return Truth::yes;
   return mayBeKilled_ ? Truth::maybe : demoted;
-}
-
-const Cause* runGroup(std::span<Invocation> invocations) {
-  for (bool running = true; running;) {
-    running = false;
-    for (Invocation& invocation : invocations) {
-      running |= invocation.resume() == Invocation::Stop::barrier;
-      if (invocation.failure()) return invocation.failure();
-    }
-  }
-  return nullptr;
 }
 
 }  // namespace refrast

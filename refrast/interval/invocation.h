@@ -2,8 +2,11 @@
 // and takes the hull of their states where they meet again.
 #pragma once
 
+#include "refrast/interval/group_ops.h"
+#include "refrast/interval/interval_shader.h"
 #include "refrast/interval/sampling.h"
 #include "refrast/interval/storage.h"
+#include "refrast/interval/subgroup_layout.h"
 
 namespace refrast {
 
@@ -14,7 +17,8 @@ struct Environment {
   Storage* storage = nullptr;  // Without it, stores outside the invocation are left out.
   FragmentSource* fragment = nullptr;
   Emission* emission = nullptr;
-  bool inQuad = false;  // The other pixels of the quad run too.
+  bool inQuad = false;  // The other pixels of the quad run too, or the lanes of `subgroups`.
+  const SubgroupLayout* subgroups = nullptr;  // Without it, any others may share a subgroup.
 };
 
 class Invocation {
@@ -22,6 +26,7 @@ class Invocation {
   enum class Stop {
     finished,
     barrier,
+    subgroupBarrier,
     quad,      // The next step needs the other pixels of the quad.
     backEdge,  // Only in a quad, which must go round its loops together.
   };
@@ -36,6 +41,8 @@ class Invocation {
   // After Stop::quad or Stop::backEdge: executeInQuad for each pixel, then moveOn for each.
   void executeInQuad(const Quad& quad);
   void moveOn();
+  // Both of those, for the lanes of a subgroup. Null for one that is not at the same step.
+  static void stepInSubgroup(std::span<Invocation* const> together);
 
   uint32_t position() const { return position_; }
   // When it has finished. After a failure nothing is known.
@@ -80,9 +87,15 @@ class Invocation {
   ValueSet store(const IntervalStep& step);
   const IntervalBindings::Element* element(uint32_t descriptor, const ValueSet& index) const;
   std::optional<Location> locate(const IntervalStep& step, size_t offset) const;
-  ValueSet atomic(const Location& location, ir::AtomicOp op, const ValueSet& value,
-                  const ValueSet& comparator);
-  void write(const Location& location, ir::AtomicOp op, const Storage::Update& update);
+  Truth writesMemory() const;
+  ValueSet write(const IntervalStep& step, const Location& location, TexelSet operands,
+                 bool onlyPlace);
+  TexelSet readStorage(const Location& location);
+
+  // Subgroups, in invocation_subgroup.cpp.
+  SubgroupPlace subgroupPlace() const;
+  bool executeGroupOp(const IntervalStep& step);
+  ValueSet readQuad(const IntervalStep& step, const Quad& quad) const;
 
   // Images, in invocation_image.cpp.
   bool sample(const IntervalStep& step, const Quad* quad);
@@ -115,7 +128,8 @@ class Invocation {
 
 // Runs a workgroup or a patch, whose invocations have been started, from barrier to barrier.
 // Returns the failure of any of them.
-const Cause* runGroup(std::span<Invocation> invocations);
+const Cause* runGroup(std::span<Invocation> invocations, Storage& storage,
+                      const SubgroupLayout* layout = nullptr);
 
 // The slope of a quotient, from those of its operands and their values in one pixel.
 std::optional<QuadSlope> quotientSlope(Interval a, const QuadSlope& ofA, Interval b,

@@ -9,7 +9,7 @@ namespace {
 using ir::Op;
 using Element = IntervalBindings::Element;
 
-constexpr double mostFetches = 256;
+constexpr double mostFetches = 256, mostStoredTexels = 64;
 
 bool has(const IntervalStep& step, size_t arg) {
   const std::vector<ir::Reg>& args = step.instruction->args;
@@ -42,6 +42,16 @@ std::optional<Location> locateTexel(const Element& image, const TexelAddress& ad
   if (offset + size > image.range.size) return std::nullopt;
   return Location{Location::Space::buffer, image.range.buffer, image.texelFormat,
                   image.range.offset + offset};
+}
+
+// Goes on to the next address in a box, counting like the digits of a number. False at the last.
+bool nextAddress(std::array<int32_t, 5>& address, const std::array<int32_t, 5>& first,
+                 const std::array<int32_t, 5>& last) {
+  if (address == last) return false;
+  size_t digit = 0;
+  for (; address[digit] == last[digit]; ++digit) address[digit] = first[digit];
+  ++address[digit];
+  return true;
 }
 
 TexelSet querySet(Op op, const Element& image, const ValueSet& level) {
@@ -166,42 +176,66 @@ TexelSet Invocation::fetch(const Element& image, const TexelAddress& address) {
   Storage* storage = environment_->storage;
   const bool written = storage && storage->holds(*location);
   if (image.texture) {
-    return image.texture->swizzle(
-        written ? image.texture->fromStored(storage->read(*location, accessor_))
-                : image.texture->read(address));
+    return image.texture->swizzle(written ? image.texture->fromStored(readStorage(*location))
+                                          : image.texture->read(address));
   }
-  return readTexelSet(*image.texelFormat,
-                      written ? storage->read(*location, accessor_)
-                              : image.buffer->texel(*image.texelFormat, location->offset));
+  return readTexelSet(
+      *image.texelFormat,
+      written ? readStorage(*location) : image.buffer->texel(*image.texelFormat, location->offset));
 }
 
 // Gives the result of an atomic operation.
 TexelSet Invocation::writeImage(const IntervalStep& step, const Element& image) {
   Storage* storage = environment_->storage;
   const std::optional<Location> start = locateTexel(image, {});
-  if (!storage || !start || !storage->holds(*start)) return anyTexel(causes::graphicsStore);
-  std::array<int32_t, 5> address;
+  const bool held = storage && start && storage->holds(*start);
+  if (!start || (!held && step.op != Op::imageAtomic)) return anyTexel(causes::graphicsStore);
+  if (writesMemory() == Truth::no) return anyTexel(causes::helperAtomic);
+  std::array<int32_t, 5> first, last;
   const std::array<size_t, 5> positions = addressArgs(image);
-  for (size_t i = 0; i < address.size(); ++i) {
+  const Cause* unknown = nullptr;
+  double count = 1;
+  for (size_t i = 0; i < positions.size(); ++i) {
     const ValueSet& value = arg(step, positions[i]);
-    if (!value.isExact()) {
-      storage->lose(*start, value.cause() ? *value.cause() : causes::uncertainAddress);
-      return anyTexel(causes::uncertainAddress);
-    }
-    address[i] = static_cast<int32_t>(value.bits());
+    const Interval range = value.signedIntegers();
+    first[i] = static_cast<int32_t>(range.lo);
+    last[i] = static_cast<int32_t>(range.hi);
+    count *= range.width() + 1;
+    if (value.cause()) unknown = value.cause();
   }
-  // A write outside the image is taken to have no effect, as under robust access.
-  const std::optional<Location> location = locateTexel(image, std::bit_cast<TexelAddress>(address));
-  if (!location) return anyTexel(causes::outOfRange);
-  TexelSet texel;
-  for (size_t i = 0; i < texel.size(); ++i) texel[i] = arg(step, ir::texelArg + i);
-  if (step.op == Op::imageAtomic)
-    return {atomic(*location, step.instruction->atomicOp, texel[0], texel[1])};
-  const FormatInfo& format = viewFormat(image);
-  write(*location, ir::AtomicOp::exchange, [&](const TexelSet&) {
-    return reinterpretTexel(format, *location->format, storeTexel(format, texel));
-  });
-  return {};
+  if (!held) {
+    return count == 1 ? fetch(image, std::bit_cast<TexelAddress>(first))
+                      : anyTexel(causes::graphicsStore);
+  }
+  const auto locateAt = [&](const std::array<int32_t, 5>& address) {
+    return locateTexel(image, std::bit_cast<TexelAddress>(address));
+  };
+  if (count > mostStoredTexels) {
+    const std::optional<Location> from = locateAt(first), to = locateAt(last);
+    const Cause& cause = unknown ? *unknown : causes::uncertainAddress;
+    from&& to ? storage->lose(*from, *to, cause) : storage->lose(*start, cause);
+    return anyTexel(cause);
+  }
+  TexelSet operands;
+  for (size_t i = 0; i < operands.size(); ++i) operands[i] = arg(step, ir::texelArg + i);
+  if (step.op == Op::imageWrite) {
+    const FormatInfo& format = viewFormat(image);
+    operands = reinterpretTexel(format, *start->format, storeTexel(format, operands));
+  }
+  std::array<int32_t, 5> address = first;
+  std::optional<ValueSet> result;
+  do {
+    // A write outside the image is taken to have no effect, as under robust access.
+    const std::optional<Location> location = locateAt(address);
+    if (location && step.op == Op::imageAtomic && location->format->components[0].bits != 32) {
+      storage->lose(*location, *location, causes::mixedAccess);
+      return anyTexel(causes::mixedAccess);
+    }
+    const ValueSet before = location ? write(step, *location, operands, count == 1)
+                                     : ValueSet::anything(causes::outOfRange);
+    result = result ? hull(*result, before) : before;
+  } while (nextAddress(address, first, last));
+  return {*result};
 }
 
 TexelSet Invocation::accessImage(const IntervalStep& step) {
@@ -209,7 +243,8 @@ TexelSet Invocation::accessImage(const IntervalStep& step) {
       element(shader_->program->imageAccesses[step.index].image, arg(step, ir::imageElementArg));
   const bool writes = step.op == Op::imageWrite || step.op == Op::imageAtomic;
   if (!image || !(image->texture || image->texelFormat)) {
-    if (writes && environment_->storage) environment_->storage->loseAll(causes::uncertainAddress);
+    if (writes && environment_->storage && writesMemory() != Truth::no)
+      environment_->storage->loseAll(causes::uncertainAddress);
     return anyTexel(causes::outOfRange);
   }
   if (writes) return writeImage(step, *image);
@@ -236,10 +271,7 @@ TexelSet Invocation::accessImage(const IntervalStep& step) {
   if (count > mostFetches) return anyTexel(causes::wideFootprint);
   std::array<int32_t, 5> address = first;
   TexelSet all = fetch(*image, std::bit_cast<TexelAddress>(address));
-  while (address != last) {
-    size_t digit = 0;
-    for (; address[digit] == last[digit]; ++digit) address[digit] = first[digit];
-    ++address[digit];
+  while (nextAddress(address, first, last)) {
     all = hullTexels(viewFormat(*image), all, fetch(*image, std::bit_cast<TexelAddress>(address)));
   }
   return all;

@@ -9,7 +9,7 @@ namespace {
 
 using Kind = ir::Memory::Kind;
 
-constexpr double mostOffsets = 256;
+constexpr double mostOffsets = 256, mostStoreOffsets = 64;
 
 const FormatInfo& scalarFormat(uint8_t bytes) {
   static const std::array formats = {&formatInfo(VK_FORMAT_R8_UINT),
@@ -69,6 +69,11 @@ std::optional<Location> Invocation::locate(const IntervalStep& step, size_t offs
 ValueSet Invocation::loadAt(const IntervalStep& step, size_t offset) {
   const ir::Memory& memory = shader_->program->memories[step.index];
   const uint8_t bytes = step.instruction->bytes;
+  if (memory.kind == Kind::shared && offset + bytes <= memory.size) {
+    const auto at = static_cast<uint32_t>(offset);
+    if (const ValueSet* word = environment_->storage->readShared(step.index, at, accessor_))
+      return *word;
+  }
   if (memory.kind == Kind::pushConstants && offset + bytes <= limits::pushConstantBytes) {
     uint32_t word = 0;
     std::memcpy(&word, environment_->pushConstants->data() + offset, bytes);
@@ -81,7 +86,7 @@ ValueSet Invocation::loadAt(const IntervalStep& step, size_t offset) {
   const std::optional<Location> location = outside ? std::nullopt : locate(step, offset);
   if (!location) return ValueSet::anything(causes::outOfRange);
   Storage* storage = environment_->storage;
-  if (storage && storage->holds(*location)) return storage->read(*location, accessor_)[0];
+  if (storage && storage->holds(*location)) return readStorage(*location)[0];
   const BufferContents& contents = *element(memory.descriptor, state_[step.a])->buffer;
   return bytes == 4 ? contents.word(location->offset)
                     : contents.texel(*location->format, location->offset)[0];
@@ -131,43 +136,73 @@ ValueSet Invocation::store(const IntervalStep& step) {
   }
   Storage* storage = environment_->storage;
   const std::optional<Location> start = locate(step, 0);
-  if (!storage || (start && !storage->holds(*start)))
-    return ValueSet::anything(causes::graphicsStore);
+  if (!storage || (start && !storage->holds(*start))) {
+    const bool reads = step.op == ir::Op::atomic && writesMemory() != Truth::no;
+    return reads ? load(step) : ValueSet::anything(causes::graphicsStore);
+  }
+  if (writesMemory() == Truth::no) return ValueSet::anything(causes::helperAtomic);
   const ValueSet& offset = state_[step.b];
-  const std::optional<Location> location =
-      offset.isExact() ? locate(step, offset.bits()) : std::nullopt;
+  const Interval range = offset.unsignedIntegers();
+  const uint8_t bytes = step.instruction->bytes;
+  std::optional<Location> location = locate(step, static_cast<size_t>(range.hi) / bytes * bytes);
   if (!location) {
     const bool exact = state_[step.a].isExact() && offset.isExact();
     const Cause& cause = exact ? causes::outOfRange : whyInexact(offset);
     start ? storage->lose(*start, cause) : storage->loseAll(cause);
     return ValueSet::anything(cause);
   }
-  const ValueSet value = extractBytes(state_[step.c], 0, step.instruction->bytes);
-  if (step.op == ir::Op::atomic)
-    return atomic(*location, step.instruction->atomicOp, value, arg(step, 3));
-  write(*location, ir::AtomicOp::exchange, [&](const TexelSet&) { return TexelSet{value}; });
-  return {};
+  const TexelSet operands = {extractBytes(state_[step.c], 0, bytes), arg(step, 3)};
+  if (offset.isExact()) return write(step, *location, operands, true);
+  const Location first = *locate(step, static_cast<size_t>(range.lo) / bytes * bytes);
+  if (range.width() > mostStoreOffsets * bytes) {
+    storage->lose(first, *location, causes::uncertainAddress);
+    return ValueSet::anything(causes::uncertainAddress);
+  }
+  ValueSet result = write(step, first, operands, false);
+  for (; location->offset > first.offset; location->offset -= bytes)
+    result = hull(result, write(step, *location, operands, false));
+  return result;
 }
 
-ValueSet Invocation::atomic(const Location& location, ir::AtomicOp op, const ValueSet& value,
-                            const ValueSet& comparator) {
-  const ValueSet before = environment_->storage->read(location, accessor_)[0];
-  write(location, op, [&](TexelSet texel) {
-    texel[0] = evaluateAtomicSet(op, texel[0], value, comparator);
-    return texel;
-  });
-  return before;
+// Vulkan spec, shaders-helper-invocations: theirs have no effect.
+Truth Invocation::writesMemory() const {
+  const Truth demoted = truthOf(state_[shader_->demoted]);
+  return truthOf(inputs_ && demoted != Truth::yes,
+                 isUncertain() || mayBeKilled_ || demoted != Truth::no);
 }
 
-// On a path that may not be taken, the old value may stay.
-void Invocation::write(const Location& location, ir::AtomicOp op, const Storage::Update& update) {
-  environment_->storage->write(location, accessor_, op, [&](const TexelSet& before) {
-    TexelSet after = update(before);
-    for (size_t i = 0; isUncertain() && i < after.size(); ++i) {
-      after[i] = taint_ ? ValueSet::anything(*taint_) : hull(before[i], after[i]);
-    }
-    return after;
-  });
+// A neighbour in the quad belongs to another actor, which may have stored anything.
+TexelSet Invocation::readStorage(const Location& location) {
+  return inputs_ ? environment_->storage->read(location, accessor_) : anyTexel(causes::race);
+}
+
+// The operands are what is stored, or the value and the comparator of an atomic operation, whose
+// result it gives.
+ValueSet Invocation::write(const IntervalStep& step, const Location& location, TexelSet operands,
+                           bool onlyPlace) {
+  Storage& storage = *environment_->storage;
+  const bool certain = onlyPlace && writesMemory() == Truth::yes;
+  if (taint_) operands = anyTexel(*taint_);
+  if (step.op == ir::Op::store || step.op == ir::Op::imageWrite) {
+    storage.store(location, accessor_, operands, certain);
+    return {};
+  }
+  const ir::AtomicOp op = step.instruction->atomicOp;
+  const bool reads =
+      storage.isUsed(step.result) || (op != ir::AtomicOp::exchange && !AtomicTally::commutes(op));
+  const ValueSet before = reads ? storage.read(location, accessor_)[0] : ValueSet();
+  if (op == ir::AtomicOp::exchange) {
+    storage.store(location, accessor_, {operands[0], {}, {}, ValueSet::exact(1)}, certain);
+  } else if (!AtomicTally::commutes(op)) {
+    const ValueSet after = evaluateAtomicSet(op, before, operands[0], operands[1]);
+    storage.update(location, accessor_, {certain ? after : hull(before, after)});
+  } else if (op != ir::AtomicOp::bitOr || operands[0] != ValueSet()) {  // That is OpAtomicLoad.
+    AtomicTally tally(op, operands[0]);
+    if (!certain) tally.join({});
+    storage.accumulate(location, accessor_, tally);
+  }
+  const bool mayBeHelper = truthOf(state_[shader_->demoted]) != Truth::no;
+  return mayBeHelper ? ValueSet::anything(causes::helperAtomic) : before;
 }
 
 }  // namespace refrast

@@ -83,18 +83,20 @@ class BufferContents {
     Component component;
     ValueSet value;
   };
-  using Fields = std::vector<Field>;
+  using Fields = std::span<const Field>;
+  struct Page;
 
   Bytes& ownBytes();
-  const Fields& fields(size_t word) const;
+  Fields fields(size_t word) const;
+  void setFields(size_t word, Fields list);
   // `component.shift` counts from the start of `word`, and may lead into a later one.
   ValueSet get(size_t word, Component component) const;
   void set(size_t word, Component component, const ValueSet& value);
 
   std::shared_ptr<const Bytes> bytes_;
   bool ownsBytes_ = false;
-  std::unordered_map<size_t, Fields> fields_;  // By offset / 4.
-  Fields otherWords_;                          // Of the words that fields_ lacks.
+  // Of the fields. Copies share them, and one that is absent or null has none.
+  std::vector<std::shared_ptr<Page>> pages_;
 };
 
 // What a stored texel of one format may be when its bytes are read as another.

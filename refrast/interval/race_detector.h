@@ -1,63 +1,48 @@
-// Finds accesses to memory that the spec does not order. Workgroups must come one after the other,
-// and within each the stretches between barriers.
+// Finds the accesses of one workgroup or patch to a word that the spec does not order. The
+// stretches between its barriers must come one after the other.
 #pragma once
 
-#include <unordered_map>
-#include <unordered_set>
-
-#include "refrast/shader/ir/ir.h"
+#include <cstdint>
 
 namespace refrast {
 
 struct Accessor {
-  uint32_t group = 0, invocation = 0;
-  uint32_t epoch = 0;  // The barriers that it has passed.
+  uint32_t invocation = 0;  // In its workgroup, patch or quad.
 };
 
-struct Address {
-  uint64_t object = 0, offset = 0;
-
-  bool operator==(const Address&) const = default;
+// When an access is made, and by whom. Time starts at 1 and goes up at a barrier of either scope.
+struct AccessMoment {
+  uint32_t time = 1;
+  uint32_t epoch = 1;  // The time of the last barrier of the whole group.
+  uint16_t subgroup = 0, invocation = 0;
 };
 
-struct AddressHash {
-  size_t operator()(const Address& address) const {
-    return address.object * 0x9E3779B97F4A7C15 + address.offset;
-  }
-};
-
-class RaceDetector {
+// Enough of a history to say whether any access in it is unordered with a later one.
+class AccessHistory {
  public:
-  // Whether the value that is read depends on the order of invocations.
-  bool read(const Address& address, const Accessor& reader);
-  // Whether the value that is left does. An exchange stands for a plain store.
-  bool write(const Address& address, const Accessor& writer, ir::AtomicOp op);
+  void add(const AccessMoment& now) {
+    if (!isRecent(now) || (subgroup_ == now.subgroup && time_ != now.time)) {
+      time_ = now.time;
+      subgroup_ = now.subgroup;
+      invocation_ = now.invocation;
+    } else if (subgroup_ != now.subgroup) {
+      subgroup_ = several;
+    } else if (invocation_ != now.invocation) {
+      invocation_ = several;
+    }
+  }
 
-  // A store may race with a read that has had its answer already. Then the run must be repeated,
-  // and this time that read is known to race.
-  bool answeredWrongly() const { return answeredWrongly_; }
-  void restart();
+  bool isRecent(const AccessMoment& now) const { return time_ >= now.epoch; }
+  bool racesWith(const AccessMoment& now) const {
+    return isRecent(now) &&
+           (subgroup_ != now.subgroup || (time_ == now.time && invocation_ != now.invocation));
+  }
 
  private:
-  // Enough of a history to say whether any access in it is unordered with a later one.
-  class History {
-   public:
-    void add(const Accessor& accessor);
-    bool racesWith(const Accessor& later) const;
+  static constexpr uint16_t several = 0xFFFF;
 
-   private:
-    Accessor last_;
-    bool any_ = false, otherGroup_ = false, otherInvocation_ = false;
-  };
-
-  struct Cell {
-    History reads, stores, atomics;
-    ir::AtomicOp op = ir::AtomicOp::exchange;  // Of all the atomics that are unordered.
-  };
-
-  std::unordered_map<Address, Cell, AddressHash> cells_;
-  std::unordered_set<Address, AddressHash> racingReads_;
-  bool answeredWrongly_ = false;
+  uint32_t time_ = 0;
+  uint16_t subgroup_ = 0, invocation_ = 0;
 };
 
 }  // namespace refrast

@@ -16,17 +16,26 @@ struct ShaderRunner::Impl {
 
   Invocation& runAlone(const ValueSet* inputs, uint32_t pixel, Stop& stop) {
     Invocation& invocation = prepare(1)[0];
+    if (environment.storage) storage.begin();
     invocation.start(inputs, {.invocation = pixel});
     do {
       stop = invocation.resume();
-    } while (stop == Stop::barrier);
+    } while (stop == Stop::barrier || stop == Stop::subgroupBarrier);
+    noteEnd(invocation);
     return invocation;
+  }
+
+  void noteEnd(const Invocation& invocation) {
+    if (!environment.storage) return;
+    storage.addWork(1 + invocation.iterations());
+    if (invocation.failure()) storage.loseAll(*invocation.failure());
   }
 
   // The pixels that are least far on take their step together, as they would on a device.
   Invocation& runQuad(const ValueSet* inputs, uint32_t own) {
     const std::span<Invocation> pixels = prepare(4);
     environment.inQuad = true;
+    if (environment.storage) storage.begin();
     for (uint32_t i = 0; i < pixels.size(); ++i) {
       pixels[i].start(i == own ? inputs : nullptr, {.invocation = i});
       pixels[i].resume();
@@ -47,6 +56,7 @@ struct ShaderRunner::Impl {
       }
     }
     environment.inQuad = false;
+    noteEnd(pixels[own]);
     return pixels[own];
   }
 
@@ -62,9 +72,12 @@ struct ShaderRunner::Impl {
   std::vector<Invocation> invocations;
   size_t prepared = 0;
   Emission emission;
+  Storage storage;
 };
 
-ShaderRunner::ShaderRunner() : impl_(std::make_unique<Impl>()) {}
+ShaderRunner::ShaderRunner() : impl_(std::make_unique<Impl>()) {
+  inputs_.reserve(1);  // Only a neighbour in a quad has null for them.
+}
 ShaderRunner::ShaderRunner(ShaderRunner&&) noexcept = default;
 ShaderRunner& ShaderRunner::operator=(ShaderRunner&&) noexcept = default;
 ShaderRunner::~ShaderRunner() = default;
@@ -80,6 +93,13 @@ void ShaderRunner::bind(const IntervalBindings& bindings, const PushConstantBloc
   inputs_.resize(shader.program->inputs.size());
   outputs_.resize(shader.program->outputs.size());
 }
+
+void ShaderRunner::recordStores(const Ledger& ledger) {
+  impl_->storage.bind(*impl_->program, &ledger);
+  impl_->environment.storage = &impl_->storage;
+}
+
+void ShaderRunner::takeEffects(Effects& effects) { impl_->storage.takeEffects(effects); }
 
 void ShaderRunner::run() {
   Impl::Stop stop{};
@@ -116,14 +136,14 @@ void ShaderRunner::runPatch() {
     count = mode->operands[0];
   }
   const std::span<Invocation> invocations = impl_->prepare(count);
-  Storage storage(program, nullptr);
+  Storage& storage = impl_->storage;
+  if (!impl_->environment.storage) storage.bind(program, nullptr);
   impl_->environment.storage = &storage;
   storage.settle([&] {
-    storage.beginGroup();
     for (uint32_t i = 0; i < count; ++i) invocations[i].start(inputs_.data(), {.invocation = i});
-    if (const Cause* failure = runGroup(invocations)) storage.loseAll(*failure);
+    if (const Cause* failure = runGroup(invocations, storage)) storage.loseAll(*failure);
+    for (const Invocation& each : invocations) storage.addWork(1 + each.iterations());
   });
-  impl_->environment.storage = nullptr;
   for (size_t i = 0; i < outputs_.size(); ++i) outputs_[i] = storage.sharedWord(0, 4 * i);
 }
 

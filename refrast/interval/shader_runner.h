@@ -19,6 +19,8 @@
 
 namespace refrast {
 
+class Ledger;
+struct Effects;
 struct IntervalShader;
 const ir::Program& programOf(const IntervalShader& shader);
 
@@ -101,8 +103,8 @@ struct Emission {
 };
 
 // Scratch memory for one thread. A run may call ImageContents::texel, so whatever runs shaders to
-// answer that needs a runner of its own. Stores to buffers and images are left out: see
-// forgetGraphicsStores. No run throws; one that exceeds the step budget gives causes::tooMuchWork.
+// answer that needs a runner of its own. Stores to buffers and images are left out, unless
+// they are recorded. No run throws; one that exceeds the step budget gives causes::tooMuchWork.
 class ShaderRunner {
  public:
   ShaderRunner();
@@ -112,6 +114,10 @@ class ShaderRunner {
 
   // Both must outlive the runs.
   void bind(const IntervalBindings& bindings, const PushConstantBlock& pushConstants);
+  // Later runs read and write what the ledger holds, until the next bind.
+  void recordStores(const Ledger& ledger);
+  // Of the last such run.
+  void takeEffects(Effects& effects);
 
   // A run leaves them as they were. HelperInvocation and subgroup built-ins need not be filled.
   std::span<ValueSet> inputs() { return inputs_; }

@@ -159,6 +159,8 @@ DeviceProfile Model::profile() const {
       {{"apiVersion", VK_API_VERSION_1_3},
        {"deviceType", VK_PHYSICAL_DEVICE_TYPE_CPU},
        {"subgroupSize", ir::subgroupSize},
+       {"minSubgroupSize", ir::subgroupSize},
+       {"maxSubgroupSize", ir::subgroupSize},
        {"supportedDepthResolveModes", picksOne | VK_RESOLVE_MODE_AVERAGE_BIT},
        {"supportedStencilResolveModes", picksOne},
        {"lineSubPixelPrecisionBits", c.coarseLines ? 4 : c.subpixelBits},

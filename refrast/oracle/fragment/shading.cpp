@@ -38,7 +38,15 @@ Interval extent(const Box& box, uint32_t axis) {
   return axis == 0 ? widen(box.x, box.rx) : widen(box.y, box.ry);
 }
 
-ShadingRate requiredRate(const Draw& draw) {
+// A Sample input has a value for each sample, but it only may turn sample shading on.
+ShadingRate builtInRate(const Draw& draw) {
+  const ShadingRate required = requiredShadingRate(draw);
+  return required == shadingRate(draw) ? required : ShadingRate::some;
+}
+
+}  // namespace
+
+ShadingRate requiredShadingRate(const Draw& draw) {
   const GraphicsState& state = *draw.state;
   if (draw.samples() == 1) return ShadingRate::pixel;
   if (draw.linkage->shadesEachSample) return ShadingRate::sample;
@@ -47,17 +55,14 @@ ShadingRate requiredRate(const Draw& draw) {
   return least >= draw.samples() ? ShadingRate::sample : ShadingRate::some;
 }
 
-// A Sample input has a value for each sample, but it only may turn sample shading on.
-ShadingRate builtInRate(const Draw& draw) {
-  const ShadingRate required = requiredRate(draw);
-  return required == shadingRate(draw) ? required : ShadingRate::some;
+bool mayBeDivided(const Shape& shape) {
+  return shape.clipped || shape.primitive->standsIn ||
+         shape.primitive->kind != Primitive::Kind::triangle || shape.unordered;
 }
-
-}  // namespace
 
 ShadingRate shadingRate(const Draw& draw) {
   return draw.samples() > 1 && draw.linkage->interpolatesAtSamples ? ShadingRate::sample
-                                                                   : requiredRate(draw);
+                                                                   : requiredShadingRate(draw);
 }
 
 void FragmentShading::reset(const Shapes& shapes) {
@@ -71,6 +76,7 @@ Truth FragmentShading::run(const Invocation& invocation) {
   const Draw& draw = invocation.shape->draw();
   if (bound_ != &draw) {
     runner_.bind(*draw.fragmentBindings, draw.pushConstants);
+    if (ledger_) runner_.recordStores(*ledger_);
     bound_ = &draw;
     rate_ = builtInRate(draw);
   }
@@ -255,10 +261,8 @@ ValueSet FragmentShading::pointCoord(uint32_t component, uint32_t pixel) const {
 ValueSet FragmentShading::sampleMask() const {
   if (rate_ == ShadingRate::sample) return ValueSet::exact(1u << invocation_.sample);
   if (bound_->samples() == 1) return ValueSet::exact(1);
-  const Shape& shape = *invocation_.shape;
-  const bool divided = shape.clipped || shape.primitive->standsIn ||
-                       shape.primitive->kind != Primitive::Kind::triangle || shape.unordered;
-  const bool whole = rate_ == ShadingRate::pixel && !bound_->linkage->earlyTests && !divided;
+  const bool whole = rate_ == ShadingRate::pixel && !bound_->linkage->earlyTests &&
+                     !mayBeDivided(*invocation_.shape);
   return ValueSet::integers(whole ? invocation_.certain : 0, invocation_.possible);
 }
 

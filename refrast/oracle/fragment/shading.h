@@ -9,6 +9,10 @@ enum class ShadingRate { pixel, some, sample };
 
 // Vulkan spec, primsrast-sampleshading.
 ShadingRate shadingRate(const Draw& draw);
+// The same, without what only may turn sample shading on.
+ShadingRate requiredShadingRate(const Draw& draw);
+// Whether a device may draw the shape as several triangles, each with fragments of its own.
+bool mayBeDivided(const Shape& shape);
 
 struct Invocation {
   const Shape* shape = nullptr;
@@ -30,6 +34,10 @@ class FragmentShading final : FragmentSource {
   // Of the last run.
   std::span<const ValueSet> inputs() { return runner_.inputs(); }
   std::span<const ValueSet> outputs() const { return runner_.outputs(); }
+
+  // As for a ShaderRunner, before the first run.
+  void recordStores(const Ledger& ledger) { ledger_ = &ledger; }
+  void takeEffects(Effects& effects) { runner_.takeEffects(effects); }
 
  private:
   // Where in its pixel an input is taken.
@@ -63,6 +71,7 @@ class FragmentShading final : FragmentSource {
   QuadSlope builtInSlope(const ir::Slot& slot) const;
 
   ShaderRunner runner_;
+  const Ledger* ledger_ = nullptr;
   const Draw* bound_ = nullptr;
   const Shape* shapes_ = nullptr;
   std::vector<uint32_t> firstVaryings_;  // For each shape, or noId.

@@ -199,6 +199,7 @@ void PassRecorder::record(const Command& command, const CommandPlace& place) {
 
 void PassRecorder::omit(const cmd::Omitted& omitted, const CommandPlace& place) {
   timeline_.omit(omitted, place);
+  stores_.giveUp();
   bool namesAttachment = false;
   for (Use& use : uses_) {
     const bool named = names(omitted, use.surface.first.image);
@@ -280,6 +281,7 @@ void PassRecorder::draw(const Command& command, CommandPlace place) {
     const Memory before = timeline_.memory_;
     forgetGraphicsStores(timeline_.shaders_, state, timeline_.memory_);
     timeline_.noteWrites(before, place);
+    stores_.add(before, timeline_.memory_, state, linkage, drawsOf(command));
   }
   if (state.graphics()->rasterizerDiscardEnable) return;
 
@@ -300,6 +302,7 @@ void PassRecorder::draw(const Command& command, CommandPlace place) {
     for (const DrawParameters& each : *draws) runVertexStages(inputs, each, sink);
   }
   finishPrimitives(sink);
+  if (hasSideEffects(linkage)) stores_.addFragments(draw, framebuffer_->size());
   framebuffer_->add(sink.primitives());
 
   for (Use& use : uses_) {
@@ -310,6 +313,7 @@ void PassRecorder::draw(const Command& command, CommandPlace place) {
 }
 
 void PassRecorder::finish() {
+  stores_.finish(timeline_.scene_, pass_, *framebuffer_, timeline_.memory_);
   for (const Use& use : uses_) {
     const Attachment& attachment = *use.attachment;
     if (attachment.resolveMode == VK_RESOLVE_MODE_NONE || attachment.resolveView.image == noId)

@@ -1,6 +1,7 @@
 // Vulkan spec, renderpass: puts one pass into a Framebuffer, from its load ops to its store ops.
 #pragma once
 
+#include "refrast/oracle/renderer/graphics_stores.h"
 #include "refrast/oracle/renderer/timeline.h"
 
 namespace refrast::oracle {
@@ -50,6 +51,7 @@ class PassRecorder {
   std::vector<Use> uses_;
   std::vector<std::pair<const cmd::Omitted*, CommandPlace>> omittedAttachments_;
   Framebuffer* framebuffer_ = nullptr;
+  GraphicsStores stores_;
 };
 
 }  // namespace refrast::oracle

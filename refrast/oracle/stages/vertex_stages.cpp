@@ -1,6 +1,7 @@
 #include "refrast/oracle/stages/vertex_stages.h"
 
 #include <unordered_map>
+#include <unordered_set>
 
 #include "refrast/assembly/input_assembly.h"
 #include "refrast/assembly/vertex_input.h"
@@ -69,6 +70,8 @@ class VertexShading {
     runner_.run();
     return runner_.outputs();
   }
+
+  ShaderRunner& runner() { return runner_; }
 
  private:
   uint32_t builtIn(SpvBuiltIn which, uint32_t vertexIndex, uint32_t instanceIndex) const {
@@ -157,6 +160,24 @@ std::optional<VertexSequence> vertexSequence(const StageInputs& inputs, const Gr
   return VertexSequence(parameters, bytes, bound.indexType, state.primitiveRestartEnable);
 }
 
+bool hasTooLargeIndex(const Draw& draw, const DrawParameters& parameters,
+                      const Assembly& assembly) {
+  return parameters.indexed && std::ranges::any_of(assembly.vertexIndices, [&](uint32_t vertex) {
+           return vertex - parameters.baseVertex() > draw.latitude->maxIndex;
+         });
+}
+
+// Appends the vertices that only incomplete primitives have.
+void addLeftOver(const VertexSequence& sequence, std::vector<uint32_t>& vertexIndices) {
+  std::unordered_set<uint32_t> known(vertexIndices.begin(), vertexIndices.end());
+  for (uint32_t position = 0; position < sequence.size(); ++position) {
+    for (const uint32_t end = sequence.nextRestart(position); position < end; ++position) {
+      const uint32_t vertex = sequence.vertexIndex(position);
+      if (known.insert(vertex).second) vertexIndices.push_back(vertex);
+    }
+  }
+}
+
 }  // namespace
 
 Primitives::Primitives(Draw& draw) : draw_(draw) {
@@ -208,11 +229,7 @@ void runVertexStages(const StageInputs& inputs, const DrawParameters& parameters
   if (!sequence) return sink.addUnknown(causes::uncertainCommand);
   const Assembly assembly(state, *sequence);
   if (assembly.items.empty()) return;
-  const auto isTooLarge = [&](uint32_t vertex) {
-    return vertex - parameters.baseVertex() > draw.latitude->maxIndex;
-  };
-  if (parameters.indexed && std::ranges::any_of(assembly.vertexIndices, isTooLarge))
-    return sink.addUnknown(causes::largeIndex);
+  if (hasTooLargeIndex(draw, parameters, assembly)) return sink.addUnknown(causes::largeIndex);
 
   std::optional<GeometryStage> geometry;
   std::optional<TessellationStage> tessellation;
@@ -240,6 +257,54 @@ void runVertexStages(const StageInputs& inputs, const DrawParameters& parameters
     }
     first += static_cast<uint32_t>(assembly.vertexIndices.size());
   }
+}
+
+const Cause* walkVertices(const StageInputs& inputs, const Draw& draw,
+                          const DrawParameters& parameters, const Ledger& ledger,
+                          const std::function<void(ShaderRunner&, uint32_t, bool)>& shaded,
+                          const std::function<void(const StagePrimitive&)>& assembled) {
+  const GraphicsState& state = *draw.state;
+  if (uint64_t{parameters.count} * parameters.instanceCount > maxDrawVertices)
+    return &causes::hugeDraw;
+  const std::optional<VertexSequence> sequence = vertexSequence(inputs, state, parameters);
+  if (!sequence) return &causes::uncertainCommand;
+  Assembly assembly(state, *sequence);
+  addLeftOver(*sequence, assembly.vertexIndices);
+  if (hasTooLargeIndex(draw, parameters, assembly)) return &causes::largeIndex;
+
+  // Adjacent vertices are of use only to a geometry shader.
+  const Topology topology{state.topology, state.patchControlPoints};
+  const size_t count = assembly.vertexIndices.size(), size = topology.size();
+  const bool needsAll = inputs.geometry || inputs.control;
+  std::vector<uint32_t> uses(count);
+  std::vector<bool> needed(count);
+  for (const uint32_t corner : assembly.corners) {
+    ++uses[corner];
+    needed[corner] = needsAll;
+  }
+  for (size_t first = 0; !needsAll && first < assembly.corners.size(); first += size) {
+    for (uint32_t k = 0; k < topology.mainSize(); ++k)
+      needed[assembly.corners[first + topology.mainVertex(k)]] = true;
+  }
+  // Vulkan spec, shaders-vertex-execution: a run that gives the same results may be reused.
+  const ir::Program& program = programOf(inputs.vertex->shader());
+  const bool differsByInstance = findBuiltIn(program.inputs, SpvBuiltInInstanceIndex) != unwritten;
+
+  VertexShading shading(inputs, draw, parameters);
+  shading.runner().recordStores(ledger);
+  for (uint32_t instance = 0; instance < parameters.instanceCount; ++instance) {
+    Vertices vertices{.stride = static_cast<uint32_t>(program.outputs.size())};
+    for (size_t i = 0; i < count; ++i) {
+      vertices.append(shading.run(assembly.vertexIndices[i], parameters.firstInstance + instance));
+      shaded(shading.runner(), std::max(uses[i], 1u),
+             needed[i] && (instance == 0 || differsByInstance));
+    }
+    for (size_t i = 0; needsAll && i < assembly.items.size(); ++i) {
+      assembled({vertices, std::span(assembly.corners).subspan(i * size, size),
+                 assembly.items[i].id, !inputs.control && topology.mainSize() == 3});
+    }
+  }
+  return nullptr;
 }
 
 void finishPrimitives(Primitives& sink) {

@@ -65,6 +65,15 @@ class StageLink {
 // Runs every stage for one draw, or one record of an indirect draw.
 void runVertexStages(const StageInputs& inputs, const DrawParameters& parameters, Primitives& sink);
 
+// Runs the vertex shader for its stores, once for each vertex that the draw names. `shaded` is told
+// how often primitives use the vertex, and whether a device must run it. Each instance's primitives
+// follow. Returns a cause when the vertices are not known.
+const Cause* walkVertices(
+    const StageInputs& inputs, const Draw& draw, const DrawParameters& parameters,
+    const Ledger& ledger,
+    const std::function<void(ShaderRunner& runner, uint32_t uses, bool needed)>& shaded,
+    const std::function<void(const StagePrimitive&)>& assembled);
+
 // Gives each line its stipple counter, and keeps only the last of the primitives that may be
 // anywhere, which hides what the others did.
 void finishPrimitives(Primitives& sink);

@@ -4,6 +4,7 @@
 #include <functional>
 
 #include "refrast/base/fail.h"
+#include "refrast/shader/ir/group_op.h"
 #include "refrast/shader/ir/marks.h"
 #include "refrast/shader/ir/number.h"
 #include "refrast/shader/spirv/interface.h"
@@ -154,6 +155,14 @@ class Lowering {
   Number ballot(Number condition) { return word(emit(Op::subgroupBallot, {condition.low})); }
   Number shuffle(Number value, Number lane);
   Number firstActiveLane();
+
+  // subgroup_marks.cpp, for judging.
+  bool markBallot(const Source& in);
+  Number markArithmetic(const Source& in, Op op, Number x, Number identity);
+  Number subgroupBuiltIn(SpvBuiltIn builtIn, uint32_t component = 0);
+  Reg groupOp(GroupOp op, std::vector<Reg> args, uint8_t flags = 0);
+  Number fromLane(GroupOp::Kind kind, Number value, Number lane);
+  Number vote(bool all, Number condition, uint8_t extent = SpvGroupOperationReduce);
 
   const spirv::Module& module_;
   const Source& entryPoint_;

@@ -77,12 +77,11 @@ Reg Lowering::readInput(uint32_t bits, uint8_t flags) {
 }
 
 std::optional<Number> Lowering::suppliedBuiltIn(const Slot& slot) {
-  // The oracle takes the lane to be anything, and so all that depends on the size of a subgroup.
   const bool ofSubgroup =
       (slot.builtIn >= SpvBuiltInSubgroupSize &&
        slot.builtIn <= SpvBuiltInSubgroupLocalInvocationId) ||
       (slot.builtIn >= SpvBuiltInSubgroupEqMask && slot.builtIn <= SpvBuiltInSubgroupLtMask);
-  if (judging_ && ofSubgroup) return subgroupLane();
+  if (judging_ && ofSubgroup) return subgroupBuiltIn(slot.builtIn, slot.component);
   const auto mask = [&](uint32_t ofLaneZero, bool inverted) {
     const Number shifted = apply(Op::shiftLeft, integer(ofLaneZero), subgroupLane());
     const Number lanes = (inverted ? ~shifted : shifted) & ((1 << subgroupSize) - 1);
@@ -200,7 +199,11 @@ bool Lowering::lowerStageInstruction(const Source& in) {
   switch (in.op) {
     case SpvOpDemoteToHelperInvocation: emit(Op::demote, {}, 0, 0); break;
     case SpvOpIsHelperInvocationEXT: define(in, {word(emit(Op::isHelper))}); break;
-    case SpvOpControlBarrier: emit(Op::barrier, {}, 0, 0); break;
+    case SpvOpControlBarrier: {
+      const bool ofSubgroup = judging_ && module_.constant(in[0]) == uint32_t{SpvScopeSubgroup};
+      emit(Op::barrier, {}, ofSubgroup ? subgroupBarrier : 0, 0);
+      break;
+    }
     case SpvOpEmitVertex:
       emit(Op::emitVertex, outputValues(), 0, 0);
       // It leaves every output undefined.

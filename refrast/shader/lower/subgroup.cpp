@@ -1,4 +1,5 @@
-// Subgroup operations, spelled out in ballots and shuffles. A subgroup is one quad.
+// Subgroup operations, spelled out in ballots and shuffles. A subgroup is one quad. For the
+// oracle, subgroup_marks.cpp leaves its size open.
 #include "refrast/shader/lower/lowering.h"
 
 namespace refrast::ir {
@@ -98,27 +99,37 @@ bool Lowering::lowerBallot(const Source& in) {
 }
 
 bool Lowering::lowerShuffle(const Source& in) {
-  const auto relative = [&](Op op) { return apply(op, subgroupLane(), index(in[2])); };
+  const auto relative = [&](Op op) {
+    const Number own =
+        judging_ ? subgroupBuiltIn(SpvBuiltInSubgroupLocalInvocationId) : subgroupLane();
+    return apply(op, own, index(in[2]));
+  };
   Number lane;
+  GroupOp::Kind kind = GroupOp::Kind::shuffle;
   switch (in.op) {
     case SpvOpSubgroupFirstInvocationKHR:
-    case SpvOpGroupNonUniformBroadcastFirst: lane = firstActiveLane(); break;
+    case SpvOpGroupNonUniformBroadcastFirst:
+      kind = GroupOp::Kind::first;
+      lane = judging_ ? integer(0) : firstActiveLane();
+      break;
+    case SpvOpGroupNonUniformQuadBroadcast: kind = GroupOp::Kind::quad; [[fallthrough]];
     case SpvOpSubgroupReadInvocationKHR:
     case SpvOpGroupNonUniformBroadcast:
-    case SpvOpGroupNonUniformQuadBroadcast:
     case SpvOpGroupNonUniformShuffle: lane = index(in.operands.back()); break;
     case SpvOpGroupNonUniformShuffleXor: lane = relative(Op::bitXor); break;
     case SpvOpGroupNonUniformShuffleUp: lane = relative(Op::iSub); break;
     case SpvOpGroupNonUniformShuffleDown: lane = relative(Op::iAdd); break;
     case SpvOpGroupNonUniformQuadSwap:
-      lane = subgroupLane() ^ apply(Op::iAdd, index(in[2]), integer(1));
+      kind = GroupOp::Kind::quadSwap;
+      lane = judging_ ? apply(Op::iAdd, index(in[2]), integer(1))
+                      : subgroupLane() ^ apply(Op::iAdd, index(in[2]), integer(1));
       break;
     default: return false;
   }
   const bool hasScope =
       in.op != SpvOpSubgroupFirstInvocationKHR && in.op != SpvOpSubgroupReadInvocationKHR;
   Numbers result = numbers(in[hasScope ? 1 : 0]);
-  for (Number& x : result) x = shuffle(x, lane);
+  for (Number& x : result) x = judging_ ? fromLane(kind, x, lane) : shuffle(x, lane);
   define(in, result);
   return true;
 }
@@ -126,9 +137,14 @@ bool Lowering::lowerShuffle(const Source& in) {
 bool Lowering::lowerGroupArithmetic(const Source& in) {
   if (in.op < SpvOpGroupNonUniformIAdd || in.op > SpvOpGroupNonUniformLogicalXor) return false;
   const Op op = groupOps[in.op - SpvOpGroupNonUniformIAdd];
+  Numbers result = numbers(in[2]);
+  if (judging_) {
+    for (Number& x : result) x = markArithmetic(in, op, x, identityOf(op, x));
+    define(in, result);
+    return true;
+  }
   const uint32_t clusterSize = in.size() > 3 ? module_.constant(in[3]).value_or(1) : 1;
   const Number lanes = ballot(integer(allOnes)) & contributors(in[1], subgroupLane(), clusterSize);
-  Numbers result = numbers(in[2]);
   for (Number& x : result) {
     Number total = identityOf(op, x);
     for (uint32_t lane = 0; lane < subgroupSize; ++lane) {
@@ -144,10 +160,8 @@ bool Lowering::lowerGroupArithmetic(const Source& in) {
 }
 
 bool Lowering::lowerSubgroup(const Source& in) {
-  if (!lowerBallot(in) && !lowerShuffle(in) && !lowerGroupArithmetic(in)) return false;
-  // Those formulas hold for the reference's size of a subgroup alone.
-  if (judging_) std::ranges::fill(values_[in.id].regs, subgroupLane().low);
-  return true;
+  return (judging_ ? markBallot(in) : lowerBallot(in)) || lowerShuffle(in) ||
+         lowerGroupArithmetic(in);
 }
 
 }  // namespace refrast::ir

@@ -204,12 +204,12 @@ TEST_F(ShaderTest, OnlyStoresThatDisagreeRace) {
   EXPECT_EQ(buffer.cause(4), &causes::race);
   EXPECT_EQ(buffer.word(8), ValueSet::exact(28));
   EXPECT_EQ(buffer.word(12), ValueSet::exact(8));
-  EXPECT_EQ(buffer.cause(16), &causes::race);
+  EXPECT_EQ(buffer.word(16), ValueSet::integers(0, 8));
   EXPECT_FALSE(buffer.allows(8, 27));
 }
 
 TEST_F(ShaderTest, AStoreToAnUnknownPlaceLosesTheBuffer) {
-  EXPECT_EQ(compute("b[1 + atomicAdd(b[0], 1)] = i;").cause(60), &causes::race);
+  EXPECT_EQ(compute("b[1 + atomicExchange(b[0], i)] = i;").cause(60), &causes::race);
 }
 
 TEST_F(ShaderTest, CopiesCarryRangesOfCodes) {

@@ -33,7 +33,8 @@ std::string tableOf(std::span<const Bound* const> rows) {
 TEST(Bounds, AreAllInTheManual) {
   const std::string manual = readText(sourcePath("docs/oracle.md"));
   for (const std::string& table :
-       {tableOf(oracle::bounds::fixedFunctionBounds), tableOf(bounds::shaderBounds)}) {
+       {tableOf(oracle::bounds::fixedFunctionBounds), tableOf(bounds::shaderBounds),
+        tableOf(bounds::executionBounds)}) {
     EXPECT_NE(manual.find(table), std::string::npos) << "docs/oracle.md needs this table:\n"
                                                      << table;
   }
@@ -43,7 +44,8 @@ TEST(Bounds, SayInTheManualWhatLiftingThemLeaves) {
   std::string table = "| Assumption | Lifted |\n|---|---|\n";
   for (const std::span<const Bound* const> rows :
        {std::span<const Bound* const>(oracle::bounds::fixedFunctionBounds),
-        {bounds::shaderBounds}}) {
+        {bounds::shaderBounds},
+        {bounds::executionBounds}}) {
     for (const Bound* row : rows) {
       if (row->lifted.rule) table += fmt::format("| {} | {} |\n", row->subject, row->lifted.rule);
     }

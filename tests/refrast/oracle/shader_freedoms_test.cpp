@@ -218,9 +218,12 @@ TEST(Ldexp, TakesAllOfA64BitExponent) {
 }
 
 TEST(Subgroups, MayHaveAnySize) {
-  EXPECT_EQ(verdictOn(sceneOf("bits = gl_SubgroupSize"), 32u), Verdict::undefined);
-  EXPECT_EQ(verdictOn(sceneOf("bits = subgroupBallotBitCount(uvec4(~0u))"), 32u),
-            Verdict::undefined);
+  for (const char* size : {"gl_SubgroupSize", "subgroupBallotBitCount(uvec4(~0u))"}) {
+    const Scene scene = sceneOf(std::string("bits = ") + size);
+    EXPECT_EQ(verdictOn(scene, 1u), Verdict::allowed);
+    EXPECT_EQ(verdictOn(scene, 128u), Verdict::allowed);
+    EXPECT_EQ(verdictOn(scene, 256u), Verdict::violation);
+  }
 }
 
 TEST(RelaxedPrecision, AppliesToEveryPlaceThatMayHaveIt) {
