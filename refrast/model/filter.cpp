@@ -81,8 +81,8 @@ Color Filter::mix(Color first, Second second, double weight) const {
   return first;
 }
 
-// The elliptical weighted average of Greene and Heckbert: a Gaussian over the pixel's footprint,
-// which is widened by a texel, so it blurs even where one texel meets one pixel.
+// The elliptical weighted average of Greene and Heckbert, with weights so flat that it is the
+// blurriest of its kind. The footprint is widened by a texel, so it blurs even at full size.
 Color Filter::sampleEllipse(const Coordinates& point, int32_t level) const {
   constexpr double longestAxis = 32;
   const VkExtent3D& extent = texture_.levels[level].extent;
@@ -104,8 +104,7 @@ Color Filter::sampleEllipse(const Coordinates& point, int32_t level) const {
       const double u = i - s.weight, v = j - t.weight;
       const double squaredRadius = (a * u * u + b * u * v + c * v * v) / edge;
       if (squaredRadius >= 1) continue;
-      double weight = 1 - squaredRadius / 16;  // To the 32nd power it is nearly exp(-2 r^2).
-      for (int squarings = 0; squarings < 5; ++squarings) weight *= weight;
+      const double weight = 1 - squaredRadius * squaredRadius * squaredRadius * squaredRadius;
       const Color texel = read(s.first + i, t.first + j, lookup_.layer, level);
       for (size_t k = 0; k < sum.size(); ++k) sum[k] += weight * texel[k];
       total += weight;

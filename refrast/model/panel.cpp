@@ -26,6 +26,28 @@ void keepLimits(const DeviceProfile& profile, Choices& choices) {
   if (limits.standardSampleLocations) choices.samplePattern = SamplePattern::standard;
 }
 
+// These matter most in real frames, and together, so their pairings are not left to chance.
+struct Sampling {
+  CoarsePair pair;
+  ScaleFactor scale;
+  Anisotropy anisotropy;
+};
+constexpr std::array<Sampling, panelSize> samplings = {{
+    {CoarsePair::first, ScaleFactor::length, Anisotropy::elliptical},
+    {CoarsePair::first, ScaleFactor::largest, Anisotropy::full},
+    {CoarsePair::first, ScaleFactor::widest, Anisotropy::none},
+    {CoarsePair::last, ScaleFactor::largest, Anisotropy::wide},
+    {CoarsePair::last, ScaleFactor::sum, Anisotropy::limited},
+    {CoarsePair::fine, ScaleFactor::widest, Anisotropy::powersOfTwo},
+}};
+
+void setSampling(const Sampling& sampling, Choices& choices) {
+  choices.coarseDerivatives = true;
+  choices.coarsePair = sampling.pair;
+  choices.scaleFactor = sampling.scale;
+  choices.anisotropy = sampling.anisotropy;
+}
+
 }  // namespace
 
 // Each freedom goes round its options, in an order of its own, so that they meet in many ways.
@@ -41,7 +63,13 @@ std::array<Choices, panelSize> panelFor(const DeviceProfile& profile) {
     for (size_t i = panelSize; i > 1; dice /= i--) std::swap(seats[i - 1], seats[dice % i]);
     for (size_t i = 0; i < panelSize; ++i) freedom.set(panel[seats[i]], values[i % values.size()]);
   }
-  for (Choices& each : panel) keepLimits(profile, each);
+  for (size_t i = 0; i < panelSize; ++i) {
+    keepLimits(profile, panel[i]);
+    setSampling(samplings[i], panel[i]);
+    // Rounding one way is a step off at first, but over many blends it reaches all that is allowed.
+    if (panel[i].normalizedRounding != Rounding::dithered)
+      panel[i].normalizedRounding = Rounding::nearest;
+  }
   return panel;
 }
 

@@ -10,7 +10,8 @@ namespace refrast::model {
 
 inline constexpr size_t panelSize = 6;
 
-// Among them they take every option that a seed may pick, except those that the profile rules out.
+// Among them they take every option that a seed may pick, but for those that the profile rules out
+// and for rounding to UNORM in one direction.
 std::array<Choices, panelSize> panelFor(const DeviceProfile& profile);
 
 }  // namespace refrast::model
