@@ -7,66 +7,88 @@
 namespace refrast {
 namespace {
 
-using Spreads = std::array<double, 4>;
-
 // The distance between the two R5G6B5 endpoints at the start of a colour block.
-Spreads colorSpreads(const uint8_t* block) {
-  const int first = block[0] | block[1] << 8, second = block[2] | block[3] << 8;
-  const auto spread = [=](int shift, int mask) {
-    return std::abs((first >> shift & mask) - (second >> shift & mask)) / static_cast<double>(mask);
-  };
-  return {spread(11, 31), spread(5, 63), spread(0, 31), 0};
+Float4 colorSpreads(const uint8_t* block) {
+  constexpr Int4 masks = {31 << 11, 63 << 5, 31, 0};
+  const Int4 difference =
+      (masks & (block[0] | block[1] << 8)) - (masks & (block[2] | block[3] << 8));
+  const Float4 spreads = __builtin_convertvector(difference, Float4) *
+                         Float4{1.0f / (31 << 11), 1.0f / (63 << 5), 1.0f / 31, 0};
+  return max(spreads, -spreads);
 }
 
-double channelSpread(const uint8_t* block, bool isSigned) {
-  if (!isSigned) return std::abs(block[0] - block[1]) / 255.0;
-  return std::abs(static_cast<int8_t>(block[0]) - static_cast<int8_t>(block[1])) / 127.0;
+float channelSpread(const uint8_t* block, bool isSigned) {
+  const int difference = isSigned ? static_cast<int8_t>(block[0]) - static_cast<int8_t>(block[1])
+                                  : block[0] - block[1];
+  return static_cast<float>(std::abs(difference)) * (isSigned ? 1.0f / 127 : 1.0f / 255);
 }
 
-Spreads endpointSpreads(const FormatInfo& format, const uint8_t* block) {
+Float4 endpointSpreads(const FormatInfo& format, const uint8_t* block) {
   const bool isSigned = format.kind() == NumericKind::snorm;
   switch (format.compression) {
     case Compression::bc1: return colorSpreads(block);
     case Compression::bc2: return colorSpreads(block + 8);
-    case Compression::bc3: {
-      Spreads spreads = colorSpreads(block + 8);
-      spreads[3] = channelSpread(block, false);
-      return spreads;
-    }
-    case Compression::bc4: return {channelSpread(block, isSigned)};
-    default: return {channelSpread(block, isSigned), channelSpread(block + 8, isSigned)};
+    case Compression::bc3:
+      return colorSpreads(block + 8) + Float4{0, 0, 0, channelSpread(block, false)};
+    case Compression::bc4: return Float4{channelSpread(block, isSigned)};
+    default: return Float4{channelSpread(block, isSigned), channelSpread(block + 8, isSigned)};
   }
+}
+
+// Within 1e-6 of srgbToLinear, which is slow, and exact at 0 and 1.
+float roughlyLinear(float encoded) {
+  constexpr int steps = 2048;
+  static const std::array<float, steps + 2> table = [] {
+    std::array<float, steps + 2> values = {};
+    for (int i = 0; i <= steps; ++i) values[i] = static_cast<float>(srgbToLinear(1.0 * i / steps));
+    return values;
+  }();
+  const auto below = static_cast<int>(encoded * steps);
+  return table[below] +
+         (table[below + 1] - table[below]) * (encoded * steps - static_cast<float>(below));
 }
 
 }  // namespace
 
+ColorBox decodeBlockBox(const FormatInfo& format, const uint8_t* block, uint32_t x, uint32_t y) {
+  // Each sRGB format comes right after the UNORM one with the same blocks.
+  const FormatInfo& stored =
+      format.isSrgb() ? formatInfo(static_cast<VkFormat>(format.format - 1)) : format;
+  const auto color = std::bit_cast<Float4>(decodeBlockTexel(stored, block, x, y));
+  const bool isSigned = format.kind() == NumericKind::snorm;
+  // R5G6B5 endpoints may be widened to 8 bits before they are mixed.
+  const auto ofColors = static_cast<float>(
+      (format.isSrgb() ? bounds::srgbDecoding.value / 255 : 0) +
+      (format.compression <= Compression::bc3 ? bounds::narrowDecoding.value : 0));
+  const int32_t inexact =
+      format.compression == Compression::bc1 ? 3 : static_cast<int32_t>(format.componentCount);
+  Float4 error = (isSigned ? 2.0f / 255 : 1.0f / 255) + Float4{ofColors, ofColors, ofColors, 0} +
+                 static_cast<float>(bounds::blockDecoding.value) * endpointSpreads(format, block);
+  error = Int4{0, 1, 2, 3} < inexact ? error : Float4{};
+  ColorBox box = {max(color - error, Float4{} - (isSigned ? 1.0f : 0.0f)),
+                  min(color + error, Float4{} + 1)};
+  for (int c = 0; c < 3 && format.isSrgb(); ++c) {
+    box.lo[c] = roughlyLinear(box.lo[c]);
+    box.hi[c] = roughlyLinear(box.hi[c]);
+  }
+  return box;
+}
+
 TexelSet decodeBlockTexelSet(const FormatInfo& format, const uint8_t* block, uint32_t x,
                              uint32_t y) {
-  const Color color = decodeBlockTexel(format, block, x, y);
-  TexelSet texel = exactTexel(asTexel(color));
-  // BC6H and BC7 decode to exactly these halves and bytes.
-  if (format.compression >= Compression::bc6h) {
-    const uint8_t bits = format.isFloat() ? 16 : 8;
-    for (uint32_t i = 0; i < format.componentCount; ++i) {
-      texel[i] = readComponent({bits, 0, format.components[i].kind}, texel[i]);
+  TexelSet texel;
+  if (hasInexactBlocks(format)) {
+    const ColorBox box = decodeBlockBox(format, block, x, y);
+    for (size_t i = 0; i < texel.size(); ++i) {
+      texel[i] = box.lo[i] == box.hi[i] ? ValueSet::exactFloat(box.lo[i])
+                                        : ValueSet::between({box.lo[i], box.hi[i]});
     }
     return texel;
   }
-  const Spreads spreads = endpointSpreads(format, block);
-  const bool isSigned = format.kind() == NumericKind::snorm;
-  const uint32_t inexact = format.compression == Compression::bc1 ? 3 : format.componentCount;
-  for (uint32_t i = 0; i < inexact; ++i) {
-    const bool srgb = format.components[i].kind == NumericKind::srgb;
-    const double codes = (isSigned ? 2 : 1) + (srgb ? bounds::srgbDecoding.value : 0);
-    // R5G6B5 endpoints may be widened to 8 bits before they are mixed.
-    const double widening =
-        i < 3 && format.compression <= Compression::bc3 ? bounds::narrowDecoding.value : 0;
-    const double error = codes / 255 + widening + bounds::blockDecoding.value * spreads[i];
-    const double encoded = srgb ? linearToSrgb(color[i]) : color[i];
-    const Interval range = clamp(widen(encoded, error), isSigned ? -1 : 0, 1);
-    texel[i] =
-        ValueSet::between(srgb ? Interval(srgbToLinear(range.lo), srgbToLinear(range.hi)) : range);
-  }
+  texel = exactTexel(asTexel(decodeBlockTexel(format, block, x, y)));
+  const uint8_t bits = format.isFloat() ? 16 : 8;
+  for (uint32_t i = 0; i < format.componentCount; ++i)
+    texel[i] = readComponent({bits, 0, format.components[i].kind}, texel[i]);
   return texel;
 }
 

@@ -8,10 +8,13 @@
 namespace refrast {
 
 using Float4 = float __attribute__((vector_size(16)));
+using Double2 = double __attribute__((vector_size(16)));
 using Int4 = int32_t __attribute__((vector_size(16)));
 
 inline Float4 min(Float4 a, Float4 b) { return a < b ? a : b; }
 inline Float4 max(Float4 a, Float4 b) { return a > b ? a : b; }
+inline Double2 min(Double2 a, Double2 b) { return a < b ? a : b; }
+inline Double2 max(Double2 a, Double2 b) { return a > b ? a : b; }
 // Of the results of a comparison.
 inline bool anyTrue(Int4 truths) {
   const auto halves = std::bit_cast<std::array<uint64_t, 2>>(truths);

@@ -70,14 +70,6 @@ CodeRange floatCodes(const Component& component, Interval value) {
   return codes;
 }
 
-// The code that an sRGB value lies at or above, and the one that it lies at or below.
-CodeRange srgbCodes(Interval value) {
-  const SrgbCodes& table = SrgbCodes::get();
-  constexpr double tableError = 0x1p-23;
-  return {table.atOrBelow(value.lo * (1 + tableError)),
-          table.atOrAbove(value.hi * (1 - tableError))};
-}
-
 ValueSet storeInteger(const Component& component, const ValueSet& value) {
   if (component.bits >= 32) return value;
   const Interval range =
@@ -116,7 +108,7 @@ Interval readSrgb(Interval stored) {
     }
     return ranges;
   }();
-  const CodeRange codes = srgbCodes(clamp(stored, 0, 1));
+  const CodeRange codes = SrgbCodes::get().around(stored);
   return hull(table[codes.lo], table[codes.hi]);
 }
 
@@ -144,7 +136,7 @@ CodeRange allowedCodes(const Component& component, Interval value) {
   switch (component.kind) {
     case NumericKind::unorm: return neighbours(clamp(value, 0, 1) * component.mask());
     case NumericKind::snorm: return neighbours(clamp(value, -1, 1) * (component.mask() >> 1));
-    case NumericKind::srgb: return srgbCodes(clamp(value, 0, 1));
+    case NumericKind::srgb: return SrgbCodes::get().around(value);
     case NumericKind::ufloat:
     case NumericKind::sfloat: return floatCodes(component, value);
     default: return neighbours(clamp(value, codeLimits(component).lo, codeLimits(component).hi));

@@ -34,6 +34,12 @@ class SrgbCodes {
     const int64_t code = atOrBelow(linear);
     return code + (values_[code] < std::min(1.0, linear) ? 1 : 0);
   }
+  // The same for both ends, but a value that only the table's rounding sets off from a code has it.
+  CodeRange around(Interval linear) const {
+    constexpr double tableError = 0x1p-23;
+    return {atOrBelow(std::min(linear.lo, 1.0) * (1 + tableError)),
+            atOrAbove(std::min(linear.hi, 1.0) * (1 - tableError))};
+  }
 
  private:
   static constexpr int buckets = 4096;  // Each is narrower than the least step between codes.

@@ -15,56 +15,57 @@ constexpr int mostSlopeSteps = 96;
 // How far from a pixel the origin of an input's plane equation may be.
 constexpr double planeReach = 4096;
 
-QuadSlope operator+(const QuadSlope& a, const QuadSlope& b) { return {a.x + b.x, a.y + b.y}; }
-QuadSlope operator*(const QuadSlope& a, Interval factor) { return {a.x * factor, a.y * factor}; }
-QuadSlope withNoise(const QuadSlope& a, double eachPixel) {
-  return {widen(a.x, 2 * eachPixel), widen(a.y, 2 * eachPixel)};
-}
-double spread(const QuadSlope& slope) { return slope.x.magnitude() + slope.y.magnitude(); }
-
 // A value in one pixel, and its slope.
 struct Term {
   Interval value;
-  QuadSlope slope;
+  SlopeBox slope;
 
-  Interval overQuad() const { return widen(value, spread(slope)); }
+  Interval overQuad() const { return widen(value, slope.spread()); }
 };
 
-QuadSlope productSlope(const Term& a, const Term& b) {
-  return a.slope * b.overQuad() + b.slope * a.overQuad();
-}
-
 // The slope of min(a, b).
-QuadSlope lesserSlope(const Term& a, const Term& b, bool greater) {
-  if (a.overQuad().overlaps(b.overQuad()))
-    return {hull(a.slope.x, b.slope.x), hull(a.slope.y, b.slope.y)};
+SlopeBox lesserSlope(const Term& a, const Term& b, bool greater) {
+  if (a.overQuad().overlaps(b.overQuad())) return hull(a.slope, b.slope);
   return (a.value.lo < b.value.lo) != greater ? a.slope : b.slope;
 }
 
-std::optional<QuadSlope> exactSlope(Op op, const Term& a, const Term& b) {
-  const Interval x = a.overQuad();
-  const Term negated = {-a.value, a.slope * -1};
+// These add to `sum`, and are false when there is no slope.
+bool addQuotientSlope(const Term& a, const Term& b, SlopeBox& sum) {
+  const Interval divisor = b.overQuad();
+  if (divisor.contains(0)) return false;
+  const Interval inverse(1 / divisor.hi, 1 / divisor.lo);
+  sum = sum + (a.slope + b.slope * -(a.overQuad() * inverse)) * inverse;
+  return true;
+}
+
+[[gnu::always_inline]] inline bool addExactSlope(Op op, const Term& a, const Term& b,
+                                                 SlopeBox& sum) {
+  const auto add = [&sum](const SlopeBox& slope) {
+    sum = sum + slope;
+    return true;
+  };
   switch (op) {
     case Op::copy:
     case Op::bitsToFloat:
-    case Op::roundToHalf: return a.slope;
-    case Op::fNegate: return negated.slope;
-    case Op::fAdd: return a.slope + b.slope;
-    case Op::fSub: return a.slope + b.slope * -1;
-    case Op::fMul: return productSlope(a, b);
-    case Op::fDiv: return quotientSlope(a.value, a.slope, b.value, b.slope);
-    case Op::fAbs: return lesserSlope(a, negated, true);
+    case Op::roundToHalf: return add(a.slope);
+    case Op::fNegate: return add(-a.slope);
+    case Op::fAdd: return add(a.slope + b.slope);
+    case Op::fSub: return add(a.slope + -b.slope);
+    case Op::fMul: return add(a.slope * b.overQuad() + b.slope * a.overQuad());
+    case Op::fDiv: return addQuotientSlope(a, b, sum);
+    case Op::fAbs: return add(lesserSlope(a, {-a.value, -a.slope}, true));
     case Op::fMin:
-    case Op::fMax: return lesserSlope(a, b, op == Op::fMax);
+    case Op::fMax: return add(lesserSlope(a, b, op == Op::fMax));
     case Op::floor:
     case Op::fract:
-      if (std::floor(x.lo) != std::floor(x.hi)) return std::nullopt;
-      return op == Op::fract ? a.slope : QuadSlope();
+      return std::floor(a.overQuad().lo) == std::floor(a.overQuad().hi) &&
+             (op == Op::floor || add(a.slope));
     case Op::sqrt:
-    case Op::inverseSqrt:
-      if (x.lo <= 0) return std::nullopt;
-      return a.slope * (op == Op::sqrt ? 0.5 / sqrt(x) : -0.5 / (x * sqrt(x)));
-    default: return std::nullopt;
+    case Op::inverseSqrt: {
+      const Interval x = a.overQuad();
+      return x.lo > 0 && add(a.slope * (op == Op::sqrt ? 0.5 / sqrt(x) : -0.5 / (x * sqrt(x))));
+    }
+    default: return false;
   }
 }
 
@@ -78,60 +79,67 @@ double noiseOf(const IntervalStep& step) {
 
 std::optional<QuadSlope> quotientSlope(Interval a, const QuadSlope& ofA, Interval b,
                                        const QuadSlope& ofB) {
-  const Interval divisor = Term{b, ofB}.overQuad();
-  if (divisor.contains(0)) return std::nullopt;
-  return (ofA + ofB * -(Term{a, ofA}.overQuad() / divisor)) * (1.0 / divisor);
+  SlopeBox slope;
+  if (!addQuotientSlope({a, SlopeBox::of(ofA)}, {b, SlopeBox::of(ofB)}, slope)) return std::nullopt;
+  return slope.ranges();
 }
 
-std::optional<QuadSlope> Invocation::slope(ir::Reg reg, int& fuel) const {
-  if (!shader_->varies[reg]) return QuadSlope();
+// Of a register that varies. False when it is not known to be smooth.
+bool Invocation::findSlope(ir::Reg reg, int& fuel, SlopeBox& found) const {
   const ValueSet& value = state_[reg];
-  if (shader_->definitions[reg] == IntervalShader::noStep || !value.isOrdinary() || --fuel < 0) {
-    return std::nullopt;
-  }
+  if (shader_->definitions[reg] == IntervalShader::noStep || !value.isOrdinary() || --fuel < 0)
+    return false;
   const IntervalStep& step = shader_->steps[shader_->definitions[reg]];
   if (step.op == Op::input) {
-    const QuadSlope given = environment_->fragment->slope(step.index);
-    if (!given.x.isFinite() || !given.y.isFinite()) return std::nullopt;
+    const SlopeBox given = SlopeBox::of(environment_->fragment->slope(step.index));
+    const double spread = given.spread();
+    if (!std::isfinite(spread)) return false;
     const double noise = bounds::derivativeNoise.under(assumptionsOf(step.flags)) *
-                         (value.terms() + planeReach * spread(given));
-    return withNoise(given, isNarrow(step.flags) ? noise + noiseOf(step) * value.terms()
+                         (value.terms() + planeReach * spread);
+    found = given.withNoise(isNarrow(step.flags) ? noise + noiseOf(step) * value.terms()
                                                  : std::min(noise, value.floats().width()));
+    return true;
   }
-  if (step.op == Op::select && !shader_->varies[step.a] && state_[step.a].isExact())
-    return slope(state_[step.a].bits() ? step.b : step.c, fuel);
-  if (step.op == Op::bitsToFloat && !ir::isMark(step.op, step.flags)) return std::nullopt;
-  if (step.op != Op::copy && step.op != Op::dot && !ir::isArithmetic(step.op)) return std::nullopt;
+  if (step.op == Op::select && !shader_->varies[step.a] && state_[step.a].isExact()) {
+    const ir::Reg chosen = state_[step.a].bits() ? step.b : step.c;
+    found = {};
+    return !shader_->varies[chosen] || findSlope(chosen, fuel, found);
+  }
+  if (step.op == Op::bitsToFloat && !ir::isMark(step.op, step.flags)) return false;
+  if (step.op != Op::copy && step.op != Op::dot && !ir::isArithmetic(step.op)) return false;
 
   // A variable may have changed since the step read it, but not its slope if that is 0.
-  const auto term = [&](ir::Reg operand) -> std::optional<Term> {
-    const bool variable =
-        operand != shader_->zero && shader_->definitions[operand] == IntervalShader::noStep;
-    const bool needsValue = step.op != Op::fAdd && step.op != Op::fSub;
-    if ((variable && needsValue) || !state_[operand].isOrdinary()) return std::nullopt;
-    const std::optional<QuadSlope> found = slope(operand, fuel);
-    if (!found) return std::nullopt;
-    return Term{state_[operand].floats(), *found};
+  const bool needsValue = step.op != Op::fAdd && step.op != Op::fSub;
+  const auto findTerm = [&](ir::Reg operand, Term & term) __attribute__((always_inline)) {
+    if (needsValue && operand != shader_->zero &&
+        shader_->definitions[operand] == IntervalShader::noStep)
+      return false;
+    term.value = state_[operand].floats();
+    return state_[operand].isOrdinary() &&
+           (!shader_->varies[operand] || findSlope(operand, fuel, term.slope));
   };
-  QuadSlope sum;
+  SlopeBox sum;
   const std::vector<ir::Reg>& args = step.instruction->args;
   for (size_t i = 0; i < args.size(); i += 2) {
-    const std::optional<Term> a = term(args[i]),
-                              b = term(i + 1 < args.size() ? args[i + 1] : shader_->zero);
-    const std::optional<QuadSlope> part =
-        a && b ? exactSlope(step.op == Op::dot ? Op::fMul : step.op, *a, *b) : std::nullopt;
-    if (!part) return std::nullopt;
-    sum = sum + *part;
+    Term a, b;
+    if (!findTerm(args[i], a) || !findTerm(i + 1 < args.size() ? args[i + 1] : shader_->zero, b) ||
+        !addExactSlope(step.op == Op::dot ? Op::fMul : step.op, a, b, sum)) {
+      return false;
+    }
   }
-  return withNoise(sum, noiseOf(step) * (value.terms() + spread(sum)));
+  found = sum.withNoise(noiseOf(step) * (value.terms() + sum.spread()));
+  return true;
 }
 
 // Nothing when it needs the quad.
 std::optional<Invocation::Slope> Invocation::difference(ir::Reg reg, const IntervalStep& step,
                                                         const Quad* quad) const {
   int fuel = mostSlopeSteps;
-  const std::optional<QuadSlope> smooth = slope(reg, fuel);
-  if (!quad) return smooth && !step.mayDiverge ? std::optional(Slope{*smooth}) : std::nullopt;
+  SlopeBox box;
+  const bool isSmooth = !shader_->varies[reg] || findSlope(reg, fuel, box);
+  if (!quad)
+    return isSmooth && !step.mayDiverge ? std::optional(Slope{box.ranges()}) : std::nullopt;
+  const std::optional<QuadSlope> smooth = isSmooth ? std::optional(box.ranges()) : std::nullopt;
   // Where quads start shows only in what is not smooth.
   if (!smooth && step.flags & liftedFlag) return Slope{{}, &causes::onlyAssumed};
 

@@ -37,8 +37,11 @@ void forEachTexel(const Footprint& footprint, const TexelBlock& block, Visit vis
   }
 }
 
-int32_t wrap(VkSamplerAddressMode mode, int32_t i, uint32_t size) {
-  return static_cast<uint32_t>(i) < size ? i : wrapCoordinate(mode, i, static_cast<int32_t>(size));
+inline int32_t wrap(VkSamplerAddressMode mode, int32_t i, uint32_t size) {
+  const auto end = static_cast<int32_t>(size) - 1;
+  if (mode == VK_SAMPLER_ADDRESS_MODE_REPEAT && (size & end) == 0) return i & end;
+  if (mode == VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE) return std::clamp(i, 0, end);
+  return static_cast<uint32_t>(i) < size ? i : wrapCoordinate(mode, i, end + 1);
 }
 
 // Replaces the first and the last of `count` texels by the values at the ends of `position`, which
@@ -50,29 +53,62 @@ void trimToEnds(ColorBox* texels, int32_t count, int32_t stride, Interval positi
   first = start;
 }
 
-// The same for two texels on each of two axes.
-ColorBox interpolateSquare(const ColorBox* texels, Interval u, Interval v) {
-  ColorBox all = ColorBox::none();
-  for (const double x : {u.lo, u.hi}) {
-    const ColorBox upper = mix(texels[0], texels[1], static_cast<float>(x)),
-                   lower = mix(texels[2], texels[3], static_cast<float>(x));
-    all.add(mix(upper, lower, static_cast<float>(v.lo)));
-    all.add(mix(upper, lower, static_cast<float>(v.hi)));
+// The same for a block of a size that is known when it is compiled, which is read as it goes.
+template <size_t width, size_t height>
+bool interpolatePlane(const CachedTexels& texels, const int32_t* columns, const int32_t* rows,
+                      Interval u, Interval v, ColorBox& result, ColorBox& seen) {
+  const auto trim = []<size_t count>(std::array<ColorBox, count>& line, Interval position) {
+    const ColorBox start = mix(line[0], line[1], static_cast<float>(position.lo));
+    line[count - 1] =
+        mix(line[count - 2], line[count - 1], static_cast<float>(position.hi - (count - 2)));
+    line[0] = start;
+  };
+  std::array<std::array<ColorBox, height>, width> lines;
+  ColorBox read = seen, all = ColorBox::none();
+#pragma GCC unroll 3
+  for (size_t y = 0; y < height; ++y) {
+    std::array<ColorBox, width> row;
+#pragma GCC unroll 3
+    for (size_t x = 0; x < width; ++x) {
+      if (!texels.read(columns[x], rows[y], row[x])) return false;
+      read.add(row[x]);
+    }
+    trim(row, u);
+#pragma GCC unroll 3
+    for (size_t x = 0; x < width; ++x) lines[x][y] = row[x];
   }
-  return all;
+#pragma GCC unroll 3
+  for (std::array<ColorBox, height>& line : lines) {
+    trim(line, v);
+#pragma GCC unroll 3
+    for (const ColorBox& each : line) all.add(each);
+  }
+  seen = read;
+  result = all;
+  return true;
 }
 
-// Moves a run of texels by whole repeats. False if it then does not lie inside.
-bool moveInside(VkSamplerAddressMode mode, uint32_t size, int32_t& first, int32_t& last) {
-  if (static_cast<uint32_t>(first) >= size) {
-    if (mode != VK_SAMPLER_ADDRESS_MODE_REPEAT) return false;
-    const int32_t inside = std::has_single_bit(size) ? first & static_cast<int32_t>(size - 1)
-                                                     : wrap(mode, first, size);
-    last += inside - first;
-    first = inside;
+// Where a run of texels lies once it is wrapped. There are none if it reaches a border.
+struct WrappedRuns {
+  WrappedRuns(VkSamplerAddressMode mode, uint32_t size, int32_t first, int32_t last) {
+    const auto end = static_cast<int32_t>(size) - 1;
+    if (first >= 0 && last <= end) {
+      runs[count++] = {first, last};
+    } else if (mode == VK_SAMPLER_ADDRESS_MODE_REPEAT) {
+      const int32_t start = wrap(mode, first, size), stop = start + last - first;
+      runs[count++] = {start, std::min(stop, end)};
+      if (stop > end) runs[count++] = {0, std::min(stop - end - 1, end)};
+    } else if (mode != VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER) {
+      // The other modes keep neighbours together.
+      TexelRun& run = runs[count++] = {end, 0};
+      for (int32_t i = first; i <= last; ++i)
+        run = {std::min(run.first, wrap(mode, i, size)), std::max(run.last, wrap(mode, i, size))};
+    }
   }
-  return static_cast<uint32_t>(last) < size;
-}
+
+  std::array<TexelRun, 2> runs;
+  size_t count = 0;
+};
 
 }  // namespace
 
@@ -81,6 +117,7 @@ Filter::Filter(const TextureSet& texture, const Sampler& sampler, std::optional<
       shape_(texture.shape()),
       sampler_(sampler),
       dimensions_(shape_.dimensions()),
+      cached_(!texture.latitude().takesPlainPaths),
       reference_(reference) {
   if (!reference || !shape_.format->isNormalized()) return;
   // Vulkan spec, textures-depth-compare-operation.
@@ -178,7 +215,9 @@ TexelBlock Filter::reach(const Footprint& footprint, VkFilter filter) const {
   const bool linear = filter == VK_FILTER_LINEAR;
   const auto lastOfFace = static_cast<int32_t>(shape_.levels[footprint.level].extent.width) - 1;
   TexelBlock block;
-  for (size_t axis = 0; axis < dimensions_; ++axis) {
+#pragma GCC unroll 3
+  for (size_t axis = 0; axis < 3; ++axis) {
+    if (axis >= dimensions_) break;
     const Interval position = footprint.axes[axis] - (linear ? 0.5 : 0);
     block.first[axis] = roundDown(position.lo);
     block.last[axis] = roundDown(position.hi) + linear;
@@ -190,47 +229,87 @@ TexelBlock Filter::reach(const Footprint& footprint, VkFilter filter) const {
   return block;
 }
 
-// Nothing when the block is thick, or does not lie inside one repeat of the image.
-inline std::optional<TexelRect> Filter::rectInside(const Footprint& footprint,
-                                                   const TexelBlock& block) const {
-  if (dimensions_ == 3) return std::nullopt;
-  const VkExtent3D& extent = shape_.levels[footprint.level].extent;
-  TexelRect rect = {footprint.level, footprint.layer, block.first[0],
-                    block.first[1],  block.last[0],   block.last[1]};
-  const auto mode = [&](VkSamplerAddressMode given) {
-    return shape_.isCube() ? VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_EDGE : given;
-  };
-  if (!moveInside(mode(sampler_.info.addressModeU), extent.width, rect.x0, rect.x1) ||
-      !moveInside(mode(sampler_.info.addressModeV), extent.height, rect.y0, rect.y1)) {
-    return std::nullopt;
-  }
-  return rect;
+// The edge of a seamless cube counts as a border: neither is in the cache.
+inline VkSamplerAddressMode Filter::cachedMode(VkSamplerAddressMode given) const {
+  return shape_.isCube() && isSeamlessCube(shape_, sampler_)
+             ? VK_SAMPLER_ADDRESS_MODE_CLAMP_TO_BORDER
+             : given;
 }
 
-// The common case of load: no border, no edge of a cube, and texels that all have a bound.
-inline bool Filter::loadCached(const Footprint& footprint, const TexelBlock& block) {
-  bool loaded = true;
-  if (const std::optional<TexelRect> rect = rectInside(footprint, block)) {
-    loaded = readBoxes(texture_, *rect, texels_.data());
-  } else if (isSeamlessCube(shape_, sampler_)) {
-    return false;
-  } else {
-    const VkSamplerCreateInfo& info = sampler_.info;
-    const VkExtent3D& extent = shape_.levels[footprint.level].extent;
-    ColorBox* out = texels_.data();
-    forEachTexel(footprint, block, [&](const TexelAddress& at) {
-      const int32_t x = wrap(info.addressModeU, at.x, extent.width),
-                    y = wrap(info.addressModeV, at.y, extent.height),
-                    z = dimensions_ == 3 ? wrap(info.addressModeW, at.layer, extent.depth)
-                                         : at.layer;
-      loaded = loaded && static_cast<uint32_t>(x) < extent.width &&
-               static_cast<uint32_t>(y) < extent.height &&
-               (dimensions_ < 3 || static_cast<uint32_t>(z) < extent.depth) &&
-               readBoxes(texture_, {at.level, z, x, y, x, y}, out++);
-    });
+// The common case of load: no border, and texels that all have a bound.
+bool Filter::loadCached(const Footprint& footprint, const TexelBlock& block) {
+  const VkSamplerCreateInfo& info = sampler_.info;
+  const VkExtent3D& extent = shape_.levels[footprint.level].extent;
+  const VkSamplerAddressMode modeU = cachedMode(info.addressModeU),
+                             modeV = cachedMode(info.addressModeV);
+  ColorBox* out = texels_.data();
+  for (int32_t z = block.first[2]; z <= block.last[2]; ++z) {
+    const int32_t layer =
+        dimensions_ == 3 ? wrap(info.addressModeW, z, extent.depth) : footprint.layer;
+    if (dimensions_ == 3 && static_cast<uint32_t>(layer) >= extent.depth) return false;
+    const CachedTexels texels(texture_, footprint.level, layer);
+    for (int32_t y = block.first[1]; y <= block.last[1]; ++y) {
+      const int32_t row = wrap(modeV, y, extent.height);
+      for (int32_t x = block.first[0]; x <= block.last[0]; ++x, ++out) {
+        const int32_t column = wrap(modeU, x, extent.width);
+        if (static_cast<uint32_t>(column) >= extent.width ||
+            static_cast<uint32_t>(row) >= extent.height || !texels.read(column, row, *out)) {
+          return false;
+        }
+        if (reference_) compare(*out);
+      }
+    }
   }
-  for (size_t i = 0; loaded && reference_ && i < texels_.size(); ++i) compare(texels_[i]);
-  return loaded;
+  return true;
+}
+
+// The same case of anyMix, in one layer.
+inline bool Filter::mixCached(const Footprint& footprint, const TexelBlock& block, ColorBox& all) {
+  // The other comparisons are monotonic, so they may take the hull of the depths.
+  const VkSamplerCreateInfo& info = sampler_.info;
+  const bool equality =
+      info.compareOp == VK_COMPARE_OP_EQUAL || info.compareOp == VK_COMPARE_OP_NOT_EQUAL;
+  if (dimensions_ == 3 || isTooLarge(block) || (reference_ && equality)) return false;
+  const VkExtent3D& extent = shape_.levels[footprint.level].extent;
+  const WrappedRuns columns(cachedMode(info.addressModeU), extent.width, block.first[0],
+                            block.last[0]),
+      rows(cachedMode(info.addressModeV), extent.height, block.first[1], block.last[1]);
+  if (columns.count == 0 || rows.count == 0) return false;
+  const CachedTexels texels(texture_, footprint.level, footprint.layer);
+  for (size_t y = 0; y < rows.count; ++y) {
+    for (size_t x = 0; x < columns.count; ++x) {
+      if (!texels.add(columns.runs[x], rows.runs[y], all)) return false;
+    }
+  }
+  if (reference_) compare(all);
+  seen_.add(all);
+  return true;
+}
+
+// The same case of interpolate, for two or three texels on each of two axes.
+inline bool Filter::interpolateCached(const Footprint& footprint, ColorBox& all) {
+  const VkExtent3D& extent = shape_.levels[footprint.level].extent;
+  struct Axis {
+    std::array<int32_t, 3> texels;
+    Interval position;
+    bool three, fits;
+  };
+  const auto along =
+      [](Interval at, VkSamplerAddressMode mode, uint32_t size) __attribute__((always_inline)) {
+    const int32_t first = roundDown(at.lo - 0.5), more = roundDown(at.hi - 0.5) - first;
+    const std::array texels = {wrap(mode, first, size), wrap(mode, first + 1, size),
+                               wrap(mode, first + 1 + more, size)};
+    return Axis{texels, at - (first + 0.5), more == 1,
+                more <= 1 && static_cast<uint32_t>(texels[0]) < size &&
+                    static_cast<uint32_t>(texels[2]) < size};
+  };
+  const Axis u = along(footprint.axes[0], cachedMode(sampler_.info.addressModeU), extent.width),
+             v = along(footprint.axes[1], cachedMode(sampler_.info.addressModeV), extent.height);
+  if (!u.fits || !v.fits) return false;
+  const auto function = u.three ? (v.three ? interpolatePlane<3, 3> : interpolatePlane<3, 2>)
+                                : (v.three ? interpolatePlane<2, 3> : interpolatePlane<2, 2>);
+  return function(CachedTexels(texture_, footprint.level, footprint.layer), u.texels.data(),
+                  v.texels.data(), u.position, v.position, all, seen_);
 }
 
 bool Filter::load(const Footprint& footprint, const TexelBlock& block) {
@@ -241,7 +320,7 @@ bool Filter::load(const Footprint& footprint, const TexelBlock& block) {
   const size_t count = static_cast<size_t>(length(block, 0)) * length(block, 1) * length(block, 2);
   if (count > few_.size()) many_.resize(count);
   texels_ = {count > few_.size() ? many_.data() : few_.data(), count};
-  if (!loadCached(footprint, block)) {
+  if (!cached_ || !loadCached(footprint, block)) {
     ColorBox* out = texels_.data();
     forEachTexel(footprint, block,
                  [&](const TexelAddress& address) { *out++ = toBox(texel(address)); });
@@ -264,12 +343,9 @@ TexelSet Filter::anyOf(const Footprint& footprint, const TexelBlock& block) {
 
 ColorBox Filter::anyMix(const Footprint& footprint, const TexelBlock& block) {
   ColorBox all = ColorBox::none();
-  const std::optional<TexelRect> rect = rectInside(footprint, block);
-  if (rect && !reference_ && !isTooLarge(block) && addBoxes(texture_, *rect, all)) {
-    seen_.add(all);
-    return all;
-  }
+  if (cached_ && mixCached(footprint, block, all)) return all;
   if (!load(footprint, block)) return zeroBox;
+  all = ColorBox::none();
   for (const ColorBox& each : texels_) all.add(each);
   return all;
 }
@@ -294,10 +370,6 @@ ColorBox Filter::anyInLevel(int32_t level) {
 ColorBox Filter::interpolate(const Footprint& footprint, const TexelBlock& block) {
   if (!load(footprint, block)) return zeroBox;
   const auto total = static_cast<int32_t>(texels_.size());
-  if (total == 4 && dimensions_ == 2) {
-    return interpolateSquare(texels_.data(), footprint.axes[0] - (block.first[0] + 0.5),
-                             footprint.axes[1] - (block.first[1] + 0.5));
-  }
   int32_t stride = 1;
   for (size_t axis = 0; axis < dimensions_; ++axis) {
     const int32_t count = length(block, axis);
@@ -336,11 +408,14 @@ ColorBox Filter::reduce(const Footprint& footprint, const TexelBlock& block) {
 }
 
 ColorBox Filter::apply(const Footprint& footprint, VkFilter filter) {
+  const bool averages = sampler_.reductionMode == VK_SAMPLER_REDUCTION_MODE_WEIGHTED_AVERAGE;
+  if (ColorBox all; cached_ && filter == VK_FILTER_LINEAR && dimensions_ == 2 && averages &&
+                    !hasFreeWeights() && !reference_ && interpolateCached(footprint, all)) {
+    return all;
+  }
   const TexelBlock block = reach(footprint, comparesLinearly() ? VK_FILTER_LINEAR : filter);
   if (filter != VK_FILTER_LINEAR || hasFreeWeights()) return anyMix(footprint, block);
-  return sampler_.reductionMode == VK_SAMPLER_REDUCTION_MODE_WEIGHTED_AVERAGE
-             ? interpolate(footprint, block)
-             : reduce(footprint, block);
+  return averages ? interpolate(footprint, block) : reduce(footprint, block);
 }
 
 TexelSet Filter::finish(const ColorBox& box, uint32_t stages) const {

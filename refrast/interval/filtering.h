@@ -53,7 +53,9 @@ class Filter {
   // Fills texels_ with the block, row by row. False when it is too large.
   bool load(const Footprint& footprint, const TexelBlock& block);
   bool loadCached(const Footprint& footprint, const TexelBlock& block);
-  std::optional<TexelRect> rectInside(const Footprint& footprint, const TexelBlock& block) const;
+  bool mixCached(const Footprint& footprint, const TexelBlock& block, ColorBox& all);
+  bool interpolateCached(const Footprint& footprint, ColorBox& all);
+  VkSamplerAddressMode cachedMode(VkSamplerAddressMode given) const;
   void compare(ColorBox& texel) const;
   ColorBox interpolate(const Footprint& footprint, const TexelBlock& block);
   ColorBox reduce(const Footprint& footprint, const TexelBlock& block);
@@ -62,6 +64,7 @@ class Filter {
   const Texture& shape_;
   const Sampler& sampler_;
   uint32_t dimensions_;
+  bool cached_;
   std::optional<Interval> reference_;
   std::array<const Cause*, 4> causes_ = {};
   ColorBox seen_ = ColorBox::none();  // All the texels that were read.

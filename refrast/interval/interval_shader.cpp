@@ -147,6 +147,8 @@ IntervalShader::IntervalShader(const ShaderCache& owner, std::shared_ptr<const i
     } else if (!isBlockMark(instruction.op)) {
       steps.push_back(makeStep(instruction, zero));
       steps.back().mayDiverge = divergence.diverges[at];
+      for (size_t i = 0; i < std::min<size_t>(instruction.args.size(), 32); ++i)
+        steps.back().present |= instruction.args[i] != ir::noReg ? 1u << i : 0;
       const bool rounds = instruction.op >= Op::fAdd || instruction.op == Op::input;
       if (rounds && cache.sampling().isLifted()) steps.back().flags |= liftedFlag;
     }

@@ -15,6 +15,7 @@ struct IntervalStep {
   ir::Reg a, b, c;  // An absent one is IntervalShader::zero.
   uint32_t index;   // Of a jump: the step that it goes to.
   const ir::Instruction* instruction;
+  uint32_t present = 0;  // A bit for each of its first 32 arguments that it has.
 };
 
 struct IntervalShader {

@@ -5,6 +5,7 @@
 #include "refrast/interval/group_ops.h"
 #include "refrast/interval/interval_shader.h"
 #include "refrast/interval/sampling.h"
+#include "refrast/interval/slope_box.h"
 #include "refrast/interval/storage.h"
 #include "refrast/interval/subgroup_layout.h"
 
@@ -108,7 +109,7 @@ class Invocation {
   TexelSet writeImage(const IntervalStep& step, const IntervalBindings::Element& image);
 
   // Derivatives, in derivatives.cpp.
-  std::optional<QuadSlope> slope(ir::Reg reg, int& fuel) const;
+  bool findSlope(ir::Reg reg, int& fuel, SlopeBox& found) const;
   std::optional<Slope> difference(ir::Reg reg, const IntervalStep& step, const Quad* quad) const;
   ValueSet derivative(const IntervalStep& step, const Quad& quad) const;
 

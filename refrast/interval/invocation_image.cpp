@@ -11,10 +11,7 @@ using Element = IntervalBindings::Element;
 
 constexpr double mostFetches = 256, mostStoredTexels = 64;
 
-bool has(const IntervalStep& step, size_t arg) {
-  const std::vector<ir::Reg>& args = step.instruction->args;
-  return arg < args.size() && args[arg] != ir::noReg;
-}
+bool has(const IntervalStep& step, size_t arg) { return (step.present >> arg & 1) != 0; }
 
 size_t axisCount(const Texture& shape) { return shape.isCube() ? 3 : shape.dimensions(); }
 
@@ -74,15 +71,19 @@ TexelSet querySet(Op op, const Element& image, const ValueSet& level) {
 const Cause* Invocation::readSampleOperands(const IntervalStep& step, const Texture& shape,
                                             SampleRequest& request) const {
   const Cause* cause = nullptr;
-  const auto number = [&](size_t position, bool projected = false) -> Interval {
+  const auto rareNumber = [&](size_t position, bool projected) -> Interval {
     const ValueSet value =
-        projected && has(step, ir::projectionArg)
-            ? evaluateSet(Op::fDiv, 0, arg(step, position), arg(step, ir::projectionArg))
-            : arg(step, position);
+        projected ? evaluateSet(Op::fDiv, 0, arg(step, position), arg(step, ir::projectionArg))
+                  : arg(step, position);
     if (value.isOrdinary() || (!value.floatCause() && value.floats().isFinite()))
       return value.floats();
     cause = value.floatCause() ? value.floatCause() : &causes::notFinite;
     return 0;
+  };
+  const auto number = [&](size_t position, bool projected = false) __attribute__((always_inline)) {
+    const ValueSet& value = arg(step, position);
+    projected = projected && has(step, ir::projectionArg);
+    return value.isOrdinary() && !projected ? value.floats() : rareNumber(position, projected);
   };
   const size_t axes = axisCount(shape);
   for (size_t i = 0; i < axes + shape.isArray(); ++i)
@@ -95,6 +96,7 @@ const Cause* Invocation::readSampleOperands(const IntervalStep& step, const Text
     request.gradientX[i] = number(ir::gradientXArg + i);
     request.gradientY[i] = number(ir::gradientYArg + i);
   }
+  if (!has(step, ir::offsetArg) && step.op != Op::imageGather) return cause;
   for (size_t i = 0; i < axes && has(step, ir::offsetArg); ++i) {
     request.offset[i] = arg(step, ir::offsetArg + i).signedIntegers();
   }
@@ -110,10 +112,11 @@ const Cause* Invocation::readSampleOperands(const IntervalStep& step, const Text
 bool Invocation::findGradients(const IntervalStep& step, const Texture& shape, const Quad* quad,
                                SampleRequest& request) const {
   const std::vector<ir::Reg>& args = step.instruction->args;
+  std::optional<Slope> divisor;
   for (size_t axis = 0; axis < axisCount(shape); ++axis) {
     std::optional<Slope> slope = difference(args[ir::coordinateArg + axis], step, quad);
     if (slope && !slope->cause && has(step, ir::projectionArg)) {
-      const std::optional<Slope> divisor = difference(args[ir::projectionArg], step, quad);
+      if (!divisor) divisor = difference(args[ir::projectionArg], step, quad);
       if (!divisor) return false;
       const std::optional<QuadSlope> quotient =
           divisor->cause ? std::nullopt

@@ -13,14 +13,19 @@ constexpr double farthestTexel = 0x1p29;         // Texel indices are 32-bit int
 constexpr double steepestCubeGradient = 0x1p16;  // Selects the last level of any cube.
 constexpr double lowestLod = -200;               // Stands for the logarithm of 0.
 
-// `range` must be below 2^62 steps in size.
-Interval snapOutward(Interval range, uint32_t bits) {
+// `range` must be below 2^51 steps in size.
+inline Interval snapOutward(Interval range, uint32_t bits) {
   const auto steps = static_cast<double>(1 << std::min(bits, 20u));
-  const auto down = [](double x) {
-    const auto whole = static_cast<double>(static_cast<int64_t>(x));
-    return whole > x ? whole - 1 : whole;
-  };
-  return Interval(down(range.lo * steps), -down(-range.hi * steps)) * (1 / steps);
+  constexpr double rounder = 0x1.8p52;  // A sum with it has no fraction.
+  const Double2 ends = Double2{range.lo, -range.hi} * steps, nearest = ends + rounder - rounder;
+  const Double2 below = (nearest > ends ? nearest - 1 : nearest) / steps;
+  return {below[0], -below[1]};
+}
+
+inline Interval snapTexels(Interval texels, uint32_t size, const SamplingLatitude& latitude) {
+  const double error = bounds::texelCoordinate.under(latitude.assumptions) *
+                       std::max<double>(texels.magnitude(), size);
+  return snapOutward(widen(texels, error), latitude.subTexelBits);
 }
 
 std::array<uint32_t, 3> sizesOf(const Texture& shape, int32_t level) {
@@ -282,18 +287,23 @@ class LayerSampler {
   }
 
   // Vulkan spec, textures-normalized-to-unnormalized.
-  Footprint footprintAt(int32_t level, bool spread = false) const {
-    Footprint footprint = {level, layer_};
-    const std::array<uint32_t, 3> sizes = sizesOf(shape_, level);
-    for (size_t axis = 0; axis < dimensions_; ++axis) {
-      const Interval coordinate = widen(request_.coordinate[axis], spread ? reachOf(axis) : 0);
-      const Interval texels = coordinate * (info_.unnormalizedCoordinates ? 1.0 : sizes[axis]);
-      const double kernel =
-          spread && form_ != Form::magnified ? bounds::anisotropicKernel.value : 0;
-      footprint.axes[axis] = snapTexelCoordinate(widen(texels + request_.offset[axis], kernel),
-                                                 sizes[axis], latitude_);
-    }
-    return footprint;
+  [[gnu::always_inline]] Interval texelsOn(size_t axis, uint32_t size, bool spread) const {
+    if (axis >= dimensions_) return 0;
+    const double scale = info_.unnormalizedCoordinates ? 1.0 : size;
+    const Interval coordinate =
+        spread ? widen(request_.coordinate[axis], reachOf(axis)) : request_.coordinate[axis];
+    Interval texels =
+        Interval(coordinate.lo * scale, coordinate.hi * scale) + request_.offset[axis];
+    if (spread && form_ != Form::magnified) texels = widen(texels, bounds::anisotropicKernel.value);
+    return snapTexels(texels, size, latitude_);
+  }
+
+  [[gnu::always_inline]] Footprint footprintAt(int32_t level, bool spread = false) const {
+    const VkExtent3D& extent = shape_.levels[level].extent;
+    return {level,
+            layer_,
+            {texelsOn(0, extent.width, spread), texelsOn(1, extent.height, spread),
+             texelsOn(2, extent.depth, spread)}};
   }
 
   ColorBox inLevel(int32_t level, VkFilter filter) {
@@ -369,9 +379,7 @@ class LayerSampler {
 }  // namespace
 
 Interval snapTexelCoordinate(Interval texels, uint32_t size, const SamplingLatitude& latitude) {
-  const double error = bounds::texelCoordinate.under(latitude.assumptions) *
-                       std::max<double>(texels.magnitude(), size);
-  return snapOutward(widen(texels, error), latitude.subTexelBits);
+  return snapTexels(texels, size, latitude);
 }
 
 bool isAnisotropic(const Sampler& sampler) {

@@ -29,6 +29,7 @@ struct SamplingLatitude {
   Interval maxLodBias;
   Interval offsets, gatherOffsets;  // Those that are sure to work.
   bool swizzlesDepthToOne, keepsBorderOf4444;
+  bool takesPlainPaths = false;  // For tests, which hold the quick paths to the plain ones.
 };
 
 }  // namespace refrast

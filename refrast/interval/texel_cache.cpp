@@ -1,18 +1,19 @@
 #include "refrast/interval/texel_cache.h"
 
-#include <cstring>
 #include <mutex>
 
+#include "refrast/interval/block_decoding.h"
 #include "refrast/interval/conversion.h"
 
 namespace refrast {
-namespace {
 
 struct FloatRange {
   float lo, hi;  // NaN for a value that cannot be filtered.
 };
 
-FloatRange filterableRange(const ValueSet& value) {
+namespace {
+
+inline FloatRange filterableRange(const ValueSet& value) {
   if (!value.isOrdinary() && value.floatCause()) return {NAN, NAN};
   if (value.floats().magnitude() > largestFiltered) return {NAN, NAN};
   return {value.lowFloat(), value.highFloat()};
@@ -41,6 +42,8 @@ const FloatRange* rangeTable(const Component& component) {
   return table.ranges.data();
 }
 
+}  // namespace
+
 // Reads the texels of one texture.
 class BoxReader {
  public:
@@ -59,23 +62,11 @@ class BoxReader {
     }
   }
 
-  ColorBox read(const TexelAddress& at) const {
+  [[gnu::always_inline]] ColorBox read(int32_t x, int32_t y, int32_t layer, int32_t level) const {
+    if (!tabled_) return readWithoutTables({x, y, layer, level});
     const Texture& shape = texture_->shape();
-    const FormatInfo& format = *shape.format;
-    if (!direct_) {
-      const TexelSet texel = texture_->read(at);
-      return boxOf([&](size_t c) { return filterableRange(texel[c]); });
-    }
-    const uint8_t* bytes = shape.bytes + shape.levels[at.level].at(at.x, at.y, at.layer);
-    if (!tabled_) {
-      return boxOf([&](size_t c) -> FloatRange {
-        if (c >= format.componentCount) return {c == 3 ? 1.0f : 0, c == 3 ? 1.0f : 0};
-        uint32_t word = 0;
-        std::memcpy(&word, bytes + format.components[c].shift / 8, sizeof word);
-        return rangeOfCode(format.components[c], word & format.components[c].mask());
-      });
-    }
-    const uint64_t bits = loadBits(bytes, format.texelBytes);
+    const uint64_t bits =
+        loadBits(shape.bytes + shape.levels[level].at(x, y, layer), shape.format->texelBytes);
     return boxOf([&](size_t c) {
       return channels_[c].table[bits >> channels_[c].shift & channels_[c].mask];
     });
@@ -87,8 +78,30 @@ class BoxReader {
     uint32_t shift, mask;
   };
 
+  ColorBox readWithoutTables(const TexelAddress& at) const {
+    const Texture& shape = texture_->shape();
+    const FormatInfo& format = *shape.format;
+    if (shape.bytes && hasInexactBlocks(format) && !texture_->latitude().isLifted()) {
+      return decodeBlockBox(format,
+                            shape.bytes + shape.levels[at.level].at(at.x / 4, at.y / 4, at.layer),
+                            at.x % 4, at.y % 4);
+    }
+    if (!direct_) {
+      const TexelSet texel = texture_->read(at);
+      return boxOf([&](size_t c) { return filterableRange(texel[c]); });
+    }
+    const uint8_t* bytes = shape.bytes + shape.levels[at.level].at(at.x, at.y, at.layer);
+    return boxOf([&](size_t c) -> FloatRange {
+      if (c >= format.componentCount) return {c == 3 ? 1.0f : 0, c == 3 ? 1.0f : 0};
+      const Component& component = format.components[c];
+      const auto code = static_cast<uint32_t>(loadBits(bytes + component.shift / 8, 4));
+      return format.isFloat() ? filterableRange(ValueSet::exact(code))
+                              : rangeOfCode(component, code & component.mask());
+    });
+  }
+
   template <class Range>
-  static ColorBox boxOf(Range range) {
+  [[gnu::always_inline]] static ColorBox boxOf(Range range) {
     const FloatRange r = range(0), g = range(1), b = range(2), a = range(3);
     return {Float4{r.lo, g.lo, b.lo, a.lo}, Float4{r.hi, g.hi, b.hi, a.hi}};
   }
@@ -98,138 +111,122 @@ class BoxReader {
   std::array<Channel, 4> channels_ = {};
 };
 
-constexpr int32_t cachedSide = 8;  // So a uint64_t has a bit for each texel of a tile.
+namespace {
 
-class TexelCache {
- public:
-  struct Tile {
-    uint64_t texture = 0, place = 0;
-    uint64_t known = 0, unfit = 0;
-    // The last hull that was asked for.
-    uint64_t hullOf = 0;
-    ColorBox hull;
-    ColorBox* boxes = nullptr;
-  };
+// Each 4x4 quarter of a tile that has one of these texels.
+uint64_t wholeQuarters(uint64_t texels) {
+  constexpr uint64_t first = 0x0F0F0F0F;
+  uint64_t all = 0;
+  for (const uint64_t quarter : {first, first << 4, first << 32, first << 36})
+    all |= texels & quarter ? quarter : 0;
+  return all;
+}
 
-  static TexelCache& ofThread() {
-    thread_local std::unique_ptr<TexelCache> cache;
-    if (!cache) cache = std::make_unique<TexelCache>();
-    return *cache;
-  }
-
-  // Calls visit(tile, texels, part) for each tile's part of the rectangle.
-  template <class Visit>
-  bool forEachPart(const TextureSet& texture, const TexelRect& rect, Visit visit) {
-    constexpr int32_t last = cachedSide - 1;
-    constexpr uint64_t firstColumn = 0x0101010101010101;
-    TexelRect part = rect;
-    for (part.y0 = rect.y0; part.y0 <= rect.y1; part.y0 = part.y1 + 1) {
-      part.y1 = std::min(part.y0 | last, rect.y1);
-      const uint64_t rows = (firstColumn << cachedSide * (part.y0 & last)) &
-                            (firstColumn >> cachedSide * (~part.y1 & last));
-      for (part.x0 = rect.x0; part.x0 <= rect.x1; part.x0 = part.x1 + 1) {
-        part.x1 = std::min(part.x0 | last, rect.x1);
-        const uint64_t texels = rows * ((2u << (part.x1 & last)) - (1u << (part.x0 & last)));
-        Tile& tile = find(texture, part, texels);
-        if (tile.unfit & texels) return false;
-        visit(tile, texels, part);
-      }
-    }
-    return true;
-  }
-
- private:
-  static constexpr size_t tileCount = 1024, tileTexels = size_t{cachedSide} * cachedSide;
-
-  Tile& find(const TextureSet& texture, const TexelRect& part, uint64_t texels) {
-    const uint64_t x = static_cast<uint32_t>(part.x0) / cachedSide,
-                   y = static_cast<uint32_t>(part.y0) / cachedSide,
-                   level = static_cast<uint32_t>(part.level),
-                   layer = static_cast<uint32_t>(part.layer);
-    const uint64_t place = x | y << 20 | layer << 40 | level << 60;
-    Tile& tile =
-        tiles_[(x + 23 * y + 167 * level + 311 * layer + 633 * texture.serial()) % tileCount];
-    if (tile.texture != texture.serial() || tile.place != place || (texels & ~tile.known) != 0)
-      fill(tile, texture, part, place, texels);
-    return tile;
-  }
-
-  [[gnu::noinline]] void fill(Tile& tile, const TextureSet& texture, const TexelRect& part,
-                              uint64_t place, uint64_t texels) {
-    const auto claim = [&] {
-      if (tile.texture == texture.serial() && tile.place == place) return;
-      const auto index = static_cast<size_t>(&tile - tiles_.data());
-      tile.texture = texture.serial();
-      tile.place = place;
-      tile.known = tile.unfit = tile.hullOf = 0;
-      tile.boxes = &boxes_[index * tileTexels];
-    };
-    Reader& kept = readers_[texture.serial() % readers_.size()];
-    if (kept.texture != texture.serial()) kept = {texture.serial(), BoxReader(texture)};
-    const BoxReader reader = kept.reader;
-    // A texel that is not exact may be made by sampling, which takes over tiles of this cache.
-    std::array<ColorBox, tileTexels> read;
-    claim();
-    if (texture.shape().bytes) texels &= ~tile.known;
-    const int32_t x = part.x0 & -cachedSide, y = part.y0 & -cachedSide;
-    for (uint64_t rest = texels; rest != 0; rest &= rest - 1) {
-      const int32_t i = std::countr_zero(rest);
-      read[i] = reader.read({x + i % cachedSide, y + i / cachedSide, part.layer, part.level});
-    }
-    claim();
-    tile.known |= texels;
-    for (uint64_t rest = texels; rest != 0; rest &= rest - 1) {
-      const int32_t i = std::countr_zero(rest);
-      tile.boxes[i] = read[i];
-      if (anyTrue(~(read[i].lo <= read[i].hi))) tile.unfit |= uint64_t{1} << i;
-    }
-  }
-
-  struct Reader {
-    uint64_t texture = 0;
-    BoxReader reader;
-  };
-
-  std::array<Tile, tileCount> tiles_;
-  std::array<Reader, 64> readers_;
-  std::unique_ptr<ColorBox[]> boxes_ =
-      std::make_unique_for_overwrite<ColorBox[]>(tileCount * tileTexels);
-};
-
-const ColorBox* firstOfRow(const TexelCache::Tile& tile, int32_t x, int32_t y) {
-  return tile.boxes + ((y & (cachedSide - 1)) * cachedSide + (x & (cachedSide - 1)));
+// The texels of a tile in these of its columns and rows.
+uint64_t texelsOfTile(TexelRun columns, TexelRun rows) {
+  constexpr uint64_t firstColumn = 0x0101010101010101;
+  return ((firstColumn << 8 * (rows.first & 7)) & (firstColumn >> 8 * (~rows.last & 7))) *
+         ((2u << (columns.last & 7)) - (1u << (columns.first & 7)));
 }
 
 }  // namespace
 
-bool readBoxes(const TextureSet& texture, const TexelRect& rect, ColorBox* out) {
-  const ptrdiff_t width = rect.x1 - rect.x0 + 1;
-  return TexelCache::ofThread().forEachPart(
-      texture, rect, [&](const TexelCache::Tile& tile, uint64_t, const TexelRect& part) {
-        for (int32_t y = part.y0; y <= part.y1; ++y) {
-          const ColorBox* from = firstOfRow(tile, part.x0, y);
-          ColorBox* to = out + (y - rect.y0) * width + (part.x0 - rect.x0);
-          for (int32_t x = 0; x <= part.x1 - part.x0; ++x) to[x] = {from[x].lo, from[x].hi};
-        }
-      });
+struct CachedTexels::Store {
+  struct Reader {
+    uint64_t texture = 0;
+    BoxReader reader;
+  };
+  using Boxes = std::array<ColorBox, size_t{side} * side>;
+
+  static Store* ofThread() {
+    thread_local Store* store = nullptr;
+    if (store) [[likely]]
+      return store;
+    thread_local const std::unique_ptr<Store> owned = std::make_unique<Store>();
+    return store = owned.get();
+  }
+
+  std::array<Tile, tileCount> tiles;
+  std::array<Reader, 64> readers;
+  std::unique_ptr<Boxes[]> boxes = std::make_unique_for_overwrite<Boxes[]>(tileCount);
+};
+
+CachedTexels::CachedTexels(const TextureSet& texture, int32_t level, int32_t layer)
+    : texture_(texture),
+      level_(level),
+      layer_(layer),
+      serial_(texture.serial()),
+      plane_(static_cast<uint64_t>(layer) << 40 | static_cast<uint64_t>(level) << 60),
+      start_(static_cast<uint32_t>(633 * serial_ + 167 * level + 311 * layer)),
+      store_(Store::ofThread()),
+      tiles_(store_->tiles.data()) {}
+
+bool CachedTexels::fill(Tile& tile, int32_t x, int32_t y, uint64_t texels) const {
+  const auto claim = [&] {
+    if (holds(tile, x, y, 0)) return;
+    tile.texture = serial_;
+    tile.place = placeOf(x, y);
+    tile.fit = tile.unfit = tile.hullOf = 0;
+    tile.boxes = store_->boxes[&tile - tiles_].data();
+  };
+  claim();
+  if (tile.unfit & texels) return false;
+  Store::Reader& kept = store_->readers[serial_ % store_->readers.size()];
+  if (kept.texture != serial_) kept = {serial_, BoxReader(texture_)};
+  const BoxReader reader = kept.reader;
+
+  // Exact texels are cheap, so it reads ahead. The others may be made by sampling, which takes over
+  // tiles of this cache.
+  const bool exact = texture_.shape().bytes != nullptr;
+  const VkExtent3D& extent = texture_.shape().levels[level_].extent;
+  const int32_t left = x & ~last, top = y & ~last;
+  const uint64_t inside =
+      texelsOfTile({left, std::min(x | last, static_cast<int32_t>(extent.width) - 1)},
+                   {top, std::min(y | last, static_cast<int32_t>(extent.height) - 1)});
+  const uint64_t wanted = exact ? wholeQuarters(texels) & inside & ~tile.fit : texels;
+  Store::Boxes aside;
+  ColorBox* boxes = exact ? tile.boxes : aside.data();
+  uint64_t unfit = 0;
+  for (uint64_t rest = wanted; rest != 0; rest &= rest - 1) {
+    const int32_t i = std::countr_zero(rest);
+    const ColorBox box = reader.read(left + (i & last), top + (i >> 3), layer_, level_);
+    boxes[i].lo = box.lo;
+    boxes[i].hi = box.hi;
+    if (anyTrue(~(box.lo <= box.hi))) unfit |= uint64_t{1} << i;
+  }
+  claim();
+  for (uint64_t rest = exact ? 0 : wanted; rest != 0; rest &= rest - 1)
+    tile.boxes[std::countr_zero(rest)] = aside[std::countr_zero(rest)];
+  tile.fit |= wanted & ~unfit;
+  tile.unfit |= unfit;
+  return (unfit & texels) == 0;
 }
 
-bool addBoxes(const TextureSet& texture, const TexelRect& rect, ColorBox& hull) {
-  return TexelCache::ofThread().forEachPart(
-      texture, rect, [&](TexelCache::Tile& tile, uint64_t texels, const TexelRect&) {
-        if (tile.hullOf != texels) {
-          // Two hulls take turns, so that neither waits for its last step.
-          ColorBox low = ColorBox::none(), high = low;
-          for (uint64_t rest = texels; rest != 0; rest &= rest - 1) {
-            low.add(tile.boxes[std::countr_zero(rest)]);
-            std::swap(low, high);
-          }
-          low.add(high);
-          tile.hull = low;
-          tile.hullOf = texels;
+bool CachedTexels::add(TexelRun columns, TexelRun rows, ColorBox& hull) const {
+  ColorBox all = hull;
+  for (int32_t y = rows.first; y <= rows.last; y = (y | last) + 1) {
+    for (int32_t x = columns.first; x <= columns.last; x = (x | last) + 1) {
+      const uint64_t texels =
+          texelsOfTile({x, std::min(x | last, columns.last)}, {y, std::min(y | last, rows.last)});
+      Tile& tile = tileAt(x, y);
+      if (!holds(tile, x, y, texels) && !fill(tile, x, y, texels)) return false;
+      if (tile.hullOf != texels) {
+        // Two hulls, so that neither waits for its last step.
+        ColorBox even = ColorBox::none(), odd = even;
+        for (uint64_t rest = texels; rest != 0; rest &= rest - 1) {
+          even.add(tile.boxes[std::countr_zero(rest)]);
+          if ((rest &= rest - 1) == 0) break;
+          odd.add(tile.boxes[std::countr_zero(rest)]);
         }
-        hull.add(tile.hull);
-      });
+        tile.hull.lo = min(even.lo, odd.lo);
+        tile.hull.hi = max(even.hi, odd.hi);
+        tile.hullOf = texels;
+      }
+      all.add(tile.hull);
+    }
+  }
+  hull = all;
+  return true;
 }
 
 bool addLevel(const TextureSet& texture, int32_t level, ColorBox& hull) {
@@ -239,14 +236,11 @@ bool addLevel(const TextureSet& texture, int32_t level, ColorBox& hull) {
   const std::optional<ColorBox> all = texture.contents().rememberHull(
       {*texture.place({.level = level}), layers, shape.format}, [&]() -> std::optional<ColorBox> {
         ColorBox box = ColorBox::none();
-        TexelRect rect = {level,
-                          0,
-                          0,
-                          0,
-                          static_cast<int32_t>(extent.width) - 1,
-                          static_cast<int32_t>(extent.height) - 1};
-        for (; rect.layer < static_cast<int32_t>(layers); ++rect.layer) {
-          if (!addBoxes(texture, rect, box)) return std::nullopt;
+        for (int32_t layer = 0; layer < static_cast<int32_t>(layers); ++layer) {
+          if (!CachedTexels(texture, level, layer)
+                   .add({0, static_cast<int32_t>(extent.width) - 1},
+                        {0, static_cast<int32_t>(extent.height) - 1}, box))
+            return std::nullopt;
         }
         return box;
       });

@@ -72,8 +72,7 @@ std::optional<TexelPlace> TextureSet::place(const TexelAddress& address) const {
 
 TexelSet TextureSet::read(const TexelAddress& address) const {
   const FormatInfo& format = *shape_.format;
-  if (format.isCompressed() && format.compression < Compression::bc6h && latitude_.isLifted())
-    return anyTexel(causes::onlyAssumed);
+  if (hasInexactBlocks(format) && latitude_.isLifted()) return anyTexel(causes::onlyAssumed);
   if (!shape_.bytes) return fromStored(contents_->texel(*place(address)));
   const uint8_t* bytes = shape_.bytes + *texelOffset(shape_, address);
   if (format.isCompressed())

@@ -42,7 +42,7 @@ struct FixedPoint {
 };
 
 struct SrgbPoint {
-  Interval operator()(Interval value) const {
+  [[gnu::always_inline]] Interval operator()(Interval value) const {
     return {table.value(table.atOrBelow(value.lo)), table.value(table.atOrAbove(value.hi))};
   }
   static double finerError(double size) { return size * bounds::finerBlending.value / 255; }
@@ -84,14 +84,14 @@ struct Rounded {
   friend Rounded max(Rounded a, Rounded b) { return {refrast::max(a.value, b.value), a.round}; }
 };
 
-Interval clampFor(const FormatInfo& format, Interval value) {
+inline Interval clampFor(const FormatInfo& format, Interval value) {
   if (!format.isNormalized()) return value;
   return clamp(value, format.kind() == NumericKind::snorm ? -1 : 0, 1);
 }
 
 // A source or a constant as it reaches the blend. On its way to a normalized format of up to 10
 // bits it may pass through a 16-bit float.
-Interval asOperand(const FormatInfo& format, Interval value) {
+inline Interval asOperand(const FormatInfo& format, Interval value) {
   if (!format.isNormalized()) return value;
   const double error = format.components[0].bits <= 10 ? refrast::bounds::halfRounding.value
                                                        : bounds::arithmetic.value;
@@ -145,8 +145,14 @@ class Blend {
         taint(taints_.destination[c], destination[c].cause);
       } else {
         const Component& component = format_.components[c];
-        keep(heldInPass(component, codeValues(component, destination[c].range)),
-             values_.destination[c], taints_.destination[c]);
+        const CodeRange codes = destination[c].range;
+        if (component.kind == NumericKind::srgb) {
+          values_.destination[c] = {SrgbCodes::get().value(codes.lo),
+                                    SrgbCodes::get().value(codes.hi)};
+        } else {
+          keep(heldInPass(component, codeValues(component, codes)), values_.destination[c],
+               taints_.destination[c]);
+        }
       }
     }
     factorOperands_ = values_;
@@ -174,7 +180,7 @@ class Blend {
       return anyCode(*cause);
     }
     const Component& component = format_.components[c];
-    const auto apply = [&]<class Round>(const Round& round) {
+    const auto apply = [&]<class Round>(const Round& round) __attribute__((flatten)) {
       using Number = Rounded<Round>;
       const Interval s = round(values_.source[c]), sFactor = round(source),
                      d = values_.destination[c], dFactor = round(destination);
@@ -195,7 +201,9 @@ class Blend {
       case NumericKind::srgb: value = apply(SrgbPoint{}); break;
       default: value = widenRelative(apply(FloatingPoint(component)), bounds::arithmetic.value);
     }
-    const CodeRange codes = allowedCodes(component, heldInPass(component, value));
+    const CodeRange codes = component.kind == NumericKind::srgb
+                                ? SrgbCodes::get().around(value)
+                                : allowedCodes(component, heldInPass(component, value));
     if (output_.assumptions == Assumptions::made) return {codes};
     constexpr int64_t furtherCodes = 4;
     const CodeRange all = allowedCodes(component, Interval::whole());

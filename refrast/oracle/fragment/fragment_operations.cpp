@@ -21,11 +21,6 @@ Truth bitOf(const ValueSet& value, uint32_t bit) {
   return (lo >> bit & 1) != 0 ? Truth::yes : Truth::no;
 }
 
-bool mayLoseSamples(const Draw& draw) {
-  return draw.linkage->fragmentProgram->kills || draw.linkage->sampleMask != unwritten ||
-         draw.state->alphaToCoverageEnable;
-}
-
 }  // namespace
 
 void SampleReplay::cover(Touch& touch, size_t i) {
@@ -41,9 +36,19 @@ void SampleReplay::cover(Touch& touch, size_t i) {
   if (touch.shape().cause) return spoil(touch, i, *touch.shape().cause);
   if (touch.optional) fork(i);
   const Draw& draw = touch.draw();
-  if (draw.linkage->earlyTests || !mayLoseSamples(draw) || survivesShading(touch, i)) {
+  if (draw.linkage->earlyTests || !mayLoseSamples(draw) ||
+      (!isHidden(touch, i) && survivesShading(touch, i))) {
     testBounds(touch, i);
   }
+}
+
+// Whether the fragment fails the depth test and leaves no trace, whatever its shader does.
+bool SampleReplay::isHidden(Touch& touch, size_t i) {
+  const Draw& draw = touch.draw();
+  if (observer || !failsWithoutTrace(draw) || touch.shape().waiver.rules != 0) return false;
+  const FragmentDepth& depth = depthOf(touch);
+  return !depth.otherwise &&
+         oracle::testDepth(draw.state->depthCompareOp, depth, alternatives_[i].depth) == Truth::no;
 }
 
 // False when the fragment goes no further in this alternative.

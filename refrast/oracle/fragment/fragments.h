@@ -8,6 +8,17 @@
 
 namespace refrast::oracle {
 
+// Whether the draw's fragment shader, or its alpha, may take samples away.
+inline bool mayLoseSamples(const Draw& draw) {
+  return draw.linkage->fragmentProgram->kills || draw.linkage->sampleMask != unwritten ||
+         draw.state->alphaToCoverageEnable;
+}
+// Whether the depth test needs no shader, and a fragment that fails it counts for nothing.
+inline bool failsWithoutTrace(const Draw& draw) {
+  return draw.testsDepth() && draw.linkage->fragDepth == unwritten && !draw.writesStencil() &&
+         !draw.state->alphaToCoverageEnable;
+}
+
 struct Fragment {
   const Shape* shape = nullptr;
   uint32_t possible = 0, certain = 0;  // Samples.

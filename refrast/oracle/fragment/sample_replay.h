@@ -68,6 +68,7 @@ class SampleReplay {
 
   // In the order of the pipeline. Each takes an index, since a fork moves the alternatives.
   void cover(Touch& touch, size_t i);
+  bool isHidden(Touch& touch, size_t i);
   bool survivesShading(const Touch& touch, size_t i);
   bool survives(Truth survival, const Cause* cause, const Touch& touch, size_t i);
   bool survivesAlpha(const Touch& touch, size_t i);

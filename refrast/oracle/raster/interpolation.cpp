@@ -1,5 +1,6 @@
 #include "refrast/oracle/raster/interpolation.h"
 
+#include "refrast/interval/slope_box.h"
 #include "refrast/oracle/base/bounds.h"
 #include "refrast/shader/ir/marks.h"
 
@@ -92,22 +93,24 @@ Interpolator::Interpolator(const Shape& shape, bool perspective, const Box& at, 
 }
 
 QuadSlope Interpolator::slope(const Varying& varying) const {
-  const Interval denominator =
-      widen(denominator_.constant, denominator_.reach(box_.rx + 1, box_.ry + 1));
+  const Double2 reach = {box_.rx + 1, box_.ry + 1}, slopes = {denominator_.dx, denominator_.dy};
+  const auto size = [](Double2 x) { return max(x, -x); };
+  const auto sum = [](Double2 x) { return x[0] + x[1]; };
+  const Interval denominator = widen(denominator_.constant, sum(size(slopes) * reach));
   if (shape_->stretch >= 1 || !(denominator.lo > 0)) return {Interval::whole(), Interval::whole()};
   const Interval inverse(1 / denominator.hi, 1 / denominator.lo);
-  const double value = weights_.dot(varying.value);
-  const Linear gradient{dx_.dot(varying.value) - value * denominator_.dx,
-                        dy_.dot(varying.value) - value * denominator_.dy};
-  const double change = gradient.reach(box_.rx + 1, box_.ry + 1) * inverse.hi;
+  // Both are times the denominator, along x and along y.
+  Double2 gradient = {}, error = {};
+  for (int i = 0; i < 3; ++i) {
+    const Double2 ofWeight = Double2{dx_[i], dy_[i]} - weights_[i] * slopes;
+    gradient += ofWeight * varying.value[i];
+    error += size(ofWeight) * varying.error[i];
+  }
+  const double change = sum(size(gradient) * reach) * inverse.hi;
   const double turned =
-      (shape_->stretch + shape_->slopeError) / (1 - shape_->stretch) * gradient.reach(1, 1);
-  const auto along = [&](double slope, double denominatorSlope, const Triple& weightSlopes) {
-    const double error = turned + change * std::abs(denominatorSlope) +
-                         (weightSlopes - weights_ * denominatorSlope).cwiseAbs().dot(varying.error);
-    return widen(slope, error) * inverse;
-  };
-  return {along(gradient.dx, denominator_.dx, dx_), along(gradient.dy, denominator_.dy, dy_)};
+      (shape_->stretch + shape_->slopeError) / (1 - shape_->stretch) * sum(size(gradient));
+  error += turned + change * size(slopes);
+  return (SlopeBox{gradient - error, gradient + error} * inverse).ranges();
 }
 
 Interval Interpolator::inverseW() const {

@@ -1,6 +1,6 @@
 #include "refrast/oracle/stages/vertex_stages.h"
 
-#include <unordered_map>
+#include <cstring>
 #include <unordered_set>
 
 #include "refrast/assembly/input_assembly.h"
@@ -14,6 +14,27 @@
 namespace refrast::oracle {
 namespace {
 
+// Numbers things in the order in which they first come.
+class FirstComers {
+ public:
+  explicit FirstComers(size_t most)
+      : bits_(static_cast<int>(std::bit_width(most)) + 1), slots_(size_t{1} << bits_, noId) {}
+
+  // `isSame(n)` says whether this one is like number n.
+  template <class IsSame>
+  uint32_t numberOf(uint64_t hash, IsSame isSame) {
+    size_t slot = hash * 0x9E3779B97F4A7C15 >> (64 - bits_);
+    while (slots_[slot] != noId && !isSame(slots_[slot])) slot = (slot + 1) & (slots_.size() - 1);
+    if (slots_[slot] == noId) slots_[slot] = count_++;
+    return slots_[slot];
+  }
+
+ private:
+  int bits_;
+  std::vector<uint32_t> slots_;
+  uint32_t count_ = 0;
+};
+
 // The primitives of one instance, with each vertex that they use listed once.
 struct Assembly {
   struct Item {
@@ -23,13 +44,13 @@ struct Assembly {
   };
 
   Assembly(const GraphicsState& state, const VertexSequence& sequence) {
-    std::unordered_map<uint32_t, uint32_t> places(sequence.size());
+    FirstComers places(sequence.size());
     assemblePrimitives(state, sequence, [&](const AssembledPrimitive& primitive) {
       for (uint32_t k = 0; k < primitive.size; ++k) {
-        const auto [place, added] =
-            places.try_emplace(primitive.vertices[k], static_cast<uint32_t>(vertexIndices.size()));
-        if (added) vertexIndices.push_back(primitive.vertices[k]);
-        corners.push_back(place->second);
+        const uint32_t index = primitive.vertices[k];
+        corners.push_back(
+            places.numberOf(index, [&](uint32_t n) { return vertexIndices[n] == index; }));
+        if (corners.back() == vertexIndices.size()) vertexIndices.push_back(index);
       }
       items.push_back(
           {primitive.id, static_cast<uint8_t>(primitive.provoking), primitive.continuesStrip});
@@ -114,6 +135,55 @@ class VertexShading {
   std::vector<std::optional<VertexAttribute>> attributes_;
   ShaderRunner runner_;
 };
+
+// A mesh that is drawn without indices repeats each vertex several times. This keeps one of those
+// that have the same bytes, if the shader cannot tell them apart.
+void mergeEqualVertices(const StageInputs& inputs, const GraphicsState& state, Assembly& assembly) {
+  struct Stream {
+    const uint8_t* first;
+    size_t stride, size;
+  };
+  std::vector<Stream> streams;
+  const uint32_t last = std::ranges::max(assembly.vertexIndices);
+  for (const ir::Slot& slot : programOf(inputs.vertex->shader()).inputs) {
+    if (slot.builtIn == SpvBuiltInVertexIndex) return;
+    if (slot.builtIn != noBuiltIn) continue;
+    const std::optional<VertexAttribute> attribute = findVertexAttribute(state, slot.location);
+    if (!attribute) return;
+    if (attribute->binding.inputRate != VK_VERTEX_INPUT_RATE_VERTEX) continue;
+    const BufferRange& range = inputs.vertexBuffers[attribute->binding.binding];
+    const size_t size = formatInfo(attribute->description.format).texelBytes;
+    if (range.buffer == noId || attribute->offset(last, 0, 0) + size > range.size) return;
+    const BufferContents& buffer = *inputs.memory.buffers[range.buffer];
+    const uint8_t* first = buffer.bytes().data() + range.offset + attribute->description.offset;
+    if (!streams.empty() && streams.back().first == first && streams.back().size == size &&
+        streams.back().stride == attribute->binding.stride)
+      continue;
+    if (!buffer.isExact(range.offset, range.size)) return;
+    streams.push_back({first, attribute->binding.stride, size});
+  }
+
+  FirstComers places(assembly.vertexIndices.size());
+  std::vector<uint32_t> kept, moved;
+  for (const uint32_t index : assembly.vertexIndices) {
+    uint64_t hash = 0;
+    for (const Stream& each : streams) {
+      for (size_t at = 0; at < each.size; at += 4) {
+        hash = mixKey(hash, loadBits(each.first + index * each.stride + at,
+                                     std::min<uint32_t>(each.size - at, 4)));
+      }
+    }
+    moved.push_back(places.numberOf(hash, [&](uint32_t n) {
+      return std::ranges::all_of(streams, [&](const Stream& each) {
+        return std::memcmp(each.first + index * each.stride, each.first + kept[n] * each.stride,
+                           each.size) == 0;
+      });
+    }));
+    if (moved.back() == kept.size()) kept.push_back(index);
+  }
+  for (uint32_t& corner : assembly.corners) corner = moved[corner];
+  assembly.vertexIndices = std::move(kept);
+}
 
 // Appends the vertices of every instance.
 void shadeVertices(const StageInputs& inputs, const Draw& draw, const DrawParameters& parameters,
@@ -227,7 +297,7 @@ void runVertexStages(const StageInputs& inputs, const DrawParameters& parameters
   }
   const std::optional<VertexSequence> sequence = vertexSequence(inputs, state, parameters);
   if (!sequence) return sink.addUnknown(causes::uncertainCommand);
-  const Assembly assembly(state, *sequence);
+  Assembly assembly(state, *sequence);
   if (assembly.items.empty()) return;
   if (hasTooLargeIndex(draw, parameters, assembly)) return sink.addUnknown(causes::largeIndex);
 
@@ -235,6 +305,7 @@ void runVertexStages(const StageInputs& inputs, const DrawParameters& parameters
   std::optional<TessellationStage> tessellation;
   if (inputs.geometry) geometry.emplace(inputs, sink);
   if (inputs.evaluation) tessellation.emplace(inputs, sink, geometry ? &*geometry : nullptr);
+  if (!parameters.indexed && !tessellation) mergeEqualVertices(inputs, state, assembly);
   Vertices own;
   Vertices& vertices = geometry || tessellation ? own : draw.vertices;
   uint32_t first = vertices.count;

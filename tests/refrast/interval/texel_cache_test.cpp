@@ -1,66 +1,94 @@
 // The quick ways to texels and codes give what the plain ones do.
-#include "refrast/interval/texel_cache.h"
-
 #include <gtest/gtest.h>
 
+#include <cfloat>
 #include <random>
 
 #include "refrast/interval/conversion.h"
+#include "refrast/interval/sampling.h"
 
 namespace refrast {
 namespace {
 
-// The texels of a rectangle by TextureSet::read. Nothing if one of them cannot be filtered.
-std::optional<std::vector<ColorBox>> plainBoxes(const TextureSet& texture, const TexelRect& rect) {
-  std::vector<ColorBox> boxes;
-  for (int32_t y = rect.y0; y <= rect.y1; ++y) {
-    for (int32_t x = rect.x0; x <= rect.x1; ++x) {
-      const TexelSet texel = texture.read({x, y, rect.layer, rect.level});
-      ColorBox& box = boxes.emplace_back();
-      for (size_t c = 0; c < texel.size(); ++c) {
-        if (texel[c].floatCause() || texel[c].floats().magnitude() > largestFiltered) return {};
-        box.lo[c] = texel[c].lowFloat();
-        box.hi[c] = texel[c].highFloat();
+class RandomLookups {
+ public:
+  explicit RandomLookups(uint32_t seed) : random_(seed) {}
+
+  uint32_t below(uint32_t end) { return random_() % end; }
+
+  // Few floats are NaN or huge, so that most lookups have a bound.
+  Image image(const FormatInfo& format, VkImageViewType type) {
+    const bool thick = type == VK_IMAGE_VIEW_TYPE_3D, cube = type == VK_IMAGE_VIEW_TYPE_CUBE;
+    Image made{.format = format.format,
+               .extent = {cube ? 12u : 16u, 12, thick ? 3u : 1u},
+               .mipLevels = 3,
+               .arrayLayers = thick ? 1u : 6u};
+    made.imageType = thick ? VK_IMAGE_TYPE_3D : VK_IMAGE_TYPE_2D;
+    made.contents.texels.resize(aspectSize(made));
+    for (uint8_t& byte : made.contents.texels)
+      byte = static_cast<uint8_t>(below(256) & (format.isFloat() && below(50) != 0 ? 0xBF : 0xFF));
+    return made;
+  }
+
+  Sampler sampler() {
+    Sampler made;
+    VkSamplerCreateInfo& info = made.info;
+    for (VkSamplerAddressMode* mode : {&info.addressModeU, &info.addressModeV, &info.addressModeW})
+      *mode = static_cast<VkSamplerAddressMode>(below(5));
+    info.magFilter = info.minFilter = below(4) == 0 ? VK_FILTER_NEAREST : VK_FILTER_LINEAR;
+    info.mipmapMode = static_cast<VkSamplerMipmapMode>(below(2));
+    info.compareOp = static_cast<VkCompareOp>(below(8));
+    info.anisotropyEnable = below(4) == 0;
+    info.maxAnisotropy = 4;
+    return made;
+  }
+
+  SampleRequest request(const FormatInfo& format) {
+    SampleRequest made;
+    for (size_t axis = 0; axis < 3; ++axis) {
+      made.coordinate[axis] = widen(below(3000) / 1000.0 - 1, below(4) * below(4) / 100.0);
+      made.gradientX[axis] = below(20) / 100.0;
+      made.gradientY[axis] = below(20) / 200.0;
+    }
+    if (format.hasDepth && below(2) == 0) made.reference = below(100) / 100.0;
+    return made;
+  }
+
+ private:
+  std::mt19937 random_;
+};
+
+TEST(TexelCache, ChangesNoLookup) {
+  RandomLookups random(1);
+  DeviceProfile profile;
+  profile.limits.subTexelPrecisionBits = profile.limits.mipmapPrecisionBits = 6;
+  const SamplingLatitude quick(profile, Assumptions::made);
+  SamplingLatitude plain = quick;
+  plain.takesPlainPaths = true;
+  size_t bounded = 0, all = 0;
+  for (const FormatInfo& format : allFormats()) {
+    if (format.isInteger() || format.texelBytes == 0) continue;
+    for (const VkImageViewType type :
+         {VK_IMAGE_VIEW_TYPE_2D_ARRAY, VK_IMAGE_VIEW_TYPE_CUBE, VK_IMAGE_VIEW_TYPE_3D}) {
+      Scene scene;
+      scene.images = {random.image(format, type)};
+      const VkImageAspectFlags aspect = format.aspects() & ~VK_IMAGE_ASPECT_STENCIL_BIT;
+      const ImageView view = {.image = 0,
+                              .subresourceRange = {aspect, 0, 3, 0, scene.images[0].arrayLayers}};
+      const auto contents = exactImage(scene.images[0], {});
+      const TextureSet one(scene, view, type, contents, quick),
+          other(scene, view, type, contents, plain);
+      for (int trial = 0; trial < (type == VK_IMAGE_VIEW_TYPE_2D_ARRAY ? 40 : 6); ++trial, ++all) {
+        const Sampler sampler = random.sampler();
+        const SampleRequest request = random.request(format);
+        const TexelSet found = sampleSet({one, sampler}, request);
+        ASSERT_TRUE(found == sampleSet({other, sampler}, request))
+            << formatName(format.format) << ", view type " << type << ", trial " << trial;
+        bounded += found[0].cause() ? 0 : 1;
       }
     }
   }
-  return boxes;
-}
-
-bool areEqual(const ColorBox& a, const ColorBox& b) {
-  return !anyTrue((a.lo != b.lo) | (a.hi != b.hi));
-}
-
-TEST(TexelCache, GivesWhatReadingEachTexelGives) {
-  std::mt19937 random(1);
-  const auto upTo = [&](int32_t most) { return static_cast<int32_t>(random() % (most + 1)); };
-  for (const FormatInfo& format : allFormats()) {
-    if (format.isInteger() || format.texelBytes == 0) continue;
-    SCOPED_TRACE(formatName(format.format));
-    Scene scene;
-    Image& image = scene.images.emplace_back(
-        Image{.format = format.format, .extent = {22, 20, 1}, .mipLevels = 2, .arrayLayers = 2});
-    image.contents.texels.resize(aspectSize(image));
-    for (uint8_t& byte : image.contents.texels) byte = static_cast<uint8_t>(random());
-    const VkImageAspectFlags aspect = format.aspects() & ~VK_IMAGE_ASPECT_STENCIL_BIT;
-    const TextureSet texture(scene, {.image = 0, .subresourceRange = {aspect, 0, 2, 0, 2}},
-                             VK_IMAGE_VIEW_TYPE_2D_ARRAY, exactImage(image, {}),
-                             {DeviceProfile(), Assumptions::made});
-    for (int trial = 0; trial < 12; ++trial) {
-      TexelRect rect = {upTo(1), upTo(1), upTo(8), upTo(7)};
-      rect.x1 = rect.x0 + upTo(rect.level == 0 ? 13 : 2);
-      rect.y1 = rect.y0 + upTo(rect.level == 0 ? 12 : 2);
-      const auto plain = plainBoxes(texture, rect);
-      std::array<ColorBox, 256> boxes;
-      ColorBox hull = ColorBox::none(), plainHull = hull;
-      ASSERT_EQ(addBoxes(texture, rect, hull), plain.has_value());
-      ASSERT_EQ(readBoxes(texture, rect, boxes.data()), plain.has_value());
-      if (!plain) continue;
-      for (const ColorBox& each : *plain) plainHull.add(each);
-      EXPECT_TRUE(std::equal(plain->begin(), plain->end(), boxes.begin(), areEqual));
-      EXPECT_TRUE(areEqual(hull, plainHull));
-    }
-  }
+  EXPECT_GT(bounded, all * 3 / 4);
 }
 
 TEST(AllowedCodes, AreTheNeighboursOfAValue) {
