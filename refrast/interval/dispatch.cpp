@@ -1,6 +1,6 @@
 #include "refrast/interval/dispatch.h"
 
-#include "refrast/interval/invocation.h"
+#include "refrast/interval/lockstep.h"
 
 namespace refrast {
 namespace {
@@ -37,6 +37,8 @@ class WorkgroupRunner {
     storage_.bind(program_, &grid.ledger);
     for (Invocation& each : invocations_) each.prepare(grid.bindings.shader(), environment_);
     for (size_t i = 0; i < invocations_.size(); ++i) localIds_.push_back(split(i, size_));
+    if (grid.layouts.empty() && invocations_.size() > 1)
+      lockstep_.emplace(invocations_, grid.bindings.shader(), storage_);
   }
 
   void runPart(uint64_t part, Effects& effects) {
@@ -97,7 +99,7 @@ class WorkgroupRunner {
     storage_.settle([&] {
       for (uint32_t i = 0; i < invocations_.size(); ++i)
         invocations_[i].start(&inputs_[i * program_.inputs.size()], {.invocation = i});
-      failure = runGroup(invocations_, storage_, layout);
+      failure = lockstep_ ? lockstep_->run() : runGroup(invocations_, storage_, layout);
       if (failure) storage_.loseAll(*failure);
       for (const Invocation& each : invocations_) storage_.addWork(1 + each.iterations());
     });
@@ -113,6 +115,7 @@ class WorkgroupRunner {
   std::vector<ValueSet> inputs_;
   Storage storage_;
   Environment environment_;
+  std::optional<Lockstep> lockstep_;
   Effects all_, ofSize_, ofOrder_;
   bool failed_ = false;  // All is lost, so later groups do not matter.
 };

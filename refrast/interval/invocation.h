@@ -53,6 +53,8 @@ class Invocation {
   uint64_t iterations() const { return iterations_; }
 
  private:
+  friend class Lockstep;
+
   using State = std::vector<ValueSet>;
   // A path that waits at a later step for the others.
   struct Waiting {
@@ -71,6 +73,7 @@ class Invocation {
   void wait(uint32_t position);
   void merge(State& into, const State& other) const;
   void takeFirstWaiting();
+  void executeAlone(const IntervalStep& step);
   void endPath();
   void fail(const Cause& cause);
   bool goRound(const IntervalStep& step);
@@ -127,6 +130,8 @@ class Invocation {
   uint32_t forks_ = 0;
 };
 
+// To the next barrier of its whole group. False when it has finished.
+bool runToBarrier(Invocation& invocation);
 // Runs a workgroup or a patch, whose invocations have been started, from barrier to barrier.
 // Returns the failure of any of them.
 const Cause* runGroup(std::span<Invocation> invocations, Storage& storage,
