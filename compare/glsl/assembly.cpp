@@ -40,23 +40,6 @@ struct Tools : spvtools::SpirvTools {
   spv_position_t position = {};
 };
 
-// The line, from 0, of an instruction, from 1. Each instruction has one word that starts with
-// "Op" and a capital, outside comments and strings.
-int lineOfInstruction(const std::string& text, size_t instruction) {
-  size_t seen = 0;
-  for (size_t i = 0; i < text.size(); ++i) {
-    if (text[i] == ';') {
-      i = std::min(text.find('\n', i), text.size());
-    } else if (text[i] == '"') {
-      for (++i; i < text.size() && text[i] != '"'; ++i) i += text[i] == '\\';
-    } else if (text.compare(i, 2, "Op") == 0 && std::isupper(uint8_t(text[i + 2])) &&
-               (i == 0 || std::isspace(uint8_t(text[i - 1]))) && ++seen == instruction) {
-      return int(std::count(text.data(), text.data() + i, '\n'));
-    }
-  }
-  return 0;
-}
-
 Error errorAt(const ShaderSource& source, int line, const std::string& message) {
   return Error(Error::Kind::invalid, fmt::format("shader '{}': {}", source.name, message),
                source.file, source.firstLine + line);
@@ -90,8 +73,30 @@ std::optional<SpirvFault> findFault(const std::vector<uint32_t>& spirv) {
   return SpirvFault{tools.position.index, tools.message};
 }
 
+// Each instruction has one word that starts with "Op" and a capital, outside comments and strings.
+std::vector<uint32_t> instructionLines(const std::string& assembly) {
+  const char* text = assembly.data();
+  std::vector<uint32_t> lines;
+  size_t counted = 0;
+  for (size_t i = 0; i < assembly.size(); ++i) {
+    if (text[i] == ';') {
+      i = std::min(assembly.find('\n', i), assembly.size());
+    } else if (text[i] == '"') {
+      for (++i; i < assembly.size() && text[i] != '"'; ++i) i += text[i] == '\\';
+    } else if (assembly.compare(i, 2, "Op") == 0 && std::isupper(uint8_t(text[i + 2])) &&
+               (i == 0 || std::isspace(uint8_t(text[i - 1])))) {
+      const auto breaks = uint32_t(std::count(text + counted, text + i, '\n'));
+      lines.push_back((lines.empty() ? 1 : lines.back()) + breaks);
+      counted = i;
+    }
+  }
+  return lines;
+}
+
 Error assemblyError(const ShaderSource& source, const SpirvFault& fault) {
-  return errorAt(source, lineOfInstruction(source.text, fault.instruction), fault.message);
+  const std::vector<uint32_t> lines = instructionLines(source.text);
+  const bool known = fault.instruction >= 1 && fault.instruction <= lines.size();
+  return errorAt(source, known ? int(lines[fault.instruction - 1]) - 1 : 0, fault.message);
 }
 
 void optimizeShader(Shader& shader, const std::vector<std::string>& flags) {

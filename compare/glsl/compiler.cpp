@@ -7,6 +7,7 @@
 
 #include "compare/glsl/front_ends.h"
 #include "refrast/base/fail.h"
+#include "refrast/shader/spirv/sources.h"
 
 namespace refrast {
 namespace {
@@ -102,9 +103,27 @@ bool textSuffices(const ShaderSource& source, const Translation& translation) {
   return translateOnce(unversioned).spirv == translation.spirv;
 }
 
+// A spirv::LineFinder. GLSL is compiled once more for its lines, so the shader itself has none.
+std::vector<uint32_t> findSourceLines(const Shader& shader) try {
+  const ShaderSource source = {shader.name, shader.stage, shader.language, shader.source};
+  const bool glsl = shader.language == Shader::Language::glsl;
+  const spirv::Module module(glsl ? translateGlsl({&source, 1}, shader.spirv.at(1), true).spirv
+                                  : shader.spirv);
+  const std::vector<uint32_t> ofAssembly =
+      glsl ? std::vector<uint32_t>() : instructionLines(shader.source);
+  if (!glsl && ofAssembly.size() != module.instructions().size()) return {};
+  std::vector<uint32_t> lines;
+  for (const spirv::Source& each : spirv::listSources(module))
+    lines.push_back(glsl ? each.line : ofAssembly[each.position]);
+  return lines;
+} catch (const Error&) {
+  return {};  // The caller has changed the text.
+}
+
 }  // namespace
 
 Shader compileShader(const ShaderSource& source) {
+  spirv::setLineFinder(findSourceLines);
   if (source.version && (source.version < versions[0] || source.version > *std::rbegin(versions))) {
     throw Error(Error::Kind::unsupported, "a SPIR-V version outside 1.0 to 1.6", source.file,
                 source.firstLine);

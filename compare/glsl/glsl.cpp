@@ -128,7 +128,7 @@ bool parse(glslang::TShader& shader, const ShaderSource& source, uint32_t versio
 
 }  // namespace
 
-Translation translateGlsl(std::span<const ShaderSource> sources, uint32_t version) {
+Translation translateGlsl(std::span<const ShaderSource> sources, uint32_t version, bool withLines) {
   static std::once_flag initialized;
   std::call_once(initialized, glslang::InitializeProcess);
 
@@ -144,6 +144,7 @@ Translation translateGlsl(std::span<const ShaderSource> sources, uint32_t versio
 
   glslang::SpvOptions options;
   options.disableOptimizer = true;
+  options.generateDebugInfo = withLines;
   spv::SpvBuildLogger logger;
   glslang::GlslangToSpv(*program.getIntermediate(language), translation.spirv, &logger, &options);
   return translation;

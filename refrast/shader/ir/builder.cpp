@@ -129,6 +129,7 @@ Reg Builder::append(Instruction in) {
   const Definition definition = {in.op, in.index, in.args.empty() ? noReg : in.args[0], in.flags};
   definitions_.insert(definitions_.end(), in.resultCount, definition);
   in.result = result;
+  if (in.source == 0) in.source = source_;
   if (isPreamble(in.op)) {
     preamble_.push_back(std::move(in));
   } else if (reachable_) {
@@ -244,6 +245,7 @@ Reg Builder::read(Reg variable) {
 
 void Builder::appendControl(Instruction in) {
   recentAssignments_ = {};
+  in.source = source_;
   code_.push_back(std::move(in));
 }
 

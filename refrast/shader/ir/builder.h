@@ -47,6 +47,8 @@ class Builder {
   // The flags that op gives to float operations from now on.
   void setFlags(uint8_t flags) { flags_ = flags; }
   uint8_t flags() const { return flags_; }
+  // The Instruction::source of those that come without one from now on.
+  void setSource(uint32_t source) { source_ = source; }
 
   Reg variable();
   void assign(Reg variable, Reg value);
@@ -94,6 +96,7 @@ class Builder {
   const Program* program_;
   Folding folding_;
   uint8_t flags_ = 0;
+  uint32_t source_ = 0;
   bool reachable_ = true;
   std::vector<Instruction> preamble_, code_;
   std::vector<Definition> definitions_;

@@ -2,6 +2,7 @@
 #include "refrast/shader/lower/lowering.h"
 #include "refrast/shader/passes/passes.h"
 #include "refrast/shader/spirv/cache.h"
+#include "refrast/shader/spirv/sources.h"
 #include "refrast/shader/spirv/tools.h"
 
 namespace refrast::ir {
@@ -58,16 +59,24 @@ bool keepsHandlesInVariables(const spirv::Module& module) {
   });
 }
 
+// Gives the module whose OpLines are indices into `sources`.
+std::vector<uint32_t> withSources(std::span<const uint32_t> words,
+                                  std::vector<std::string>& sources) {
+  const spirv::Module module({words.begin(), words.end()});
+  const std::vector<spirv::Source> listed = spirv::listSources(module);
+  for (const spirv::Source& source : listed) sources.push_back(spirv::describe(module, source));
+  return spirv::numberSources(words, module, listed);
+}
+
 }  // namespace
 
 Lowering::Lowering(const spirv::Module& module, const ShaderStage& stage, Program& program,
-                   Purpose purpose, uint32_t subgroupLanes)
+                   Purpose purpose)
     : module_(module),
       entryPoint_(module.entryPoint(stage.stage, stage.entryPoint)),
       usage_(module, entryPoint_[1]),
       program_(program),
       builder_(program, Builder::Folding::exact),
-      subgroupLanes_(subgroupLanes),
       judging_(purpose == Purpose::judging),
       marksPrecision_(judging_ && hasRelaxedPrecision(module)) {}
 
@@ -104,6 +113,8 @@ void Lowering::checkSupport() const {
 }
 
 void Lowering::lowerInstruction(const Source& in) {
+  if (in.op == SpvOpLine && judging_) return builder_.setSource(in[1]);
+  if (in.op == SpvOpNoLine && judging_) return;
   if (++effort_ > maxInstructions) {
     failUnsupported("more than {} instructions after inlining", maxInstructions);
   }
@@ -209,23 +220,27 @@ Reg Lowering::emit(Op op, std::vector<Reg> args, uint32_t index, uint32_t result
       {.op = op, .index = index, .resultCount = resultCount, .args = std::move(args)});
 }
 
-std::shared_ptr<const Program> lower(const Scene& scene, const ShaderStage& stage, Purpose purpose,
-                                     uint32_t subgroupLanes) {
+std::shared_ptr<const Program> lower(const Scene& scene, const ShaderStage& stage,
+                                     Purpose purpose) {
   static StageCache<Program> forRunning, forJudging;
   StageCache<Program>& cache = purpose == Purpose::judging ? forJudging : forRunning;
   return withShader(scene, stage, [&](std::span<const uint32_t> words) {
-    return cache.get(std::to_string(subgroupLanes) + ";" + stageKey(words, stage), [&] {
+    return cache.get(stageKey(words, stage), [&] {
+      std::vector<std::string> sources;
       const auto lowerModule = [&](const spirv::Module& module) {
         auto program = std::make_shared<Program>();
         program->reflection = reflect(words, stage);
-        Lowering(module, stage, *program, purpose, subgroupLanes).run();
+        program->sources = std::move(sources);
+        Lowering(module, stage, *program, purpose).run();
         simplify(*program, Builder::Folding::exact);
         dropUnreadInputs(*program);
         summarize(*program);
         return program;
       };
       reflect(words, stage);  // It validates the module, which SPIRV-Tools' passes trust.
-      const std::vector<uint32_t> specialized = spirv::specialize(words, stage);
+      const std::vector<uint32_t> specialized =
+          purpose == Purpose::judging ? spirv::specialize(withSources(words, sources), stage)
+                                      : spirv::specialize(words, stage);
       if (purpose == Purpose::judging) {
         // Inlining and promotion lose the precision of variables, parameters and results.
         const spirv::Module asWritten(specialized);

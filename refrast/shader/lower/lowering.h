@@ -16,8 +16,8 @@ using Numbers = std::vector<Number>;
 class Lowering {
  public:
   // `program` comes with its reflection.
-  Lowering(const spirv::Module& module, const ShaderStage& stage, Program& program, Purpose purpose,
-           uint32_t subgroupLanes);
+  Lowering(const spirv::Module& module, const ShaderStage& stage, Program& program,
+           Purpose purpose);
   void run();
 
  private:
@@ -151,11 +151,8 @@ class Lowering {
   bool lowerBallot(const Source& in);
   bool lowerShuffle(const Source& in);
   bool lowerGroupArithmetic(const Source& in);
-  Number subgroupLane() { return word(emit(Op::subgroupLane, {}, subgroupLanes_)); }
-  uint32_t allLanes() const { return allOnes >> (32 - subgroupLanes_); }
-  Number ballot(Number condition) {
-    return word(emit(Op::subgroupBallot, {condition.low}, subgroupLanes_));
-  }
+  Number subgroupLane() { return word(emit(Op::subgroupLane)); }
+  Number ballot(Number condition) { return word(emit(Op::subgroupBallot, {condition.low})); }
   Number shuffle(Number value, Number lane);
   Number firstActiveLane();
 
@@ -172,7 +169,6 @@ class Lowering {
   const spirv::Usage usage_;
   Program& program_;
   Builder builder_;
-  const uint32_t subgroupLanes_;
   const bool judging_;
   const bool marksPrecision_;  // It is for judging, and the module has RelaxedPrecision.
   std::unordered_map<Id, Value> values_;

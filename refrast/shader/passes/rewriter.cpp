@@ -23,6 +23,7 @@ void Rewriter::run() {
 void Rewriter::rewriteRange(uint32_t begin, uint32_t end) {
   for (uint32_t position = begin; position < end && builder.reachable(); ++position) {
     const Instruction& in = program.code[position];
+    builder.setSource(in.source);
     switch (in.op) {
       case Op::block:
         rewriteBlock(position);
