@@ -12,6 +12,8 @@ namespace refrast {
 
 // A bit of `flags` below, beside those of ir::Flag: the assumptions are lifted.
 inline constexpr uint8_t liftedFlag = 128;
+// Another, on a step only: see IntervalStep::remainder. It changes nothing below.
+inline constexpr uint8_t remainderFlag = 32;
 inline constexpr double largestHalf = 65504, leastNormalHalf = 0x1p-14;
 
 inline bool isNarrow(uint8_t flags) { return flags & (ir::relaxedPrecision | ir::halfPrecision); }
@@ -30,6 +32,15 @@ inline ValueSet booleanSet(Truth truth) {
 inline Truth truthOf(const ValueSet& value) {
   if (value.isExact()) return value.bits() ? Truth::yes : Truth::no;
   return value.contains(0) ? Truth::maybe : Truth::yes;
+}
+
+// The spec leaves a result undefined only if the operands really are outside the domain, or it
+// really overflows. A range that just reaches that far may be wider than the truth.
+inline ValueSet outsideDomainSet(bool always) {
+  return ValueSet::anything(always ? causes::outsideDomain : causes::mayLeaveDomain);
+}
+inline ValueSet overflowSet(Interval range, double largest) {
+  return ValueSet::anything(abs(range).lo > largest ? causes::notFinite : causes::mayOverflow);
 }
 
 // Any of iAdd to atanh. `flags` are ir::Flag bits.
@@ -57,7 +68,7 @@ ValueSet evaluateFunctionSet(ir::Op op, uint8_t flags, const ValueSet& a, const 
 // A device's result is a float, so rounding the ends to nearest loses none.
 inline ValueSet roundedSet(Interval range, double error, double terms) {
   if (!(terms + error <= FLT_MAX)) [[unlikely]] {
-    if (!(range.magnitude() + error <= FLT_MAX)) return ValueSet::anything(causes::notFinite);
+    if (!(range.magnitude() + error <= FLT_MAX)) return overflowSet(range, FLT_MAX);
     terms = FLT_MAX;
   }
   auto low = static_cast<float>(range.lo - error), high = static_cast<float>(range.hi + error);
@@ -78,11 +89,17 @@ inline ValueSet negateSet(const ValueSet& a) {
 // Whether the sum of two points is exact, however their own terms are reordered with it.
 bool addsExactly(const ValueSet& a, const ValueSet& b);
 
-inline ValueSet addSets(const ValueSet& a, const ValueSet& b, double unit) {
+// `additions` made each operand. In another order, those may round at the size of the other one
+// too.
+inline ValueSet addSets(const ValueSet& a, const ValueSet& b, double unit,
+                        std::array<uint8_t, 2> additions = {}) {
   const double terms = double{a.terms()} + b.terms();
+  const double earlier = (additions[0] | additions[1]) == 0
+                             ? 0
+                             : additions[0] * double{b.terms()} + additions[1] * double{a.terms()};
   const bool exact = isPoint(a) && isPoint(b) && isSingle(double{a.lowFloat()} + b.lowFloat()) &&
                      addsExactly(a, b);
-  return roundedSet(a.floats() + b.floats(), exact ? 0 : unit * terms, terms);
+  return roundedSet(a.floats() + b.floats(), exact ? 0 : unit * (terms + earlier), terms);
 }
 
 // The size at which a product rounds when it is distributed over the terms of one factor.
@@ -104,8 +121,9 @@ inline ValueSet multiplySets(const ValueSet& a, const ValueSet& b, double unit) 
 inline ValueSet divideSets(const ValueSet& a, const ValueSet& b, double unit) {
   const bool narrow = unit >= bounds::halfRounding.value;
   const double smallest = abs(b.floats()).lo;
-  if (smallest == 0 || b.floats().magnitude() > (narrow ? 0x1p14 : 0x1p126)) [[unlikely]] {
-    return ValueSet::anything(causes::outsideDomain);
+  const double largest = narrow ? 0x1p14 : 0x1p126;
+  if (smallest == 0 || b.floats().magnitude() > largest) [[unlikely]] {
+    return outsideDomainSet(isPoint(b) || smallest > largest);
   }
   const double terms = a.terms() / smallest;
   Interval range = a.floats() * Interval(1.0 / b.highFloat(), 1.0 / b.lowFloat());

@@ -27,6 +27,21 @@ inline constexpr Bound reordering = byAssumption(
     "Reordering", 1, "roundings for each operation, at the size of the terms before they cancel",
     "spirvenv-evaluation-expressions", "the classical error bound of a sum in any order",
     manyRoundings);
+inline constexpr Bound remainders =
+    byAssumption("Remainders of whole numbers", 0,
+                 "a product is not distributed over the terms of an exact x - n * floor(x / n)",
+                 "spirvenv-evaluation-expressions", "hashes and noise would work on no such device",
+                 {"As for any other sum"});
+inline constexpr Bound sharedValues = byAssumption(
+    "A value with several uses", 4,
+    "roundings by which a sum or product may see it differ; all other uses see the same value",
+    "spirvenv-evaluation-expressions",
+    "a compiler fuses a value into its uses, or computes it once",
+    {"Each use may see any value in its range"});
+inline constexpr Bound carriedValues = byAssumption(
+    "A value that a loop carries", 4, "times its largest size so far, at most, are its terms",
+    "spirvenv-evaluation-expressions", "no product is distributed over many iterations",
+    {"The terms of all iterations add up"});
 inline constexpr Bound denormals =
     fromSpec("Denormals", 0x1p-126, "smaller values may become 0", "spirvenv-precision-operation");
 inline constexpr Bound halfRounding = fromSpec(
@@ -184,15 +199,46 @@ inline constexpr std::array executionBounds = {&subgroupSize, &subgroupLanes, &r
                                                &vertexRuns,   &fragmentRuns,  &racingStores};
 
 inline constexpr std::array shaderBounds = {
-    &floatRounding,    &reordering,     &denormals,         &halfRounding,
-    &relaxedFunctions, &signNearZero,   &zeroSign,          &division,
-    &inverseSqrt,      &exponential,    &logarithm,         &sine,
-    &rangeReduction,   &arcTangent,     &unstatedPrecision, &derivativeNoise,
-    &quadAlignment,    &encoding,       &decoding,          &narrowDecoding,
-    &srgbDecoding,     &sharedExponent, &blockDecoding,     &scaleFactor,
-    &cubeDerivatives,  &lodPrecision,   &texelCoordinate,   &filtering,
-    &finestFiltering,  &anisotropy,     &anisotropicKernel, &magnifiedAnisotropy,
-    &roundAnisotropy,  &anyAnisotropy,  &depthCompare,      &averageResolve,
-    &resolveCommand};
+    &floatRounding,
+    &reordering,
+    &remainders,
+    &sharedValues,
+    &carriedValues,
+    &denormals,
+    &halfRounding,
+    &relaxedFunctions,
+    &signNearZero,
+    &zeroSign,
+    &division,
+    &inverseSqrt,
+    &exponential,
+    &logarithm,
+    &sine,
+    &rangeReduction,
+    &arcTangent,
+    &unstatedPrecision,
+    &derivativeNoise,
+    &quadAlignment,
+    &encoding,
+    &decoding,
+    &narrowDecoding,
+    &srgbDecoding,
+    &sharedExponent,
+    &blockDecoding,
+    &scaleFactor,
+    &cubeDerivatives,
+    &lodPrecision,
+    &texelCoordinate,
+    &filtering,
+    &finestFiltering,
+    &anisotropy,
+    &anisotropicKernel,
+    &magnifiedAnisotropy,
+    &roundAnisotropy,
+    &anyAnisotropy,
+    &depthCompare,
+    &averageResolve,
+    &resolveCommand,
+};
 
 }  // namespace refrast::bounds

@@ -27,7 +27,7 @@ constexpr Cause notBounded(const char* text, const char* anchor) {
 inline constexpr Cause notFinite =
     undefined("a shader computes with NaN or infinity", "spirvenv-precision-operation");
 inline constexpr Cause outsideDomain = undefined(
-    "a shader may apply an operation outside its domain, as in sqrt(-1) or 1/0", "spirvenv-ulp");
+    "a shader applies an operation outside its domain, as in sqrt(-1) or 1/0", "spirvenv-ulp");
 inline constexpr Cause unwrittenOutput =
     undefined("a shader does not write this output", "interfaces-iointerfaces");
 inline constexpr Cause uninitialized =
@@ -57,6 +57,12 @@ inline constexpr Cause inactiveLane =
     undefined("a shader may read from an invocation that is not active in its subgroup",
               "shaders-group-operations");
 
+inline constexpr Cause mayOverflow =
+    notBounded("the range of an inexact value outgrows its type", "spirvenv-op-prec");
+inline constexpr Cause mayLeaveDomain = notBounded(
+    "the range of an inexact operand reaches outside the operation's domain", "spirvenv-op-prec");
+inline constexpr Cause mayLeaveRange = notBounded(
+    "the range of an inexact index reaches outside its buffer, image or array", "spirvenv-op-prec");
 inline constexpr Cause uncertainBits =
     notBounded("the bits of an inexact value are reinterpreted", "spirvenv-op-prec");
 inline constexpr Cause relaxedRange =

@@ -1,6 +1,6 @@
 #include "refrast/interval/dispatch.h"
 
-#include "refrast/interval/lockstep.h"
+#include "refrast/interval/invocation.h"
 
 namespace refrast {
 namespace {
@@ -35,10 +35,9 @@ class WorkgroupRunner {
         inputs_(invocations_.size() * program_.inputs.size() + 1),
         environment_{&grid.bindings, &grid.pushConstants, &storage_} {
     storage_.bind(program_, &grid.ledger);
+    for (const ir::Instruction& in : program_.code) hasBarrier_ |= in.op == ir::Op::barrier;
     for (Invocation& each : invocations_) each.prepare(grid.bindings.shader(), environment_);
     for (size_t i = 0; i < invocations_.size(); ++i) localIds_.push_back(split(i, size_));
-    if (grid.layouts.empty() && invocations_.size() > 1)
-      lockstep_.emplace(invocations_, grid.bindings.shader(), storage_);
   }
 
   void runPart(uint64_t part, Effects& effects) {
@@ -92,30 +91,53 @@ class WorkgroupRunner {
     }
   }
 
+  // The group runs again for as long as one of its invocations is worth more care.
   void run(const SubgroupLayout* layout, Effects& effects) {
     environment_.subgroups = layout;
     environment_.inQuad = layout != nullptr;
+    attempts_.assign(invocations_.size(), Invocation::Attempt::plain);
+    const Cause* failure = attempt(layout);
+    while (chooseAttempts()) failure = attempt(layout);
+    storage_.takeEffects(effects);
+    failed_ = failed_ || failure;
+  }
+
+  bool chooseAttempts() {
+    bool again = false;
+    for (size_t i = 0; i < invocations_.size(); ++i) {
+      const std::optional<Invocation::Attempt> next = invocations_[i].nextAttempt();
+      attempts_[i] = next.value_or(attempts_[i]);
+      again |= next.has_value();
+    }
+    return again;
+  }
+
+  const Cause* attempt(const SubgroupLayout* layout) {
+    // Invocations that wait for each other all hold their tables at once.
+    const uint64_t sharing = layout || hasBarrier_ ? (invocations_.size() + 7) / 8 : 1;
     const Cause* failure = nullptr;
     storage_.settle([&] {
-      for (uint32_t i = 0; i < invocations_.size(); ++i)
+      for (uint32_t i = 0; i < invocations_.size(); ++i) {
         invocations_[i].start(&inputs_[i * program_.inputs.size()], {.invocation = i});
-      failure = lockstep_ ? lockstep_->run() : runGroup(invocations_, storage_, layout);
+        invocations_[i].takeCare(attempts_[i], Invocation::mostCarefulSteps / sharing);
+      }
+      failure = runGroup(invocations_, storage_, layout);
       if (failure) storage_.loseAll(*failure);
       for (const Invocation& each : invocations_) storage_.addWork(1 + each.iterations());
     });
-    storage_.takeEffects(effects);
-    failed_ = failed_ || failure;
+    return failure;
   }
 
   const Grid& grid_;
   const ir::Program& program_;
   const Triple size_;
   std::vector<Invocation> invocations_;
+  std::vector<Invocation::Attempt> attempts_;
+  bool hasBarrier_ = false;
   std::vector<Triple> localIds_;
   std::vector<ValueSet> inputs_;
   Storage storage_;
   Environment environment_;
-  std::optional<Lockstep> lockstep_;
   Effects all_, ofSize_, ofOrder_;
   bool failed_ = false;  // All is lost, so later groups do not matter.
 };

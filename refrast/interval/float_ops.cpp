@@ -8,6 +8,7 @@ namespace {
 using ir::Op;
 
 constexpr Component halfFloat = {16, 0, NumericKind::sfloat};
+constexpr uint32_t halfSign = 0x8000, halfInfinity = 0x7C00;
 
 // Of a sum or a product, which may be reordered.
 double roundingUnit(uint8_t flags) {
@@ -65,9 +66,8 @@ Interval compared(const ValueSet& value, uint8_t flags) {
 ValueSet compare(Op op, Interval a, Interval b) {
   switch (op) {
     case Op::fEqual:
-      // A compiler may assume that there are no infinities, so no test for one can be relied on.
-      if (!a.isFinite() || !b.isFinite()) return ValueSet::anything(causes::notFinite);
-      return booleanSet(truthOf(a.overlaps(b), !a.isPoint() || a != b));
+      // A compiler may assume that there are no infinities, and so fail to find one.
+      return booleanSet(truthOf(a.overlaps(b), !a.isPoint() || a != b || !a.isFinite()));
     case Op::fLess: return booleanSet(truthOf(a.lo < b.hi, a.hi >= b.lo));
     default: return booleanSet(truthOf(a.lo <= b.hi, a.hi > b.lo));
   }
@@ -77,25 +77,34 @@ ValueSet toInteger(Op op, Interval value) {
   const Interval whole = {std::trunc(value.lo), std::trunc(value.hi)};
   const Interval limits =
       op == Op::floatToSigned ? Interval(INT32_MIN, INT32_MAX) : Interval(0, UINT32_MAX);
-  if (intersect(whole, limits) != whole) return ValueSet::anything(causes::outsideDomain);
+  if (intersect(whole, limits) != whole) return outsideDomainSet(!whole.overlaps(limits));
   return ValueSet::integers(static_cast<int64_t>(whole.lo), static_cast<int64_t>(whole.hi));
 }
 
 ValueSet toHalfBits(const ValueSet& value) {
   if (value.isExact() && value.lowFloat() == 0) return ValueSet::exact(value.bits() >> 16);
   const CodeRange codes = allowedCodes(halfFloat, value.floats());
-  if (codes.lo <= 0 && codes.hi >= 0) return ValueSet::anything(causes::uncertainBits);
+  if (codes.lo <= 0 && codes.hi >= 0) {
+    return ValueSet::fields(0, halfSign | static_cast<uint32_t>(std::max(-codes.lo, codes.hi)),
+                            halfSign);
+  }
   return hullIntegers(ValueSet::exact(codeAtOrder(halfFloat, codes.lo)),
                       ValueSet::exact(codeAtOrder(halfFloat, codes.hi)));
 }
 
 ValueSet fromHalfBits(const ValueSet& bits) {
-  const Interval range = bits.unsignedIntegers();
-  const auto first = static_cast<uint32_t>(range.lo), last = static_cast<uint32_t>(range.hi);
-  if (first >> 15 != last >> 15) return ValueSet::anything(causes::uncertainBits);
-  if (std::isnan(halfToFloat(last & 0xFFFF))) return ValueSet::anything(causes::notFinite);
-  return readComponent(halfFloat, hullFloats(ValueSet::exactFloat(halfToFloat(first & 0xFFFF)),
-                                             ValueSet::exactFloat(halfToFloat(last & 0xFFFF))));
+  const auto part = [&](uint32_t mask) {
+    return evaluateIntegerSet(Op::bitAnd, bits, ValueSet::exact(mask)).unsignedIntegers();
+  };
+  const Interval sign = part(halfSign), size = part(halfSign - 1);
+  if (size.hi > halfInfinity)
+    return ValueSet::anything(size.lo > halfInfinity ? causes::notFinite : causes::uncertainBits);
+  const auto at = [](double code) {
+    return ValueSet::exactFloat(halfToFloat(static_cast<uint16_t>(code)));
+  };
+  const ValueSet ends = sign.isPoint() ? hullFloats(at(sign.lo + size.lo), at(sign.lo + size.hi))
+                                       : hullFloats(at(halfSign + size.hi), at(size.hi));
+  return readComponent(halfFloat, ends);
 }
 
 ValueSet fromIntegers(Interval integers) {
@@ -122,7 +131,7 @@ Interval exactResult(Op op, Interval a, Interval b) {
     case Op::trunc: return {std::trunc(a.lo), std::trunc(a.hi)};
     case Op::roundEven: return {std::nearbyint(a.lo), std::nearbyint(a.hi)};
     case Op::round: return {std::ceil(a.lo - 0.5), std::floor(a.hi + 0.5)};
-    default: return a.isFinite() ? fraction(a) : Interval::none();
+    default: return fraction(a);
   }
 }
 
@@ -132,11 +141,11 @@ ValueSet scaleByPowerOfTwo(uint8_t flags, const ValueSet& value, const ValueSet&
   const Interval powers = exponent.signedIntegers();
   const Interval limits =
       isNarrow(flags) ? Interval(-14, 16) : Interval(FLT_MIN_EXP - 1, FLT_MAX_EXP);
-  if (powers.hi > limits.hi) return ValueSet::anything(causes::outsideDomain);
+  if (powers.hi > limits.hi) return outsideDomainSet(powers.lo > limits.hi);
   const Interval factor = {powers.lo < limits.lo ? 0 : std::exp2(powers.lo), std::exp2(powers.hi)};
   const Interval range = value.floats() * factor;
   if (isNarrow(flags) && range.magnitude() > largestHalf)
-    return ValueSet::anything(causes::outsideDomain);
+    return outsideDomainSet(abs(range).lo > largestHalf);
   return roundedSet(range, 0, range.magnitude());
 }
 
@@ -178,6 +187,7 @@ ValueSet floatOperation(Op op, uint8_t flags, const ValueSet& a, const ValueSet&
     case Op::fMul: return roundedOperation(op, flags, a, b);
     default:
       if (op >= Op::ldexp) return roundedOperation(op, flags, a, b);
+      if (op == Op::fract && !a.floats().isFinite()) return overflowSet(a.floats(), FLT_MAX);
       if (op == Op::fNegate && a.isOrdinary() && a.terms() > 0) return negateSet(a);
       return ValueSet::between(exactResult(op, compared(a, flags), compared(b, flags)));
   }

@@ -1,6 +1,7 @@
 // Vulkan spec, precision-of-glsl-std-450-instructions. The host's functions are good to about
 // 2^-52, which vanishes beside these bounds.
 #include <numbers>
+#include <optional>
 
 #include "refrast/interval/arithmetic.h"
 
@@ -20,7 +21,7 @@ class Functions {
     const ValueSet result = unlimited(op, a, b);
     if (!isNarrow(flags_) || result.cause()) return result;
     if (flags_ & ir::relaxedPrecision) return relax(result);
-    if (result.floats().magnitude() > largestHalf) return ValueSet::anything(causes::notFinite);
+    if (result.floats().magnitude() > largestHalf) return overflowSet(result.floats(), largestHalf);
     return abs(result.floats()).lo < leastNormalHalf ? hullFloats(result, number(0)) : result;
   }
 
@@ -37,10 +38,10 @@ class Functions {
         return divideSets(
             a, b, flags_ & ir::noStatedPrecision ? unit_ * bounds::unstatedPrecision.value : unit_);
       case Op::sqrt:
-        if (x.lo < 0) return outside();
+        if (x.lo < 0) return outsideDomainSet(x.hi < 0);
         return unsignedWithUlps(sqrt(x), bounds::inverseSqrt.value + bounds::division.value);
       case Op::inverseSqrt:
-        if (x.lo <= 0) return outside();
+        if (x.lo <= 0) return outsideDomainSet(x.hi <= 0);
         return unsignedWithUlps({1 / std::sqrt(x.hi), 1 / std::sqrt(x.lo)},
                                 bounds::inverseSqrt.value);
       case Op::exp: return exponential({std::exp(x.lo), std::exp(x.hi)}, x);
@@ -56,7 +57,6 @@ class Functions {
     }
   }
 
-  static ValueSet outside() { return ValueSet::anything(causes::outsideDomain); }
   static ValueSet number(float value) { return ValueSet::exactFloat(value); }
   static ValueSet exactly(Interval range) { return roundedSet(range, 0, range.magnitude()); }
 
@@ -79,7 +79,7 @@ class Functions {
   }
 
   ValueSet logarithm(Interval result, Interval x) const {
-    if (x.lo <= 0) return outside();
+    if (x.lo <= 0) return outsideDomainSet(x.hi <= 0);
     const double absolute = x.overlaps({0.5, 2}) ? absoluteError(0x1p-21) : 0;
     return withUlps(widen(result, absolute), bounds::logarithm.value);
   }
@@ -88,7 +88,8 @@ class Functions {
     if (x.lowFloat() > 0) {
       return evaluate(Op::exp2, evaluate(Op::fMul, y, evaluate(Op::log2, x, {})), {});
     }
-    if (x.lowFloat() < 0 || y.lowFloat() <= 0) return outside();
+    if (x.lowFloat() < 0 || y.lowFloat() <= 0)
+      return outsideDomainSet(x.highFloat() < 0 || (x.highFloat() == 0 && y.highFloat() <= 0));
     if (x.highFloat() == 0) return exponential(0, 0);
     return hullFloats(exactly(0), power(number(x.highFloat()), y));
   }
@@ -113,7 +114,7 @@ class Functions {
   }
 
   ValueSet angle(Interval y, Interval x) const {
-    if (y.contains(0) && x.contains(0)) return outside();
+    if (y.contains(0) && x.contains(0)) return outsideDomainSet(y.isPoint() && x.isPoint());
     if (y.contains(0) && x.lo < 0) return arcTangent({-pi, pi});  // Either sign of zero.
     return arcTangent(hull(hull(std::atan2(y.lo, x.lo), std::atan2(y.lo, x.hi)),
                            hull(std::atan2(y.hi, x.lo), std::atan2(y.hi, x.hi))));
@@ -165,8 +166,22 @@ class Functions {
   // Vulkan spec, spirvenv-inherited-from: the formula's largest error is allowed both ways.
   ValueSet inheritedAt(Op op, float x) const {
     const ValueSet range = formula(op, number(x));
+    // It is a step of the formula that has left its bounds, not the function.
+    if (range.cause() == &causes::notFinite) return ValueSet::anything(causes::mayOverflow);
+    if (range.cause() == &causes::outsideDomain) return outsideDomainSet(false);
     if (range.cause()) return range;
     return hullFloats(range, exactly(2 * exactValue(op, x) - range.floats()));
+  }
+
+  // Among floats. Nothing for a function that takes them all.
+  static std::optional<Interval> domainOf(Op op) {
+    switch (op) {
+      case Op::asin:
+      case Op::acos: return Interval(-1, 1);
+      case Op::acosh: return Interval(1, FLT_MAX);
+      case Op::atanh: return widen(0, 1 - 0x1p-24);
+      default: return std::nullopt;
+    }
   }
 
   // These functions are monotonic between their poles, cosh on each side of 0. So the formula is
@@ -174,8 +189,12 @@ class Functions {
   ValueSet inherited(Op op, const ValueSet& x) const {
     if (op == Op::tan) {
       const ValueSet cosine = sine(x.floats(), pi / 2);
-      if (cosine.cause() || cosine.floats().contains(0)) return outside();
+      if (cosine.cause()) return cosine;
+      if (cosine.floats().contains(0)) return outsideDomainSet(false);
     }
+    if (const std::optional<Interval> domain = domainOf(op);
+        domain && hull(*domain, x.floats()) != *domain)
+      return outsideDomainSet(!domain->overlaps(x.floats()));
     const ValueSet ends = hullFloats(inheritedAt(op, x.lowFloat()), inheritedAt(op, x.highFloat()));
     return op == Op::cosh && x.floats().contains(0) ? hullFloats(ends, inheritedAt(op, 0)) : ends;
   }

@@ -2,6 +2,7 @@
 #include <optional>
 
 #include "refrast/interval/arithmetic.h"
+#include "refrast/interval/bit_fields.h"
 
 namespace refrast {
 namespace {
@@ -32,6 +33,13 @@ bool mayBeUndefined(Op op, const ValueSet& a, const ValueSet& b) {
     case Op::sMod: return a.signedIntegers().lo < 0 || b.signedIntegers().lo <= 0;
     default: return false;
   }
+}
+
+// Of operands for which it may be.
+bool isAlwaysUndefined(Op op, const ValueSet& a, const ValueSet& b) {
+  if (b == ValueSet() || (a.isExact() && b.isExact())) return true;
+  return (op == Op::sRem || op == Op::sMod) &&
+         (a.signedIntegers().hi < 0 || b.signedIntegers().hi <= 0);
 }
 
 ValueSet tryEach(Op op, Interval a, Interval b) {
@@ -109,11 +117,12 @@ std::optional<ValueSet> onEitherZero(Op op, uint32_t b) {
 
 ValueSet evaluateIntegerSet(Op op, const ValueSet& a, const ValueSet& b) {
   if (a.cause() || b.cause()) return absorb(op, a, b).value_or(a.cause() ? a : b);
-  if (mayBeUndefined(op, a, b)) return ValueSet::anything(causes::outsideDomain);
+  if (mayBeUndefined(op, a, b)) return outsideDomainSet(isAlwaysUndefined(op, a, b));
   if (a.isExact() && b.isExact()) return ValueSet::exact(ir::evaluate(op, a.bits(), b.bits()));
   if (a == ValueSet::eitherZero() && b.isExact()) {
     if (const std::optional<ValueSet> result = onEitherZero(op, b.bits())) return *result;
   }
+  if (const std::optional<ValueSet> result = evaluateOnFields(op, a, b)) return *result;
   const Interval x = narrowest(a), y = narrowest(b);
   if ((x.width() + 1) * (y.width() + 1) <= mostCombinations) return tryEach(op, x, y);
   return rangeRule(op, a, b);

@@ -2,6 +2,7 @@
 
 #include "refrast/interval/arithmetic.h"
 #include "refrast/interval/sampling.h"
+#include "refrast/interval/whole_numbers.h"
 #include "refrast/shader/lower/lower.h"
 #include "refrast/shader/machine/executor.h"
 
@@ -80,8 +81,29 @@ IntervalStep makeStep(const ir::Instruction& instruction, ir::Reg zero) {
     return i < instruction.args.size() && instruction.args[i] != ir::noReg ? instruction.args[i]
                                                                            : zero;
   };
-  return {instruction.op, instruction.flags, false,       instruction.result, arg(0), arg(1),
-          arg(2),         instruction.index, &instruction};
+  return {instruction.op,
+          instruction.flags,
+          false,
+          Remainder::none,
+          instruction.result,
+          arg(0),
+          arg(1),
+          arg(2),
+          instruction.index,
+          &instruction};
+}
+
+// Counts the additions of each sum that may be reordered with the next one.
+void countAdditions(std::vector<IntervalStep>& steps, size_t registerCount) {
+  std::vector<uint8_t> counts(registerCount);
+  for (IntervalStep& step : steps) {
+    if (step.flags & ir::noContraction) continue;
+    if (step.op == Op::fNegate) counts[step.result] = counts[step.a];
+    if (step.op == Op::dot) counts[step.result] = step.instruction->args.size() / 2 - 1;
+    if (step.op != Op::fAdd && step.op != Op::fSub) continue;
+    step.additions = {counts[step.a], counts[step.b]};
+    counts[step.result] = std::min(counts[step.a] + counts[step.b] + 1, UINT8_MAX);
+  }
 }
 
 IntervalBindings::Element bindElement(const ShaderCache& cache, const DescriptorInfo& info,
@@ -118,9 +140,10 @@ cmd::BindDescriptor inputAttachment(const Scene& scene, const DescriptorInfo& in
 
 }  // namespace
 
-IntervalShader::IntervalShader(const ShaderCache& owner, std::shared_ptr<const ir::Program> lowered)
+IntervalShader::IntervalShader(const ShaderCache& owner, const ShaderStage& stage)
     : cache(owner),
-      program(std::move(lowered)),
+      program(ir::lower(owner.scene(), stage, ir::Purpose::judging)),
+      locator(owner.scene().shaders[stage.shader], *program),
       zero(program->registerCount),
       demoted(zero + 1),
       initialState(demoted + 1),
@@ -157,6 +180,16 @@ IntervalShader::IntervalShader(const ShaderCache& owner, std::shared_ptr<const i
     if (step.op == Op::exitIf || step.op == Op::endLoop) step.index = stepAt[step.index];
     if (step.op == Op::assign) definitions[step.result] = noStep;
   }
+  countAdditions(steps, definitions.size());
+  markRemainders(*this);
+  for (const ExecutionMode& each : program->reflection->executionModes)
+    keepsInfinities |=
+        each.mode == SpvExecutionModeSignedZeroInfNanPreserve && each.operands.at(0) == 32;
+}
+
+bool IntervalShader::isUndefined(ir::Reg reg) const {
+  const uint32_t at = definitions[reg];
+  return at < steps.size() && steps[at].op == Op::undefined && steps[at].result == reg;
 }
 
 const ir::Program& programOf(const IntervalShader& shader) { return *shader.program; }
@@ -171,8 +204,7 @@ ShaderCache::ShaderCache(const Scene& scene, DeviceProfile profile, uint64_t ste
 const IntervalShader& ShaderCache::shader(const ShaderStage& stage) {
   const std::lock_guard lock(mutex_);
   std::shared_ptr<const IntervalShader>& entry = shaders_[&stage];
-  if (!entry)
-    entry = std::make_shared<IntervalShader>(*this, ir::lower(scene_, stage, ir::Purpose::judging));
+  if (!entry) entry = std::make_shared<IntervalShader>(*this, stage);
   return *entry;
 }
 

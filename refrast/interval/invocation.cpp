@@ -1,6 +1,7 @@
 #include "refrast/interval/invocation.h"
 
 #include "refrast/interval/arithmetic.h"
+#include "refrast/interval/whole_numbers.h"
 
 namespace refrast {
 namespace {
@@ -24,39 +25,33 @@ ValueSet withPrecision(const IntervalStep& step, const ValueSet& value) {
   return relaxed ? relax(value) : value;
 }
 
-// The commonest steps, on the commonest operands. False for all others.
-inline bool executeQuickly(const IntervalStep& step, ValueSet* state) {
+// The commonest steps, on the commonest operands. False for all others, for a step with other flags
+// than `harmless`, and for a result that is doubtful or has a cause.
+[[gnu::always_inline]] inline bool executeQuickly(const IntervalStep& step, ValueSet* state,
+                                                  uint8_t harmless = ir::inherited) {
   const ValueSet &a = state[step.a], &b = state[step.b];
-  if (step.flags & ~ir::inherited) return false;
+  if (step.flags & ~harmless) return false;
+  const auto give = [&](const ValueSet& result) {
+    state[step.result] = result;
+    return result.isOrdinary();
+  };
   const auto ordinary = [&] { return a.isOrdinary() && b.isOrdinary(); };
   switch (step.op) {
     case Op::copy:
     case Op::assign: state[step.result] = a; return true;
-    case Op::fAdd:
-      if (!ordinary()) return false;
-      state[step.result] = addSets(a, b, unit);
-      return true;
-    case Op::fSub:
-      if (!ordinary()) return false;
-      state[step.result] = addSets(a, negateSet(b), unit);
-      return true;
-    case Op::fMul:
-      if (!ordinary()) return false;
-      state[step.result] = multiplySets(a, b, unit);
-      return true;
-    case Op::fDiv:
-      if (!ordinary()) return false;
-      state[step.result] = divideSets(a, b, unit);
-      return true;
+    case Op::fAdd: return ordinary() && give(addSets(a, b, unit, step.additions));
+    case Op::fSub: return ordinary() && give(addSets(a, negateSet(b), unit, step.additions));
+    case Op::fMul: return ordinary() && give(multiplySets(a, b, unit));
+    case Op::fDiv: return ordinary() && give(divideSets(a, b, unit));
     case Op::fLess:
       if (!ordinary()) return false;
       state[step.result] =
           booleanSet(truthOf(a.lowFloat() < b.highFloat(), a.highFloat() >= b.lowFloat()));
-      return true;
+      return state[step.result].isExact();
     case Op::select:
       if (!a.isExact()) return false;
       state[step.result] = a.bits() ? b : state[step.c];
-      return true;
+      return !state[step.result].cause();
     case Op::signedToFloat:
       if (!a.isExact() || a.bits() > 1 << FLT_MANT_DIG) return false;
       state[step.result] = ValueSet::exactFloat(static_cast<float>(a.bits()));
@@ -86,21 +81,37 @@ void Invocation::start(const ValueSet* inputs, const Accessor& accessor) {
   iterations_ = 0;
   taint_ = failure_ = nullptr;
   mayBeKilled_ = killed_ = false;
+  attempt_ = Attempt::plain;
+  carefulSteps_ = 0;
+  trace_ = {};
   waiting_.clear();
   const State& initial = shader_->initialState;
   std::copy(initial.begin() + shader_->demoted, initial.end(), state_.begin() + shader_->demoted);
+}
+
+void Invocation::takeCare(Attempt attempt, uint64_t steps) {
+  attempt_ = attempt;
+  if (attempt == Attempt::plain) return;
+  carefulSteps_ = steps;
+  refinement_.start(*shader_, attempt == Attempt::withForms);
 }
 
 Invocation::Stop Invocation::resume() {
   const auto end = static_cast<uint32_t>(shader_->steps.size());
   while (position_ < end || isUncertain()) {
     if (isUncertain() && position_ >= waiting_.back().position) {
-      wait(position_);
+      wait(position_, state_, refinement_.path());
       takeFirstWaiting();
       continue;
     }
     const Stop stop = runToJoin(isUncertain() ? waiting_.back().position : end);
     if (stop != Stop::finished) return stop;
+  }
+  // A workgroup has too many invocations for each to keep its tables.
+  if (attempt_ != Attempt::plain &&
+      shader_->program->reflection->stage == VK_SHADER_STAGE_COMPUTE_BIT) {
+    refinement_ = {};
+    carefulSteps_ = 0;
   }
   return Stop::finished;
 }
@@ -109,9 +120,11 @@ Invocation::Stop Invocation::resume() {
 Invocation::Stop Invocation::runToJoin(uint32_t join) {
   const IntervalStep* steps = shader_->steps.data();
   ValueSet* state = state_.data();
+  if (carefulSteps_ != 0 && refinement_.work() > carefulSteps_) carefulSteps_ = 0;
+  const bool careful = carefulSteps_ != 0;
   while (position_ < join) {
     const IntervalStep& step = steps[position_++];
-    if (executeQuickly(step, state)) continue;
+    if (!careful && executeQuickly(step, state)) continue;
     switch (step.op) {
       case Op::exitIf:
         if (!state[step.a].isExact()) {
@@ -125,7 +138,7 @@ Invocation::Stop Invocation::runToJoin(uint32_t join) {
           --position_;
           return Stop::backEdge;
         }
-        if (!goRound(step)) return Stop::finished;
+        if (!goRound(step) || careful) return Stop::finished;
         break;
       case Op::kill: endPath(); return Stop::finished;
       case Op::barrier:
@@ -135,7 +148,7 @@ Invocation::Stop Invocation::runToJoin(uint32_t join) {
         }
         return step.index == ir::subgroupBarrier ? Stop::subgroupBarrier : Stop::barrier;
       default:
-        if (execute(step)) break;
+        if (careful ? executeCarefully(step) : execute(step)) break;
         --position_;
         return Stop::quad;
     }
@@ -143,15 +156,45 @@ Invocation::Stop Invocation::runToJoin(uint32_t join) {
   return Stop::finished;
 }
 
+bool Invocation::executeCarefully(const IntervalStep& step) {
+  return refinement_.execute(step, state_, [this](const IntervalStep& each) {
+    return executeQuickly(each, state_.data()) || execute(each);
+  });
+}
+
+ValueSet Invocation::arithmetic(const IntervalStep& step) const {
+  const ValueSet &a = state_[step.a], &b = state_[step.b];
+  // Vulkan spec, spirvenv-precision-operation: then no infinity may be overlooked.
+  const bool sameInfinity = step.op == Op::fEqual && shader_->keepsInfinities && a == b &&
+                            a.isExact() && std::isinf(a.lowFloat()) && !isNarrow(step.flags);
+  return sameInfinity ? booleanSet(Truth::yes)
+                      : evaluateSet(step.op, step.flags, a, b, state_[step.c]);
+}
+
 // False when it needs the quad.
 bool Invocation::execute(const IntervalStep& step) {
+  if (step.flags & remainderFlag) {
+    const std::optional<ValueSet> result =
+        evaluateOnRemainder(step, state_[step.a], state_[step.b]);
+    if (result && !result->cause()) {
+      state_[step.result] = *result;
+      return true;
+    }
+    if (executeQuickly(step, state_.data(), ir::inherited | remainderFlag)) return true;
+  }
   if (ir::isArithmetic(step.op)) {
-    state_[step.result] =
-        evaluateSet(step.op, step.flags, state_[step.a], state_[step.b], state_[step.c]);
+    state_[step.result] = arithmetic(step);
+    noteResult(step);
     return true;
   }
   const auto set = [&](const ValueSet& value) {
-    if (step.result != ir::noReg) state_[step.result] = withPrecision(step, value);
+    if (step.op == Op::load && !value.isExact() &&
+        shader_->program->memories[step.index].kind != ir::Memory::Kind::local)
+      noteRead(value);
+    if (step.result == ir::noReg) return;
+    state_[step.result] = withPrecision(step, value);
+    if (value.cause() && (step.op == Op::dot || step.op == Op::load))
+      locateCause(step, state_[step.result]);
   };
   switch (step.op) {
     case Op::undefined: set(ValueSet::anything(causeOf(ir::Undefined{step.index}))); break;
@@ -161,11 +204,7 @@ bool Invocation::execute(const IntervalStep& step) {
     case Op::demote: state_[shader_->demoted] = booleanSet(Truth::yes); break;
     case Op::isHelper: set(inputs_ ? state_[shader_->demoted] : booleanSet(Truth::maybe)); break;
     case Op::dot: set(dot(step)); break;
-    case Op::wide:
-      setResults(step,
-                 evaluateWideSet(static_cast<ir::WideOp>(step.index), {arg(step, 0), arg(step, 1)},
-                                 {arg(step, 2), arg(step, 3)}, step.flags));
-      break;
+    case Op::wide: executeWide(step); break;
     case Op::load:
     case Op::bufferSize: set(load(step)); break;
     case Op::store:
@@ -190,6 +229,21 @@ bool Invocation::execute(const IntervalStep& step) {
   return true;
 }
 
+void Invocation::executeWide(const IntervalStep& step) {
+  const auto op = static_cast<ir::WideOp>(step.index);
+  const std::vector<ir::Reg>& args = step.instruction->args;
+  WideSet result =
+      evaluateWideSet(op, {arg(step, 0), arg(step, 1)}, {arg(step, 2), arg(step, 3)}, step.flags);
+  // This is how a double is tested for NaN.
+  if (op == ir::WideOp::fEqual && args[0] == args[2] && args[1] == args[3] && !result[0].cause())
+    result[0] = booleanSet(Truth::yes);
+  // The low word of any inexact double is unknown, which is no loss.
+  const bool lostBefore = trace_.lostBound;
+  setResults(step, result);
+  if (!result[1].cause()) trace_.lostBound = lostBefore;
+  if (!result[0].cause()) noteResult(step);
+}
+
 void Invocation::executeInQuad(const Quad& quad) {
   const IntervalStep& step = shader_->steps[position_];
   if (step.op == Op::derivativeX || step.op == Op::derivativeY) {
@@ -199,10 +253,6 @@ void Invocation::executeInQuad(const Quad& quad) {
   } else if (step.op != Op::endLoop) {
     sample(step, &quad);
   }
-}
-
-void Invocation::executeAlone(const IntervalStep& step) {
-  if (!executeQuickly(step, state_.data())) execute(step);
 }
 
 void Invocation::moveOn() {
@@ -225,20 +275,30 @@ void Invocation::branch(const IntervalStep& step) {
   }
   if (condition.cause()) taint_ = condition.cause();
   if (++forks_ > mostForks) {
-    fail(taint_ ? *taint_ : causes::uncertainLoop);
+    trace_.lostBound |= !taint_;
+    fail(taint_ ? *taint_
+                : shader_->locator.locate(causes::uncertainLoop, step.instruction->source));
+  } else if (carefulSteps_ == 0) {
+    wait(step.index, state_, refinement_.path());
   } else {
-    wait(step.index);
+    State leaving = state_;
+    Refinement::Path path = refinement_.path();
+    refinement_.assume(step.a, true, leaving, path);
+    refinement_.assume(step.a, false, state_, refinement_.path());
+    wait(step.index, leaving, path);
   }
 }
 
-void Invocation::wait(uint32_t position) {
+void Invocation::wait(uint32_t position, const State& state, const Refinement::Path& path) {
+  const bool careful = carefulSteps_ != 0;
   const auto place =
       std::find_if(waiting_.begin(), waiting_.end(),
                    [position](const Waiting& each) { return each.position <= position; });
   if (place != waiting_.end() && place->position == position) {
-    merge(place->state, state_);
+    if (careful) refinement_.merge(place->state, place->path, state, path, taint_ != nullptr);
+    merge(place->state, state);
   } else {
-    waiting_.insert(place, {position, state_});
+    waiting_.insert(place, {position, state, careful ? path : Refinement::Path()});
   }
 }
 
@@ -252,6 +312,7 @@ void Invocation::merge(State& into, const State& other) const {
 void Invocation::takeFirstWaiting() {
   position_ = waiting_.back().position;
   state_ = std::move(waiting_.back().state);
+  if (carefulSteps_ != 0) refinement_.path() = std::move(waiting_.back().path);
   waiting_.pop_back();
   if (!isUncertain()) taint_ = nullptr;
 }
@@ -314,7 +375,9 @@ const ValueSet& Invocation::arg(const IntervalStep& step, size_t i) const {
 
 void Invocation::setResults(const IntervalStep& step, std::span<const ValueSet> values) {
   for (uint32_t i = 0; i < step.instruction->resultCount; ++i) {
-    state_[step.result + i] = withPrecision(step, values[i]);
+    ValueSet& result = state_[step.result + i] = withPrecision(step, values[i]);
+    if (result.cause()) locateCause(step, result);
+    if (step.op != Op::wide) noteRead(result);
   }
 }
 

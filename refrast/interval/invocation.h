@@ -1,9 +1,11 @@
 // One invocation of a shader over intervals. At a branch that may go either way it follows both,
-// and takes the hull of their states where they meet again.
+// and takes the hull of their states where they meet again. Where that is wide, it can be run again
+// with a Refinement.
 #pragma once
 
 #include "refrast/interval/group_ops.h"
 #include "refrast/interval/interval_shader.h"
+#include "refrast/interval/refinement.h"
 #include "refrast/interval/sampling.h"
 #include "refrast/interval/slope_box.h"
 #include "refrast/interval/storage.h"
@@ -31,6 +33,8 @@ class Invocation {
     quad,      // The next step needs the other pixels of the quad.
     backEdge,  // Only in a quad, which must go round its loops together.
   };
+  enum class Attempt { plain, split, withForms };
+  static constexpr uint64_t mostCarefulSteps = 1 << 17;  // Some milliseconds, and 25 MB.
   // By pixel. Null for one that is not at the same step.
   using Quad = std::array<const Invocation*, 4>;
 
@@ -38,6 +42,10 @@ class Invocation {
   void prepare(const IntervalShader& shader, const Environment& environment);
   // Without `inputs` it is a neighbour of the fragment, and asks the FragmentSource for them.
   void start(const ValueSet* inputs, const Accessor& accessor = {});
+  // After start: follows it with a Refinement for so many steps, and plainly from there on.
+  void takeCare(Attempt attempt, uint64_t steps = mostCarefulSteps);
+  // When it has finished: the attempt that may narrow its outputs and stores, if they are worth it.
+  std::optional<Attempt> nextAttempt() const;
   Stop resume();
   // After Stop::quad or Stop::backEdge: executeInQuad for each pixel, then moveOn for each.
   void executeInQuad(const Quad& quad);
@@ -53,13 +61,18 @@ class Invocation {
   uint64_t iterations() const { return iterations_; }
 
  private:
-  friend class Lockstep;
-
   using State = std::vector<ValueSet>;
   // A path that waits at a later step for the others.
   struct Waiting {
     uint32_t position;
     State state;
+    Refinement::Path path;
+  };
+  // What a run notes for nextAttempt.
+  struct Trace {
+    bool doubted = false, lostBound = false, storedCause = false;
+    double widestStore = 0;
+    double widestRead = 0;  // Before the first doubt.
   };
   // A QuadSlope, or why there is none.
   struct Slope : QuadSlope {
@@ -69,11 +82,13 @@ class Invocation {
   // Control flow, in invocation.cpp.
   Stop runToJoin(uint32_t join);
   bool execute(const IntervalStep& step);
+  bool executeCarefully(const IntervalStep& step);
+  void executeWide(const IntervalStep& step);
+  ValueSet arithmetic(const IntervalStep& step) const;
   void branch(const IntervalStep& step);
-  void wait(uint32_t position);
+  void wait(uint32_t position, const State& state, const Refinement::Path& path);
   void merge(State& into, const State& other) const;
   void takeFirstWaiting();
-  void executeAlone(const IntervalStep& step);
   void endPath();
   void fail(const Cause& cause);
   bool goRound(const IntervalStep& step);
@@ -83,6 +98,12 @@ class Invocation {
   bool isUncertain() const { return !waiting_.empty(); }
   const ValueSet& arg(const IntervalStep& step, size_t i) const;
   void setResults(const IntervalStep& step, std::span<const ValueSet> values);
+
+  // In attempts.cpp.
+  void noteResult(const IntervalStep& step);
+  void noteRead(const ValueSet& value);
+  void noteStore(const TexelSet& values);
+  void locateCause(const IntervalStep& step, ValueSet& result);
 
   // Buffers and variables, in invocation_memory.cpp.
   ValueSet load(const IntervalStep& step);
@@ -128,10 +149,12 @@ class Invocation {
   bool mayBeKilled_ = false, killed_ = false;
   uint64_t iterations_ = 0;
   uint32_t forks_ = 0;
+  Attempt attempt_ = Attempt::plain;
+  uint64_t carefulSteps_ = 0;  // 0 while it runs plainly.
+  Refinement refinement_;
+  Trace trace_;
 };
 
-// To the next barrier of its whole group. False when it has finished.
-bool runToBarrier(Invocation& invocation);
 // Runs a workgroup or a patch, whose invocations have been started, from barrier to barrier.
 // Returns the failure of any of them.
 const Cause* runGroup(std::span<Invocation> invocations, Storage& storage,

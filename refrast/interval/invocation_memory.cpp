@@ -183,6 +183,7 @@ ValueSet Invocation::write(const IntervalStep& step, const Location& location, T
   Storage& storage = *environment_->storage;
   const bool certain = onlyPlace && writesMemory() == Truth::yes;
   if (taint_) operands = anyTexel(*taint_);
+  noteStore(operands);
   if (step.op == ir::Op::store || step.op == ir::Op::imageWrite) {
     storage.store(location, accessor_, operands, certain);
     return {};

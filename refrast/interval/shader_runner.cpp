@@ -6,6 +6,7 @@ namespace refrast {
 
 struct ShaderRunner::Impl {
   using Stop = Invocation::Stop;
+  using Attempt = Invocation::Attempt;
 
   // Makes the first `count` invocations ready for the bound shader.
   std::span<Invocation> prepare(size_t count) {
@@ -14,10 +15,12 @@ struct ShaderRunner::Impl {
     return std::span(invocations).first(count);
   }
 
-  Invocation& runAlone(const ValueSet* inputs, uint32_t pixel, Stop& stop) {
+  Invocation& runAlone(const ValueSet* inputs, uint32_t pixel, Stop& stop,
+                       Attempt attempt = Attempt::plain) {
     Invocation& invocation = prepare(1)[0];
     if (environment.storage) storage.begin();
     invocation.start(inputs, {.invocation = pixel});
+    invocation.takeCare(attempt);
     do {
       stop = invocation.resume();
     } while (stop == Stop::barrier || stop == Stop::subgroupBarrier);
@@ -32,12 +35,13 @@ struct ShaderRunner::Impl {
   }
 
   // The pixels that are least far on take their step together, as they would on a device.
-  Invocation& runQuad(const ValueSet* inputs, uint32_t own) {
+  Invocation& runQuad(const ValueSet* inputs, uint32_t own, Attempt attempt) {
     const std::span<Invocation> pixels = prepare(4);
     environment.inQuad = true;
     if (environment.storage) storage.begin();
     for (uint32_t i = 0; i < pixels.size(); ++i) {
       pixels[i].start(i == own ? inputs : nullptr, {.invocation = i});
+      if (i == own) pixels[i].takeCare(attempt);
       pixels[i].resume();
     }
     while (pixels[own].position() < shader->steps.size()) {
@@ -60,9 +64,22 @@ struct ShaderRunner::Impl {
     return pixels[own];
   }
 
-  void readOutputs(const Invocation& invocation, std::vector<ValueSet>& outputs) const {
-    for (size_t i = 0; i < outputs.size(); ++i)
-      outputs[i] = invocation.output(shader->program->outputs[i]);
+  // Makes as many attempts as are worth it, and says whether the fragment is discarded.
+  Truth runUntilNarrow(const ValueSet* inputs, uint32_t pixel, std::span<ValueSet> outputs) {
+    Stop stop{};
+    for (Attempt attempt = Attempt::plain;;) {
+      const Invocation* invocation =
+          stop == Stop::quad ? nullptr : &runAlone(inputs, pixel, stop, attempt);
+      if (stop == Stop::quad) invocation = &runQuad(inputs, pixel, attempt);
+      for (size_t i = 0; i < outputs.size(); ++i) {
+        // The first attempt has no cases, so it knows best whether a cause holds for all values.
+        const ValueSet output = invocation->output(shader->program->outputs[i]);
+        if (attempt == Attempt::plain || !output.cause()) outputs[i] = output;
+      }
+      const std::optional<Attempt> next = invocation->nextAttempt();
+      if (!next) return invocation->discarded();
+      attempt = *next;
+    }
   }
 
   // Not a plain pointer, since another scene's shader may come to have the same address.
@@ -101,18 +118,11 @@ void ShaderRunner::recordStores(const Ledger& ledger) {
 
 void ShaderRunner::takeEffects(Effects& effects) { impl_->storage.takeEffects(effects); }
 
-void ShaderRunner::run() {
-  Impl::Stop stop{};
-  impl_->readOutputs(impl_->runAlone(inputs_.data(), 0, stop), outputs_);
-}
+void ShaderRunner::run() { impl_->runUntilNarrow(inputs_.data(), 0, outputs_); }
 
 Truth ShaderRunner::runFragment(FragmentSource& source, uint32_t pixel) {
   impl_->environment.fragment = &source;
-  Impl::Stop stop{};
-  const Invocation* invocation = &impl_->runAlone(inputs_.data(), pixel, stop);
-  if (stop == Impl::Stop::quad) invocation = &impl_->runQuad(inputs_.data(), pixel);
-  impl_->readOutputs(*invocation, outputs_);
-  return invocation->discarded();
+  return impl_->runUntilNarrow(inputs_.data(), pixel, outputs_);
 }
 
 const Emission& ShaderRunner::runGeometry() {

@@ -2,6 +2,8 @@
 
 #include <cfloat>
 
+#include "refrast/interval/bit_fields.h"
+
 namespace refrast {
 namespace {
 
@@ -46,6 +48,12 @@ ValueSet ValueSet::integers(int64_t low, int64_t high) {
   return anything(causes::uncertainBits);
 }
 
+ValueSet ValueSet::fields(uint32_t low, uint32_t high, uint32_t starts) {
+  if (low == high || starts >> 8 == 0) return integers(low, high);
+  return {low, high, std::bit_cast<float>(starts >> 8),
+          (low ^ high) >> 31 ? Kind::unsignedRange : Kind::signedRange};
+}
+
 const Cause* ValueSet::floatCause() const {
   switch (kind_) {
     case Kind::ordinary: return nullptr;
@@ -76,7 +84,11 @@ Interval ValueSet::signedIntegers() const {
 bool ValueSet::contains(uint32_t word) const {
   if (kind_ == Kind::anything) return true;
   if (isFloatRange()) return floats().contains(std::bit_cast<float>(word));
-  return word - low_ <= high_ - low_;
+  for (uint32_t starts = fieldStarts() | 1; starts != 0; starts &= starts - 1) {
+    const uint32_t field = lowestField(starts), least = low_ & field;
+    if ((word & field) - least > (high_ & field) - least) return false;
+  }
+  return true;
 }
 
 bool ValueSet::containsFloat(float value) const {
@@ -97,6 +109,7 @@ ValueSet hullFloats(const ValueSet& a, const ValueSet& b) {
 ValueSet hullIntegers(const ValueSet& a, const ValueSet& b) {
   if (a == b || a.cause()) return a;
   if (b.cause()) return b;
+  if (a.fieldStarts() | b.fieldStarts()) return hullFields(a, b);
   const Interval asSigned = hull(a.signedIntegers(), b.signedIntegers());
   const Interval asUnsigned = hull(a.unsignedIntegers(), b.unsignedIntegers());
   const Interval narrower = asSigned.width() <= asUnsigned.width() ? asSigned : asUnsigned;

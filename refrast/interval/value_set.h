@@ -10,8 +10,9 @@
 
 namespace refrast {
 
-// One of: exact bits, of any type; a range of floats; a range of integers; or anything at all,
-// with a cause. A word that may or may not be NaN is the last of these.
+// One of: exact bits, of any type; a range of floats; a range of integers, perhaps for each of
+// several bit fields; or anything at all, with a cause. A word that may or may not be NaN is the
+// last of these.
 class ValueSet {
  public:
   constexpr ValueSet() = default;  // Exactly 0.
@@ -27,6 +28,9 @@ class ValueSet {
   static ValueSet between(Interval range);
   // Integers in [-2^31, 2^32), so either signed or unsigned. Others wrap.
   static ValueSet integers(int64_t low, int64_t high);
+  // Each field lies between its bits in `low` and in `high`. `starts` has the lowest bit of each;
+  // those that start in the low byte count as one. It is also the range from `low` to `high`.
+  static ValueSet fields(uint32_t low, uint32_t high, uint32_t starts);
   static ValueSet anything(const Cause& cause) {
     const auto address = uint64_t{reinterpret_cast<uintptr_t>(&cause)};
     return {static_cast<uint32_t>(address), static_cast<uint32_t>(address >> 32), 0,
@@ -59,6 +63,11 @@ class ValueSet {
   Interval signedIntegers() const;
   Interval unsignedIntegers() const;
 
+  // 0 unless it is made of several fields.
+  uint32_t fieldStarts() const {
+    return isIntegerRange() ? std::bit_cast<uint32_t>(terms_) << 8 : 0;
+  }
+
   // The sum of the sizes of the terms that were added to make this float. A compiler that reorders
   // them rounds at that size, which after cancellation is far above the value's own.
   float terms() const { return terms_; }
@@ -69,7 +78,8 @@ class ValueSet {
   bool containsFloat(float value) const;
 
   bool operator==(const ValueSet& other) const {
-    return low_ == other.low_ && high_ == other.high_ && kind_ == other.kind_;
+    return low_ == other.low_ && high_ == other.high_ && kind_ == other.kind_ &&
+           fieldStarts() == other.fieldStarts();
   }
 
  private:
@@ -80,9 +90,15 @@ class ValueSet {
       : low_(low), high_(high), terms_(terms), kind_(kind) {}
 
   uint32_t low_ = 0, high_ = 0;  // The ends' bits, or the halves of a cause's address.
-  float terms_ = 0;
+  float terms_ = 0;  // Of integers: the starts of their fields, which as a float are next to 0.
   Kind kind_ = Kind::ordinary;
 };
+
+// The bits from the lowest one in `starts` up to the next.
+inline uint32_t lowestField(uint32_t starts) {
+  const uint32_t later = starts & (starts - 1);
+  return (later & -later) - (starts & -starts);
+}
 
 // The smallest set that holds both. Words have no type, so the caller says which it is.
 ValueSet hullFloats(const ValueSet& a, const ValueSet& b);

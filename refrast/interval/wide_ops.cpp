@@ -17,7 +17,8 @@ uint64_t joinWide(uint32_t low, uint32_t high) { return uint64_t{high} << 32 | l
 bool isExact(const WideSet& value) { return value[0].isExact() && value[1].isExact(); }
 
 // Doubles need be no more precise than floats, so their arithmetic is done on floats. An inexact
-// double is a range in its high word, which holds 20 bits of the mantissa.
+// double is a range in its high word, which holds 20 bits of the mantissa. Read as floats, those
+// words are in the order of their doubles on both sides of 0.
 ValueSet narrowDouble(const WideSet& value) {
   if (value[1].cause()) return value[1];
   const Interval high = value[1].unsignedIntegers(), low = value[0].unsignedIntegers();
@@ -25,6 +26,11 @@ ValueSet narrowDouble(const WideSet& value) {
     return std::bit_cast<double>(
         joinWide(static_cast<uint32_t>(lowWord), static_cast<uint32_t>(highWord)));
   };
+  if (value[1].isFloatRange()) {
+    const float least = value[1].lowFloat(), most = value[1].highFloat();
+    return ValueSet::between(hull(end(least < 0 ? low.hi : low.lo, std::bit_cast<uint32_t>(least)),
+                                  end(most > 0 ? low.hi : low.lo, std::bit_cast<uint32_t>(most))));
+  }
   const double first = end(low.lo, high.lo), last = end(low.hi, high.hi);
   if (std::signbit(first) != std::signbit(last) || std::isnan(last)) {
     return ValueSet::anything(causes::uncertainBits);
@@ -37,11 +43,31 @@ WideSet widenFloat(const ValueSet& value) {
       ValueSet::anything(value.floatCause() ? *value.floatCause() : causes::uncertainBits);
   if (value.floatCause()) return {unknown, unknown};
   if (value == ValueSet::eitherZero()) return {ValueSet(), value};
-  if (!value.isOrdinary() && abs(value.floats()).lo < FLT_MIN) return {unknown, unknown};
-  const WideSet first = splitWide(std::bit_cast<uint64_t>(value.floats().lo));
-  const WideSet last = splitWide(std::bit_cast<uint64_t>(value.floats().hi));
-  if (isPoint(value)) return last;
-  return {unknown, value.floats().contains(0) ? unknown : hullIntegers(first[1], last[1])};
+  const bool mayFlush = !value.isOrdinary() && abs(value.floats()).lo < FLT_MIN;
+  const Interval range = mayFlush ? hull(value.floats(), 0) : value.floats();
+  const WideSet first = splitWide(std::bit_cast<uint64_t>(range.lo));
+  const WideSet last = splitWide(std::bit_cast<uint64_t>(range.hi));
+  if (range.isPoint()) return last;
+  if (!range.isFinite()) return {unknown, ValueSet::anything(causes::mayOverflow)};
+  return {unknown, ValueSet::between({first[1].lowFloat(), last[1].lowFloat()})};
+}
+
+// Between doubles and 64-bit integers, where the integers fit a signed word.
+std::optional<WideSet> convertInexact(WideOp op, const WideSet& a) {
+  if (op == WideOp::doubleToSigned || op == WideOp::doubleToUnsigned) {
+    const ValueSet low = evaluateSet(Op::floatToSigned, 0, narrowDouble(a));
+    if (low.cause() || (op == WideOp::doubleToUnsigned && low.signedIntegers().lo < 0))
+      return std::nullopt;
+    return WideSet{low, evaluateIntegerSet(Op::shiftRightSigned, low, ValueSet::exact(31))};
+  }
+  const bool toDouble = op == WideOp::signedToDouble || op == WideOp::unsignedToDouble;
+  const Interval low = a[0].signedIntegers();
+  if ((!toDouble && op < WideOp::signedToFloat) || a[0].cause() || !a[1].isExact())
+    return std::nullopt;
+  const bool isSigned = op == WideOp::signedToDouble || op == WideOp::signedToFloat;
+  const bool fits = a[1].bits() == 0 ? low.lo >= 0 : isSigned && a[1].bits() == ~0u && low.hi < 0;
+  if (!fits) return std::nullopt;
+  return toDouble ? widenFloat(ValueSet::between(low)) : WideSet{ValueSet::between(low), {}};
 }
 
 std::optional<Op> singleOperation(WideOp op) {
@@ -93,7 +119,6 @@ const Cause* whyUndefined(WideOp op, uint64_t a, uint64_t b) {
       const auto exponent = static_cast<int32_t>(b);
       return unless(exponent <= DBL_MAX_EXP && std::isfinite(std::ldexp(x, exponent)));
     }
-    case WideOp::fEqual: return unless(std::isfinite(x) && std::isfinite(y), causes::notFinite);
     default: return unless(!takesDoubles(op) || !std::isunordered(x, y), causes::notFinite);
   }
 }
@@ -104,6 +129,7 @@ bool hasOneResult(WideOp op, uint64_t a, uint64_t b) {
     return std::fpclassify(std::bit_cast<double>(bits)) == FP_SUBNORMAL;
   };
   if (!takesDoubles(op)) return true;
+  if (op == WideOp::fEqual && a == b && std::isinf(std::bit_cast<double>(a))) return false;
   if ((op >= WideOp::fAdd && op <= WideOp::fSqrt) || isDenormal(a)) return false;
   if (op != WideOp::fLdexp) return !isDenormal(b);
   const uint64_t result = ir::evaluateWide(op, a, b);
@@ -137,9 +163,16 @@ WideSet evaluateWideSet(WideOp op, const WideSet& first, const WideSet& second, 
     if (const Cause* cause = whyUndefined(op, x, y)) return anyWide(*cause);
     if (hasOneResult(op, x, y)) return withRounding(op, x, splitWide(ir::evaluateWide(op, x, y)));
   }
+  if (const std::optional<WideSet> converted = convertInexact(op, a)) return *converted;
   const std::optional<Op> single = singleOperation(op);
   if (!single) return anyWide(a[1].cause() ? *a[1].cause() : causes::uncertainBits);
-  const ValueSet result = evaluateSet(*single, flags, narrowDouble(a), narrowDouble(b));
+  const ValueSet x = narrowDouble(a), y = narrowDouble(b);
+  const ValueSet result = evaluateSet(*single, flags, x, y);
+  // A double is not out of bounds where a float would be.
+  const bool tooLarge =
+      result.cause() == &causes::notFinite ||
+      (result.cause() == &causes::outsideDomain && op == WideOp::fDiv && !y.contains(0));
+  if (tooLarge && x.isOrdinary() && y.isOrdinary()) return anyWide(causes::mayOverflow);
   return op >= WideOp::fEqual ? WideSet{result, {}} : widenFloat(result);
 }
 

@@ -147,13 +147,65 @@ TEST(FloatArithmetic, RelaxedPrecisionAllowsHalves) {
 
 TEST(FloatArithmetic, SaysWhyAResultIsUndefined) {
   EXPECT_EQ(apply(Op::sqrt, number(-1)).cause(), &causes::outsideDomain);
-  EXPECT_EQ(apply(Op::fDiv, number(1), ValueSet::between({-1, 1})).cause(), &causes::outsideDomain);
+  EXPECT_EQ(apply(Op::fDiv, number(1), number(0)).cause(), &causes::outsideDomain);
+  EXPECT_EQ(apply(Op::asin, ValueSet::between({2, 3})).cause(), &causes::outsideDomain);
   EXPECT_EQ(apply(Op::floatToUnsigned, number(-3)).cause(), &causes::outsideDomain);
-  EXPECT_EQ(apply(Op::fEqual, number(INFINITY), number(0)).cause(), &causes::notFinite);
   EXPECT_EQ(apply(Op::fAdd, number(NAN), number(1)).cause(), &causes::notFinite);
   EXPECT_EQ(apply(Op::fMul, number(1e30f), number(1e30f)).cause(), &causes::notFinite);
   EXPECT_EQ(apply(Op::sMod, ValueSet::exact(~0u), ValueSet::exact(3)).cause(),
             &causes::outsideDomain);
+}
+
+TEST(FloatArithmetic, DoesNotBlameTheShaderForAWideRange) {
+  const ValueSet aroundZero = ValueSet::between({-2, 2}), huge = ValueSet::between({1, 1e30});
+  for (const Op op : {Op::sqrt, Op::inverseSqrt, Op::log, Op::asin, Op::acosh, Op::atanh, Op::tan,
+                      Op::floatToUnsigned})
+    EXPECT_EQ(apply(op, aroundZero).cause(), &causes::mayLeaveDomain) << static_cast<int>(op);
+  for (const Op op : {Op::fDiv, Op::pow, Op::atan2})
+    EXPECT_EQ(apply(op, aroundZero, aroundZero).cause(), &causes::mayLeaveDomain)
+        << static_cast<int>(op);
+  EXPECT_EQ(apply(Op::uDiv, ValueSet::exact(4), ValueSet::integers(0, 2)).cause(),
+            &causes::mayLeaveDomain);
+  EXPECT_EQ(apply(Op::fMul, huge, huge).cause(), &causes::mayOverflow);
+  EXPECT_EQ(apply(Op::exp, huge).cause(), &causes::mayOverflow);
+  EXPECT_EQ(apply(Op::floatToSigned, huge).cause(), &causes::mayLeaveDomain);
+}
+
+TEST(FloatArithmetic, ComparesWithInfinity) {
+  const ValueSet infinity = number(INFINITY), finite = ValueSet::between({1, 2});
+  EXPECT_EQ(truthOf(apply(Op::fLess, finite, infinity)), Truth::yes);
+  EXPECT_EQ(apply(Op::fEqual, finite, infinity), booleanSet(Truth::no));
+  // A compiler may take it that there is none.
+  EXPECT_EQ(apply(Op::fEqual, infinity, infinity), booleanSet(Truth::maybe));
+  EXPECT_EQ(apply(Op::fMin, finite, infinity), finite);
+  EXPECT_EQ(apply(Op::fMax, finite, number(-INFINITY)), finite);
+}
+
+TEST(DoubleArithmetic, HoldsTheTrueResultOnBothSidesOfZero) {
+  using ir::WideOp;
+  std::mt19937 random(4);
+  std::uniform_real_distribution<double> unit(-1, 1);
+  for (int round = 0; round < 2000; ++round) {
+    const double scale = std::pow(10, -20 * std::abs(unit(random)));
+    const Interval a = hull(unit(random), unit(random)) * scale, b = hull(unit(random), 0) * scale;
+    const auto wide = [](Interval range) {
+      return evaluateWideSet(WideOp::floatToDouble, {ValueSet::between(range)}, {});
+    };
+    for (const WideOp op : {WideOp::fAdd, WideOp::fSub, WideOp::fMul, WideOp::fTrunc}) {
+      const WideSet result = evaluateWideSet(op, wide(a), wide(b));
+      const ValueSet single = evaluateWideSet(WideOp::doubleToFloat, result, {})[0];
+      ASSERT_EQ(single.floatCause(), nullptr);
+      ASSERT_LT(single.floats().magnitude(), 2.001 * scale);
+      for (const double x : pointsOf(a, random)) {
+        for (const double y : pointsOf(b, random)) {
+          const uint64_t bits =
+              ir::evaluateWide(op, std::bit_cast<uint64_t>(x), std::bit_cast<uint64_t>(y));
+          ASSERT_TRUE(result[1].contains(static_cast<uint32_t>(bits >> 32))) << x << " " << y;
+          ASSERT_TRUE(single.floats().contains(std::bit_cast<double>(bits))) << x << " " << y;
+        }
+      }
+    }
+  }
 }
 
 TEST(IntegerArithmetic, HoldsEveryResultOfItsOperands) {

@@ -118,6 +118,13 @@ testing::AssertionResult spans(const ValueSet& value, Interval inner, double sla
   return testing::AssertionFailure() << range.lo << " to " << range.hi;
 }
 
+testing::AssertionResult isLocated(const ValueSet& value, const Cause& cause, const char* place) {
+  if (!value.cause()) return testing::AssertionFailure() << "it has no cause";
+  const std::string_view text = value.cause()->text;
+  const bool named = text.starts_with(cause.text) && text.find(place) != std::string_view::npos;
+  return testing::AssertionResult(named && value.cause()->kind == cause.kind) << text;
+}
+
 TEST_F(ShaderTest, FollowsOneWayOrBothWaysOfABranch) {
   const std::string body = "o = 9; if (v.x < 1) o = 2; else o = 3;";
   EXPECT_TRUE(spans(shade(body, {0, 0.9}), 2, 0));
@@ -142,7 +149,41 @@ TEST_F(ShaderTest, ADiscardMayGoEitherWay) {
 TEST_F(ShaderTest, ArraysTakeInexactIndices) {
   const std::string body = "float a[4] = float[](1, 20, 30, 400); o = a[int(v.x)];";
   EXPECT_TRUE(spans(shade(body, {1.5, 2.5}), {20, 30}, 0));
-  EXPECT_EQ(shade(body, 4.5).cause(), &causes::outOfRange);
+  EXPECT_TRUE(isLocated(shade(body, 4.5), causes::outOfRange, "OpAccessChain in line 4"));
+  EXPECT_TRUE(isLocated(shade(body, {3.5, 4.5}), causes::mayLeaveRange, "in line 4"));
+}
+
+TEST_F(ShaderTest, ACauseNamesItsInstructionAndLine) {
+  const std::string body = "float x = v.x * 2;\n  o = 1 + sqrt(x);\n";
+  EXPECT_TRUE(isLocated(shade(body, -1), causes::outsideDomain,
+                        "(Sqrt in line 5 of shader 'shader': o = 1 + sqrt(x);)"));
+  EXPECT_TRUE(isLocated(shade(body, {-1, 1}), causes::mayLeaveDomain, "Sqrt in line 5"));
+  EXPECT_TRUE(
+      isLocated(shade("\no = v.x * v.x;", {1, 1e30}), causes::mayOverflow, "OpFMul in line 5"));
+  EXPECT_TRUE(isLocated(shade("o = clamp(1, v.x, 2);", {1, 3}), causes::mayLeaveDomain, "FClamp"));
+}
+
+TEST_F(ShaderTest, AGuardKeepsAnOperationInItsDomain) {
+  EXPECT_TRUE(spans(shade("o = 0; if (v.x >= 0) o = sqrt(v.x);", {-1, 4}), {0, 2}, 1e-5));
+  EXPECT_TRUE(spans(shade("float r = 1 / v.x; o = v.x > 0.5 ? 1 / (v.x + 1) : 0;", {-2, 1}),
+                    {0, 2.0 / 3}, 1e-5));
+}
+
+TEST_F(ShaderTest, FloorAndFractJumpTogether) {
+  EXPECT_TRUE(spans(shade("o = floor(v.x) + fract(v.x);", {0.99, 1.01}), {0.99, 1.01}, 1e-5));
+  EXPECT_TRUE(spans(shade("o = abs(v.x - floor(v.x) - 0.5);", {0.99, 1.01}), {0.49, 0.5}, 1e-5));
+}
+
+TEST_F(ShaderTest, AHashOfWholeNumbersIsExact) {
+  // 250 * (34 * 250 + 1) = 7353 * 289 + 233, and 483 * (34 * 483 + 1) = 27447 * 289 + 126.
+  const std::string body =
+      "float x = floor(v.x); o = mod((x * 34 + 1) * x, 289) + x; o = mod((o * 34 + 1) * o, 289);";
+  EXPECT_TRUE(spans(shade(body, {250.4, 250.6}), 126, 0));
+}
+
+TEST_F(ShaderTest, ALoopThatConvergesStaysNarrow) {
+  EXPECT_TRUE(spans(shade("o = 1; for (int i = 0; i < 99; ++i) o *= 2 - v.x * o;", {0.8, 0.801}),
+                    {1 / 0.801, 1 / 0.8}, 1e-4));
 }
 
 TEST_F(ShaderTest, AnUnwrittenOutputIsUndefined) {
@@ -166,7 +207,8 @@ TEST_F(ShaderTest, NearestFilteringMayTakeEitherTexelAtAnEdge) {
   EXPECT_TRUE(spans(shade("o = textureLod(map, v, 0).r * 255;", 0.5), {32, 64}, 0.01));
   EXPECT_TRUE(spans(shade("o = textureLod(map, v, 0.5).r * 255;", 0.375), {32, 128}, 0.01));
   EXPECT_TRUE(spans(shade("o = textureGather(map, v).y * 255;", 0.5), 64, 0.01));
-  EXPECT_EQ(shade("o = texelFetch(map, ivec2(4, 0), 0).r;", 0).cause(), &causes::outOfRange);
+  EXPECT_TRUE(isLocated(shade("o = texelFetch(map, ivec2(4, 0), 0).r;", 0), causes::outOfRange,
+                        "OpImageFetch"));
 }
 
 TEST_F(ShaderTest, LinearFilteringHasItsExtremesAtTexelCentres) {
