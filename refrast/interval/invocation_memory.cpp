@@ -10,6 +10,8 @@ namespace {
 using Kind = ir::Memory::Kind;
 
 constexpr double mostOffsets = 256, mostStoreOffsets = 64;
+// A histogram is still worth judging when a few of its samples may fall in any bin.
+constexpr double mostAtomicOffsets = 1024;
 
 const FormatInfo& scalarFormat(uint8_t bytes) {
   static const std::array formats = {&formatInfo(VK_FORMAT_R8_UINT),
@@ -154,10 +156,11 @@ ValueSet Invocation::store(const IntervalStep& step) {
   const TexelSet operands = {extractBytes(state_[step.c], 0, bytes), arg(step, 3)};
   if (offset.isExact()) return write(step, *location, operands, true);
   const Location first = *locate(step, static_cast<size_t>(range.lo) / bytes * bytes);
-  if (range.width() > mostStoreOffsets * bytes) {
+  if (range.width() > (step.op == ir::Op::atomic ? mostAtomicOffsets : mostStoreOffsets) * bytes) {
     storage->lose(first, *location, causes::uncertainAddress);
     return ValueSet::anything(causes::uncertainAddress);
   }
+  storage->addWork(static_cast<uint64_t>(range.width()) / bytes);
   ValueSet result = write(step, first, operands, false);
   for (; location->offset > first.offset; location->offset -= bytes)
     result = hull(result, write(step, *location, operands, false));

@@ -64,6 +64,11 @@ TEST(Workgroups, LoseOnlyTheWordsThatAStoreMayReach) {
   expectOfGroups("v[g + 100] = 1", 1, std::vector<Words>(64, anyWord));
 }
 
+TEST(Workgroups, CountInEitherBinWhereThatIsInDoubt) {
+  // 0, 1/3 and 2/3 fall in the first bin, and 3 / 3 may be just under 1.
+  expectOfGroups("atomicAdd(v[uint(float(g) / 3.0)], 1)", 1, {{3, 4}, {0, 1}});
+}
+
 TEST(Workgroups, KeepNarrowStoresApart) {
   const std::string halves =
       "#extension GL_EXT_shader_16bit_storage : require\n"

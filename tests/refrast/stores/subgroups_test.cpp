@@ -16,6 +16,11 @@ Scene workgroup(const std::string& body, int width = 64, int height = 1) {
        {"arithmetic", "ballot", "vote", "shuffle", "shuffle_relative", "quad", "clustered"}) {
     declarations += fmt::format("#extension GL_KHR_shader_subgroup_{} : require\n", each);
   }
+  declarations += "#extension GL_EXT_shader_explicit_arithmetic_types : require\n";
+  for (const char* each : {"int8", "int16", "int64", "float16"}) {
+    declarations +=
+        fmt::format("#extension GL_EXT_shader_subgroup_extended_types_{} : require\n", each);
+  }
   declarations += fmt::format("layout(local_size_x = {}, local_size_y = {}) in; shared uint s[64];",
                               width, height);
   return sceneWithBuffer(
@@ -89,6 +94,17 @@ TEST(Subgroups, LeaveOutInactiveLanes) {
       4);
   expectWords(scene, withSubgroups(4, 4), {2, 2, anyWord, 10, {3, 4}});
   expectDevicesPass(scene);
+}
+
+TEST(Subgroups, WorkOnOtherWidths) {
+  const Scene scene = workgroup(
+      "int16_t least = subgroupMin(int16_t(1 - i)), none = subgroupExclusiveMin(int16_t(i));"
+      "uint8_t wrapped = subgroupAdd(uint8_t(100 + i)); float16_t sum = subgroupAdd(float16_t(i));"
+      "uint64_t wide = uint64_t(i + 1) << 32, bits = subgroupOr(wide), all = subgroupAdd(wide);"
+      "if (i == 0) { v[0] = -least; v[1] = none; v[2] = wrapped; v[3] = uint(sum + 0.5);"
+      "  v[4] = uint(bits >> 32); v[5] = uint(all >> 32); }",
+      4);
+  expectWords(scene, withSubgroups(4, 4), {2, 32767, 406 - 256, 6, 7, anyWord});
 }
 
 TEST(Subgroups, ReduceClusters) {
