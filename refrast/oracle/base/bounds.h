@@ -41,6 +41,11 @@ inline constexpr Bound planarPatch = byAssumption(
     "Triangles of a patch", 0, "Any triangulation gives the same values if the outputs are affine",
     "tessellation", "Checked at the vertices, and with fractional spacing between them too",
     {"The same"});
+inline constexpr Bound curvedPatch = fromSpec(
+    "Triangles of a curved patch", 0,
+    "Either diagonal of a cell; between two rings, any segment with any vertex across from it. "
+    "With fractional spacing, vertices anywhere that keeps segments shorter than 1 / (n - 2)",
+    "tessellation");
 inline constexpr Bound geometryInput = fromSpec("Order of a geometry shader's input", 0,
                                                 "A triangle may start at any vertex; what it emits "
                                                 "for each start is optional, unless all agree",
@@ -76,24 +81,40 @@ inline constexpr Bound sharedEdge =
     fromSpec("Shared edges", 0,
              "A sample on an edge goes to exactly one side; so does one on a clip distance's zero",
              "primsrast-polygons-basic");
-inline constexpr Bound invariance = byAssumption(
-    "Invariance", 0, "The same vertices from the same shader give the same coverage and depth",
-    "invariance", "The spec requires it of one pipeline and suggests it across state",
-    {"Only within a pipeline and a render pass"});
+inline constexpr Bound invariance =
+    byAssumption("Invariance", 0,
+                 "The same vertices give the same coverage and depth, from one shader or from two "
+                 "that compute an Invariant position alike",
+                 "invariance", "The spec requires it of one pipeline and suggests it across state",
+                 {"Only within a pipeline and a render pass"});
 inline constexpr Bound sampleLocations =
     fromSpec("Sample locations", 0, "Anywhere in the pixel without standardSampleLocations",
              "primsrast-multisampling");
+inline constexpr Bound spreadSamples = byAssumption(
+    "Samples under a line", 4,
+    "With so many samples or more, wherever they lie, a line of width 1 covers one in each column",
+    "primsrast-multisampling", "Samples that are spread over the pixel leave no gap so wide",
+    {"It may miss them all"});
 inline constexpr Bound singleSample = byAssumption(
     "Location of a single sample", 0, "The centre, without standardSampleLocations too",
     "primsrast-multisampling", "Inputs must be interpolated there", {"Anywhere in the pixel"});
 inline constexpr Bound sizes =
     fromSpec("Point size and line width", 0,
-             "Clamped to the range, then within half the granularity", "primsrast-points");
+             "Clamped to the range, then within half the granularity. An unknown range reaches 7 "
+             "for lines; for points 63, or only 1",
+             "primsrast-points");
 inline constexpr Bound corners =
-    byAssumption("Corners of points and lines", 1, "Subpixels that they move beyond their vertices",
+    byAssumption("Corners of points and lines", 1,
+                 "Subpixels that they move beyond their vertices. A point, a level line and an "
+                 "unclipped parallelogram or Bresenham line lose no whole subpixel of their width",
                  "primsrast-lines-basic", "They may be drawn as triangles, which are snapped");
 inline constexpr Bound bresenham =
     fromSpec("Bresenham and non-strict lines", 1, "Pixels from a fragment of the diamond-exit rule",
+             "primsrast-lines-bresenham");
+inline constexpr Bound wholeLine =
+    fromSpec("Fragments of one line", 0,
+             "One method, width and stipple phase gives them all. A Bresenham line has its width "
+             "in each column, and at most one column fewer than the diamond-exit rule",
              "primsrast-lines-bresenham");
 inline constexpr Bound smoothLines =
     byAssumption("Smooth lines", 1.5, "Pixels beyond the rectangle that may be touched",
@@ -102,6 +123,11 @@ inline constexpr Bound smoothLines =
 inline constexpr Bound stipple =
     fromSpec("Line stipple", 0, "The remainder may carry over in a strip; any phase after clipping",
              "primsrast-lines-stipple");
+inline constexpr Bound stippleSlips = byAssumption(
+    "Dashes of a Bresenham line", 0.25,
+    "The share of its fragments, and two more, that may take the next bit of the pattern",
+    "primsrast-lines-stipple",
+    "Laxer than the spec, since conformant drivers draw each dash as a line of its own");
 inline constexpr Bound interpolation = byAssumption(
     "Interpolation", 4, "Fixed-function operations whose errors add up", "primsrast-polygons-basic",
     "The formula divides, multiplies, sums and divides", manyRoundings);
@@ -166,6 +192,7 @@ inline constexpr std::array fixedFunctionBounds = {&arithmetic,
                                                    &exactValues,
                                                    &tessCoord,
                                                    &planarPatch,
+                                                   &curvedPatch,
                                                    &geometryInput,
                                                    &viewportBounds,
                                                    &clipping,
@@ -178,12 +205,15 @@ inline constexpr std::array fixedFunctionBounds = {&arithmetic,
                                                    &sharedEdge,
                                                    &invariance,
                                                    &sampleLocations,
+                                                   &spreadSamples,
                                                    &singleSample,
                                                    &sizes,
                                                    &corners,
                                                    &bresenham,
+                                                   &wholeLine,
                                                    &smoothLines,
                                                    &stipple,
+                                                   &stippleSlips,
                                                    &interpolation,
                                                    &narrowInterpolation,
                                                    &interpolationPosition,
@@ -231,6 +261,8 @@ inline constexpr Cause feedbackLoop =
     undefined("a shader reads an attachment that its pass has written", "renderpass-feedbackloop");
 inline constexpr Cause attributeOutOfRange =
     undefined("a vertex attribute lies outside its buffer", "fxvertex-input-address-calculation");
+inline constexpr Cause missingAttribute =
+    undefined("a vertex shader reads what no attribute provides", "fxvertex-attrib-location");
 inline constexpr Cause unwrittenPointSize =
     undefined("points are drawn, but no shader writes PointSize", "primsrast-points");
 inline constexpr Cause inexactPosition = notBounded(

@@ -12,9 +12,9 @@ double gridStep(int64_t bits) {
   return std::ldexp(1.0, -static_cast<int>(std::min<int64_t>(bits, 32)));
 }
 
-// Size 1 is always supported, so a profile that gives no range says nothing about the others.
-Latitude::Sizes sizesOf(const float (&range)[2], float granularity) {
-  if (range[1] < 1) return {Interval::none(), 1};
+// Vulkan spec, limits-minmax: a profile that gives no range may have the least one, in steps of 1.
+Latitude::Sizes sizesOf(const float (&range)[2], float granularity, double leastLimit) {
+  if (range[1] < 1) return {Interval::none(), 1, leastLimit};
   return {{range[0], range[1]}, granularity};
 }
 
@@ -30,7 +30,11 @@ Truth pointClipping(const DeviceProfile& profile) {
 
 Interval Latitude::Sizes::nearest(Interval asked) const {
   if (asked == Interval(1)) return asked;
-  if (range.isEmpty()) return hull(1, widen(asked, granularity / 2));
+  if (range.isEmpty()) {
+    const Interval near = widen(asked, granularity / 2);
+    return {std::min(asked.lo >= 1 ? std::max(near.lo, 1.0) : near.lo, leastLimit),
+            std::max(near.hi, 1.0)};
+  }
   const Interval clamped = clamp(asked, range.lo, range.hi);
   if (granularity <= 0) return clamped;
   // A size between two gradations may be supported itself.
@@ -54,8 +58,8 @@ Latitude::Latitude(const DeviceProfile& profile, Assumptions under) : assumption
     lineSubpixel = gridStep(std::max<int64_t>(bits, 4));
   viewportStep = gridStep(limits.viewportSubPixelBits);
   offsetStep = gridStep(std::max(limits.subPixelInterpolationOffsetBits, 4u));
-  pointSizes = sizesOf(limits.pointSizeRange, limits.pointSizeGranularity);
-  lineWidths = sizesOf(limits.lineWidthRange, limits.lineWidthGranularity);
+  pointSizes = sizesOf(limits.pointSizeRange, limits.pointSizeGranularity, 63);
+  lineWidths = sizesOf(limits.lineWidthRange, limits.lineWidthGranularity, 7);
   const uint32_t level = limits.maxTessellationGenerationLevel;
   maxTessellationLevel = level > 0 ? Interval(std::max(level, 64u)) : Interval(64, UINT32_MAX);
   maxIndex = std::max(limits.maxDrawIndexedIndexValue, (1u << 24) - 1);

@@ -11,10 +11,11 @@ namespace refrast::oracle {
 
 struct Latitude {
   struct Sizes {
-    Interval range;
+    Interval range;  // Empty when it is not known.
     double granularity = 0;
+    double leastLimit = 1;  // Then it ends at this size or above, unless it has only size 1.
 
-    // What a device may use for a point size or a line width in `asked`.
+    // What a device may use for a point size or a line width in `asked`, if it has others than 1.
     Interval nearest(Interval asked) const;
   };
 

@@ -1,6 +1,7 @@
 // A draw as the oracle keeps it: its state, and its vertices as they reach clipping.
 #pragma once
 
+#include <map>
 #include <memory>
 #include <vector>
 
@@ -8,6 +9,7 @@
 #include "refrast/oracle/base/rect.h"
 #include "refrast/oracle/draw/code_ranges.h"
 #include "refrast/oracle/draw/linkage.h"
+#include "refrast/oracle/draw/patch_border.h"
 
 namespace refrast::oracle {
 
@@ -68,7 +70,8 @@ struct Draw {
   bool hasStencil = false;
 
   Vertices vertices;
-  std::vector<Interval> stippleStarts;  // By Primitive::number, for stippled lines only.
+  std::vector<Interval> stippleStarts;      // By Primitive::number, for stippled lines only.
+  std::map<uint32_t, PatchBorder> borders;  // By Primitive::group, for those patches that have one.
 
   uint32_t samples() const { return state->rasterizationSamples; }
   bool testsDepth() const { return depth && state->depthTestEnable; }
@@ -115,6 +118,12 @@ struct Primitive {
     region,    // Unknown primitives among vertices[1] vertices from vertices[0] on.
     anywhere,  // Unknown primitives in unknown places.
   };
+  // The primitives of a curved patch are optional, and make one group.
+  enum class Role : uint8_t {
+    own,
+    candidate,  // Some triangulation has it.
+    cell,  // The errors of its vertices hold whatever a device draws of this part of the domain.
+  };
   static constexpr uint8_t anyVertex = 3;
 
   static Kind withVertices(uint32_t count) { return static_cast<Kind>(count); }
@@ -125,9 +134,11 @@ struct Primitive {
   bool continuesStrip = false;
   bool optional = false;  // A device need not make it.
   bool standsIn = false;  // For the triangles that a device makes of this part of a planar patch.
-  uint32_t id = 0;        // The PrimitiveId built-in.
-  uint32_t number = 0;    // Counts the draw's primitives.
-  uint32_t group = 0;     // Primitives of a draw with the same group have no order among them.
+  Role role = Role::own;
+  bool hasSureEdge = false;  // Every device draws this candidate's first edge, in some triangle.
+  uint32_t id = 0;           // The PrimitiveId built-in.
+  uint32_t number = 0;       // Counts the draw's primitives.
+  uint32_t group = 0;        // Primitives of a draw with the same group have no order among them.
   std::array<uint32_t, 3> vertices = {};
   const Draw* draw = nullptr;
   const Fill* fill = nullptr;

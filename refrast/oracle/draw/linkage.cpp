@@ -1,5 +1,8 @@
 #include "refrast/oracle/draw/linkage.h"
 
+#include "refrast/oracle/base/keys.h"
+#include "refrast/oracle/draw/invariant_key.h"
+
 namespace refrast::oracle {
 namespace {
 
@@ -75,6 +78,16 @@ Linkage::Linkage(ShaderCache& shaders, const PipelineState& pipeline) {
 
   last = &programOf(geometry ? *geometry : evaluation ? *evaluation : *vertex);
   for (uint32_t c = 0; c < 4; ++c) position[c] = findBuiltIn(last->outputs, SpvBuiltInPosition, c);
+  positionKey = reinterpret_cast<uintptr_t>(last);
+  if (const std::optional<uint64_t> key = geometry ? std::nullopt : invariantKey(*last, position)) {
+    positionKey = *key;
+    // What these give the evaluation shader need not be invariant.
+    for (const IntervalShader* earlier : {vertex, control}) {
+      if (evaluation)
+        positionKey =
+            mixKey(positionKey, uint64_t{reinterpret_cast<uintptr_t>(&programOf(*earlier))});
+    }
+  }
   pointSize = findBuiltIn(last->outputs, SpvBuiltInPointSize);
   layer = findBuiltIn(last->outputs, SpvBuiltInLayer);
   viewportIndex = findBuiltIn(last->outputs, SpvBuiltInViewportIndex);

@@ -34,6 +34,8 @@ struct Linkage {
   // The last stage before rasterization.
   const ir::Program* last;
   std::array<Output, 4> position;
+  // Equal for pipelines that round a position alike, given the same inputs.
+  uint64_t positionKey;
   Output pointSize, layer, viewportIndex;
   std::vector<Output> clipDistances, cullDistances;
 

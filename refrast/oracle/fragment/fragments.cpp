@@ -40,6 +40,14 @@ SourceColor Shaded::color(const ColorOutput& output) const {
   return source;
 }
 
+Truth Choices::covers(const Shape& shape, uint32_t sample) const {
+  for (const CoverChoice& each : chosen) {
+    if (each.index == shape.index && each.edge == shape.edge)
+      return truthOf((each.misses >> sample & 1) == 0, (each.covers >> sample & 1) == 0);
+  }
+  return othersCover;
+}
+
 void Fragments::load(const Framebuffer& framebuffer, std::span<const uint32_t> primitives,
                      const Rect& area, uint32_t layer, const Waiver& waiver) {
   framebuffer_ = &framebuffer;
@@ -116,7 +124,11 @@ void Fragments::addFragment(const Shape& shape) {
     const bool inside = shape.boundaryCount == 0 && shape.stippleStart.isEmpty();
     Coverage coverage = inside ? Coverage{true, shape.optional}
                                : coverSample(shape, shapes_.boundariesOf(shape), at);
-    if (&shape == choices_.line && coverage.optional) coverage = {choices_.lineCovers};
+    if (shape.coverKey != 0 && coverage.optional) {
+      const Truth chosen = choices_.covers(shape, s);
+      if (chosen == Truth::no) coverage = {};
+      if (chosen == Truth::yes) coverage.optional = false;
+    }
     // Vulkan spec, fragops-samplemask.
     if (shape.waiver.has(Rule::sampleMask) &&
         (~mask & ((1u << framebuffer_->samples()) - 1)) != 0) {

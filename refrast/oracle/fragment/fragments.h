@@ -50,12 +50,21 @@ class Shaded {
   const ValueSet* outputs_;
 };
 
+// The samples that one line or point covers and misses, of those where it may do either.
+struct CoverChoice {
+  uint32_t index = 0, edge = 0;  // As in Shape.
+  uint32_t covers = 0, misses = 0;
+};
+
 // Narrows a pixel's replay to some of the ways that a device may go.
 struct Choices {
-  bool atCenter = false;        // See Invocation::atCenter.
-  bool anyAnisotropy = false;   // See SampleRequest.
-  const Shape* line = nullptr;  // Covers the pixel or does not, where it may do either.
-  bool lineCovers = false;
+  bool atCenter = false;       // See Invocation::atCenter.
+  bool anyAnisotropy = false;  // See SampleRequest.
+  std::span<const CoverChoice> chosen = {};
+  Truth othersCover = Truth::maybe;
+
+  // For a shape with a coverKey.
+  Truth covers(const Shape& shape, uint32_t sample) const;
 };
 
 class Fragments {

@@ -39,7 +39,9 @@ std::span<const Alternative> SampleReplay::run(uint32_t sample, uint32_t colorSl
     do {
       finishedEdges |= touches_[end++].lastEdges;
     } while (end < touches_.size() && areUnordered(touches_[first].shape(), touches_[end].shape()));
-    if (end - first == 1) {
+    if (touches_[first].shape().primitive->role != Primitive::Role::own) {
+      applyPatch(std::span(touches_).subspan(first, end - first));
+    } else if (end - first == 1) {
       apply(touches_[first]);
     } else {
       applyInAnyOrder(std::span(touches_).subspan(first, end - first));

@@ -61,6 +61,7 @@ class SampleReplay {
   size_t fork(size_t alternative);
   void settle(uint64_t finishedEdges);
   void applyInAnyOrder(std::span<Touch> touches);
+  void applyPatch(std::span<Touch> touches);
   void apply(Touch& touch);
   bool narrowDepth(const Codes& seen);
   void applyFill(const Touch& touch, Alternative& alternative) const;

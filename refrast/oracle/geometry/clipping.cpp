@@ -78,9 +78,9 @@ ClipPrimitive::ClipPrimitive(const Primitive& source, uint32_t viewportIndex)
   common = mixKey(mixKey(common, viewportY.scale), viewportY.offset);
   if (draw.latitude->isLifted()) common = mixKey(common, uint64_t{draw.place.pipeline});
   for (int i = 0; i < 3; ++i) {
-    // Another shader may round otherwise, even where it does the same arithmetic.
+    // Another shader may round otherwise, unless the position is Invariant in both.
     const bool exact = x.error[i] + y.error[i] + w.error[i] == 0;
-    const uint64_t shader = exact ? 0 : reinterpret_cast<uintptr_t>(linkage.last);
+    const uint64_t shader = exact ? 0 : linkage.positionKey;
     vertexKeys_[i] = mixKey(mixKey(mixKey(common ^ shader, x.value[i]), y.value[i]), w.value[i]);
   }
 }
@@ -165,7 +165,7 @@ uint64_t ClipPrimitive::edgeKey(uint32_t a, uint32_t b) const {
 
 uint64_t ClipPrimitive::key() const {
   uint64_t key = mixKey(mixKey(0, viewportZ.scale), viewportZ.offset);
-  if (!z.error.isZero(0)) key ^= reinterpret_cast<uintptr_t>(draw.linkage->last);
+  if (!z.error.isZero(0)) key ^= draw.linkage->positionKey;
   for (int i = 0; i < 3; ++i) key = mixKey(mixKey(key, vertexKeys_[i]), z.value[i]);
   return key;
 }

@@ -4,20 +4,13 @@
 
 #include <bit>
 
+#include "refrast/oracle/base/keys.h"
 #include "refrast/oracle/base/linear.h"
 #include "refrast/oracle/draw/draw.h"
 
 namespace refrast::oracle {
 
 inline constexpr size_t maxClipDistances = 16, maxClipPlanes = 6 + maxClipDistances;
-
-inline uint64_t mixKey(uint64_t key, uint64_t more) {
-  key = (key ^ more) * 0x9E3779B97F4A7C15;
-  return (key ^ key >> 29) + 0x632BE59BD9B4E019;
-}
-inline uint64_t mixKey(uint64_t key, double more) {
-  return mixKey(key, std::bit_cast<uint64_t>(more + 0.0));
-}
 
 // A value at each vertex, give or take an error.
 struct VertexValues {

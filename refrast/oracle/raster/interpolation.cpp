@@ -35,6 +35,7 @@ Varying Varying::of(const Shape& shape, Output output, bool narrow) {
   }
   varying.error.array() += common + latitude.of(bounds::interpolation) * bounds::arithmetic.value *
                                         varying.value.array().abs();
+  if (primitive.role == Primitive::Role::cell) varying.error.fill(varying.error.maxCoeff());
   return varying;
 }
 
@@ -59,6 +60,12 @@ std::optional<Box> idealBox(const Shape& shape, const Box& at, bool covered) {
   if (outside) {
     if (shape.stretch >= 1) return {};
     magnification /= 1 - shape.stretch;
+    if (shape.skew > 0) {
+      const double along =
+          shape.skew * (std::abs(shape.across.at(x, y)) + shape.across.reach(at.rx, at.ry));
+      return Box{x, y, at.rx + magnification * (shape.shift.rx + along * std::abs(shape.across.dy)),
+                 at.ry + magnification * (shape.shift.ry + along * std::abs(shape.across.dx))};
+    }
   }
   return Box{x, y, at.rx + magnification * shape.shift.rx, at.ry + magnification * shape.shift.ry};
 }
@@ -89,6 +96,8 @@ Interpolator::Interpolator(const Shape& shape, bool perspective, const Box& at, 
   yReach_ = box_.ry * leastInverse;
   errorWeights_ =
       weights_.cwiseAbs() * leastInverse + dx_.cwiseAbs() * xReach_ + dy_.cwiseAbs() * yReach_;
+  // A cell's errors hold for all of it, and are not extrapolated with the box.
+  if (shape.primitive->role == Primitive::Role::cell) errorWeights_.fill(1.0 / 3);
   weights_ *= inverse;
 }
 

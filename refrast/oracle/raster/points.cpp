@@ -41,14 +41,7 @@ void findSize(const ClipPrimitive& clip, const Triple& at, Shape& shape) {
   shape.pointSize = max(draw.latitude->pointSizes.nearest(size), 1e-6);
 }
 
-}  // namespace
-
-Rejection setUpPoint(const ClipPrimitive& clip, const Triple& at, Shape shape, Shapes& shapes) {
-  const Truth discarded = isDiscarded(clip, at, shape);
-  if (discarded == Truth::yes || at.dot(withError(clip.w, 1)) <= 0) return Rejection::clipped;
-  shape.optional |= discarded == Truth::maybe;
-  findSize(clip, at, shape);
-
+void setUpSquare(const ClipPrimitive& clip, const Triple& at, Shape& shape, Shapes& shapes) {
   const bool cut = at.maxCoeff() < 1;
   const Projected center = clip.project(at, cut);
   const double step = clip.draw.latitude->subpixel;
@@ -71,6 +64,16 @@ Rejection setUpPoint(const ClipPrimitive& clip, const Triple& at, Shape shape, S
   addSides({1, 0, 0}, x);
   addSides({0, 1, 0}, y);
   addViewportBoundaries(clip, shape, shapes);
+  // A small square whose sides pass through pixel centres is sure of none, yet it covers one.
+  const auto hasSureCenter = [&](Interval middle) {
+    return std::floor(middle.hi - half.lo - 0.5) + 1.5 < middle.lo + half.lo;
+  };
+  if (shape.coverKey != 0 || (half.lo >= 0.5 && !(hasSureCenter(x) && hasSureCenter(y)) &&
+                              !shape.optional && !shape.cause && !cut && clip.draw.samples() == 1 &&
+                              !clip.draw.latitude->movesSingleSample())) {
+    shape.coverKey = mixKey(5, uint64_t{shape.index}) | 1;
+    shape.edge = at[0] == 1 ? 0 : at[1] == 1 ? 1 : 2;
+  }
 
   for (int i = 0; i < 3; ++i) shape.weights[i] = {0, 0, at[i] / center.w};
   shape.shift = {};
@@ -79,6 +82,28 @@ Rejection setUpPoint(const ClipPrimitive& clip, const Triple& at, Shape shape, S
   setUpDepth(clip, {&center, 1}, mixKey(mixKey(1, at[0]), at[1]), shape);
   if (!shape.unordered) setUpDepthBias(clip, {&center, 1}, 0, shape);
   finishShape(widen(x, half.hi), widen(y, half.hi), shape, shapes);
+}
+
+}  // namespace
+
+Rejection setUpPoint(const ClipPrimitive& clip, const Triple& at, Shape shape, Shapes& shapes) {
+  const Truth discarded = isDiscarded(clip, at, shape);
+  if (discarded == Truth::yes || at.dot(withError(clip.w, 1)) <= 0) return Rejection::clipped;
+  shape.optional |= discarded == Truth::maybe;
+  findSize(clip, at, shape);
+  // A device may lack largePoints. That choice stands as an edge that every sample lies on, with
+  // a square of size 1 on its other side.
+  if (clip.draw.latitude->pointSizes.range.isEmpty() && shape.pointSize.lo > 1) {
+    Shape small = shape;
+    small.pointSize = 1;
+    Boundary choice{.outer = -1, .inner = 1, .key = mixKey(3, uint64_t{shape.index}) | 1};
+    addBoundary(choice, small, shapes);
+    setUpSquare(clip, at, small, shapes);
+    choice.side = true;
+    shape.coverKey = small.coverKey;
+    addBoundary(choice, shape, shapes);
+  }
+  setUpSquare(clip, at, shape, shapes);
   return Rejection::none;
 }
 

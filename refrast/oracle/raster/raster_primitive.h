@@ -41,15 +41,6 @@ struct DepthPlane {
   bool isKnown = true;
 };
 
-// The columns (or rows) of a Bresenham line, whose axis is minor = slope * major + intercept.
-struct LineColumns {
-  Interval inner = Interval::none();  // Major coordinates that are clear of both ends.
-  bool xMajor = true;
-  double slope = 0, intercept = 0;
-  double reach = 0;    // From the axis to the centre of a fragment.
-  Interval fragments;  // In each column.
-};
-
 struct Shape {
   const Primitive* primitive = nullptr;
   uint32_t index = 0;  // Of the primitive, in its Framebuffer.
@@ -65,8 +56,11 @@ struct Shape {
   bool unordered = false;    // An edge or vertex of a polygon.
   Truth front = Truth::yes;
 
-  LineColumns columns;
-  Linear stipple;  // The counter, when the line is stippled.
+  // Nonzero for a line or point whose pixels must be judged together, and equal for lines that
+  // coincide.
+  uint64_t coverKey = 0;
+  uint32_t edge = 0;  // The vertex at which it starts.
+  Linear stipple;     // The counter, when the line is stippled.
   Interval stippleStart = Interval::none();
 
   // Each vertex's weight over its w, so that their sum is 1 / w.
@@ -76,6 +70,9 @@ struct Shape {
   Box shift;              // From a sample to the points whose ideal values it may take.
   double stretch = 0;     // The relative change in slopes that snapping may cause.
   double slopeError = 0;  // A further one, from a choice of methods.
+  // From a line's axis. A further shift along the line is up to `skew` times as far.
+  Linear across;
+  double skew = 0;
   bool clipped = false;
   bool extrapolates = false;  // It may cover samples that lie outside it.
   bool flat = false;          // It has no area, so `weights` mean nothing.

@@ -14,6 +14,8 @@ struct Polygon {
   Interval x = Interval::none(), y = Interval::none();
 };
 
+bool isCell(const ClipPrimitive& clip) { return clip.primitive.role == Primitive::Role::cell; }
+
 bool isCorner(const Triple& weights) { return (weights.array() == 1).any(); }
 
 // A device may clip at a guard band and snap the vertices that it makes there, so a clipped
@@ -32,7 +34,7 @@ Box findShift(const ClipPrimitive& clip, const Polygon& polygon) {
     xError = std::max(xError, point.xError);
     yError = std::max(yError, point.yError);
   }
-  if (clip.primitive.standsIn) return {0, 0, step + xError, step + yError};
+  if (clip.primitive.standsIn || isCell(clip)) return {0, 0, step + xError, step + yError};
   if (!clip.planes().empty()) {
     for (int i = 0; i < 3; ++i) add(clip.project(vertexWeights(i), false));
     if (x.width() + y.width() > 0) return {0, 0, step + xError, step + yError};
@@ -90,6 +92,7 @@ void addClipBoundary(const ClipPrimitive& clip, const ClipPlane& plane, const Po
   boundary.kind = plane.kind;
   // Vulkan spec, vertexpostproc-clipping: distances d and -d complement each other.
   if (plane.kind == Boundary::Kind::clipDistance && !plane.distance.value.isZero(0) &&
+      clip.primitive.role == Primitive::Role::own &&
       std::count_if(clip.planes().begin(), clip.planes().end(),
                     [](const ClipPlane& each) { return each.kind != Boundary::Kind::view; }) == 1) {
     boundary.side =
@@ -110,7 +113,7 @@ void setUpFilled(const ClipPrimitive& clip, const Polygon& polygon,
   for (uint32_t i = 0; i < 3; ++i) {
     const uint32_t j = (i + 1) % 3, k = (i + 2) % 3;
     Boundary boundary = boundaryOf(edges[i] * (determinant < 0 ? -1 : 1), 0, shape);
-    if (!thin) {
+    if (!thin && clip.primitive.role == Primitive::Role::own) {
       boundary.key = clip.edgeKey(j, k);
       boundary.side = (clip.vertexKey(j) < clip.vertexKey(k)) == (determinant < 0);
     }
@@ -121,7 +124,8 @@ void setUpFilled(const ClipPrimitive& clip, const Polygon& polygon,
       addClipBoundary(clip, plane, polygon, shape, shapes);
   }
   const Box& shift = shape.shift;
-  if (std::max(shift.rx, shift.ry) > maxPositionError) shape.cause = &causes::inexactPosition;
+  if (std::max(shift.rx, shift.ry) > maxPositionError && !isCell(clip))
+    shape.cause = &causes::inexactPosition;
   finishShape(widen(polygon.x - shift.x, shift.rx), widen(polygon.y - shift.y, shift.ry), shape,
               shapes);
 }
@@ -168,7 +172,12 @@ void setUpOutline(const ClipPrimitive& clip, const Polygon& polygon, Shape shape
       setUpPoint(clip, from, shape, shapes);
     }
   };
-  for (int i = 0; i < 3; ++i) add(vertexWeights(i), vertexWeights((i + 1) % 3));
+  const bool optional = shape.optional;
+  if (clip.primitive.hasSureEdge && !shape.waiver.has(Rule::presence)) shape.optional = false;
+  for (int i = 0; i < 3; ++i) {
+    add(vertexWeights(i), vertexWeights((i + 1) % 3));
+    shape.optional = optional;
+  }
 
   if (!shape.clipped) return;
   shape.optional = true;
@@ -211,8 +220,9 @@ Truth findFacing(const GraphicsState& state, double determinant, Shape& shape) {
 Rejection setUpTriangle(const ClipPrimitive& clip, Shape shape, Shapes& shapes) {
   const GraphicsState& state = *clip.draw.state;
   const bool filled = state.polygonMode == VK_POLYGON_MODE_FILL;
-  if (filled && (clip.vertexKey(0) == clip.vertexKey(1) || clip.vertexKey(1) == clip.vertexKey(2) ||
-                 clip.vertexKey(2) == clip.vertexKey(0))) {
+  if (filled && !isCell(clip) &&
+      (clip.vertexKey(0) == clip.vertexKey(1) || clip.vertexKey(1) == clip.vertexKey(2) ||
+       clip.vertexKey(2) == clip.vertexKey(0))) {
     return Rejection::degenerate;
   }
   thread_local std::vector<Projected> points;
@@ -226,6 +236,11 @@ Rejection setUpTriangle(const ClipPrimitive& clip, Shape shape, Shapes& shapes) 
   }
   shape.shift = findShift(clip, polygon);
   const double tilt = findStretch(polygon, shape);
+  if (isCell(clip)) {
+    // The device's own triangles may be slivers of any slope, and face either way.
+    shape.stretch = std::max(shape.stretch, 1.0);
+    shape.extrapolates = clip.draw.samples() > 1;
+  }
 
   const std::array<Linear, 3> edges = edgeFunctions(clip);
   const double determinant = edges[0].dx * clip.framebufferX()[0] +
@@ -238,6 +253,7 @@ Rejection setUpTriangle(const ClipPrimitive& clip, Shape shape, Shapes& shapes) 
   shape.flat = determinant == 0 || shape.stretch > 1e6;
   for (int i = 0; i < 3 && !shape.flat; ++i) shape.weights[i] = edges[i] * (1 / determinant);
   setUpDepth(clip, points, 0, shape);
+  if (isCell(clip) && shape.depth.error > 0) shape.depth.key = mixKey(4, uint64_t{shape.index}) | 1;
   setUpDepthBias(clip, points, tilt, shape);
   if (filled) {
     setUpFilled(clip, polygon, edges, determinant, shape, shapes);

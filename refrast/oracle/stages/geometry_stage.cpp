@@ -68,7 +68,22 @@ void GeometryStage::run(const StagePrimitive& primitive) {
 const Emission& GeometryStage::invoke(const StagePrimitive& primitive, uint32_t invocation) {
   link_.fill(primitive, runner_.inputs());
   link_.set(SpvBuiltInInvocationId, 0, ValueSet::exact(invocation), runner_.inputs());
-  return runner_.runGeometry();
+  const Emission& emission = runner_.runGeometry();
+  if (mesh && invocation == 0) follow(primitive, emission);
+  return emission;
+}
+
+void GeometryStage::follow(const StagePrimitive& primitive, const Emission& emission) const {
+  const Draw& draw = sink_.draw();
+  mesh->holds = mesh->holds && !emission.cause && topology_.size() == 3 &&
+                !emission.primitiveEnds.empty() && emission.primitiveEnds[0] >= 3;
+  for (size_t k = 0; k < 3 && mesh->holds; ++k) {
+    const ValueSet* emitted = emission.outputs.data() + k * draw.vertices.stride;
+    std::vector<ValueSet>& kept = mesh->vertices[primitive.indices[k]];
+    if (kept.empty()) kept.assign(emitted, emitted + draw.vertices.stride);
+    for (const Output output : draw.linkage->position)
+      mesh->holds = mesh->holds && readOutput(kept.data(), output) == readOutput(emitted, output);
+  }
 }
 
 // Vulkan spec, geometry-input: the vertices keep their winding, but not their absolute order.

@@ -1,12 +1,18 @@
 #include "refrast/oracle/stages/tessellation_stage.h"
 
 #include "refrast/oracle/base/bounds.h"
+#include "refrast/oracle/stages/patch_projection.h"
 #include "refrast/stages/tessellation_shading.h"
 
 namespace refrast::oracle {
 namespace {
 
 using Coordinate = std::array<float, 3>;
+
+constexpr size_t maxCandidates = 5000, maxCandidatesInDraw = 1 << 20;
+constexpr double maxBoxesAcross = 48;
+constexpr size_t fewCells = 1024;     // The first patches of a draw get finer boxes.
+constexpr uint32_t borderBoxes = 32;  // On each side.
 
 // Vulkan spec, tessellation-tessellator-spacing: the number of segments.
 double segments(double level, TessellationSpacing spacing) {
@@ -48,6 +54,39 @@ bool isConstant(const Vertices& vertices, size_t output) {
   return true;
 }
 
+// Whether every position and distance is a finite range, and all go to one layer and viewport.
+bool hasOnePlace(const Draw& draw, const Vertices& vertices) {
+  const Linkage& linkage = *draw.linkage;
+  for (const Output output : {linkage.layer, linkage.viewportIndex}) {
+    if (output != unwritten && !isConstant(vertices, output)) return false;
+  }
+  for (const std::span<const Output> outputs :
+       {std::span<const Output>(linkage.position), std::span(linkage.clipDistances),
+        std::span(linkage.cullDistances)}) {
+    for (const Output output : outputs) {
+      for (uint32_t i = 0; i < vertices.count; ++i) {
+        if (!isFiniteFloat(readOutput(vertices[i], output))) return false;
+      }
+    }
+  }
+  return true;
+}
+
+// A guess at how far the vertices lie apart, which bears only on how tight the bounds are.
+double sizeInPixels(const Draw& draw, const Vertices& vertices) {
+  if (!hasOnePlace(draw, vertices)) return 0;
+  Interval x = Interval::none(), y = Interval::none();
+  for (uint32_t i = 0; i < vertices.count; ++i) {
+    const auto at = [&](int c) { return vertices[i][draw.linkage->position[c]].floats().middle(); };
+    if (!(at(3) > 0)) continue;
+    x = hull(x, std::clamp(at(0) / at(3), -1.5, 1.5));
+    y = hull(y, std::clamp(at(1) / at(3), -1.5, 1.5));
+  }
+  if (x.isEmpty()) return 0;
+  const VkViewport& viewport = draw.state->viewports[0];
+  return std::max(x.width() * viewport.width, y.width() * std::abs(viewport.height)) / 2;
+}
+
 }  // namespace
 
 TessellationStage::TessellationStage(const StageInputs& inputs, Primitives& sink,
@@ -86,9 +125,11 @@ void TessellationStage::run(const StagePrimitive& input) {
     return sink_.addUnknown(causes::onlyAssumed);
   }
   if (fixed && (!triangles || patch.indices.size() == 3)) return emit(patch, input.id, false);
-  if (geometry_) return sink_.addUnknown(causes::triangulation);
-  if (triangles && levels.discards == Truth::no && isPlanar(patch, fixed))
+  if (!geometry_ && triangles && levels.discards == Truth::no && isPlanar(patch, fixed))
     return emit(patch, input.id, true);
+  if (triangles && fixed && emitCandidates(patch, input.id)) return;
+  if (geometry_) return sink_.addUnknown(causes::triangulation);
+  if (triangles && emitCells(patch, levels, input.id)) return;
   emitRegion(patch, fixed);
 }
 
@@ -145,6 +186,10 @@ float TessellationStage::readLevel(SpvBuiltIn builtIn, uint32_t index, Levels& l
                     level.hi <= segments(0, spacing);
   if (count != segments(level.lo, spacing) || !even || count > limits::tessellationLevel)
     levels.fixVertices = false;
+  // Fractional spacing may make two of the segments as short as it likes.
+  const bool isEven = spacing == TessellationSpacing::equal || (even && level.isPoint());
+  (outer ? levels.longest.outer[index] : levels.longest.inner[index]) =
+      1 / std::max(segments(level.lo, spacing) - (isEven ? 0 : 2), 1.0);
   return value.highFloat();
 }
 
@@ -158,6 +203,24 @@ void TessellationStage::evaluate(std::span<const Coordinate> coordinates, Vertic
     evaluationRunner_.run();
     out.append(evaluationRunner_.outputs());
   }
+}
+
+void TessellationStage::evaluate(const DomainBox& box, Vertices& out) {
+  const bool triangles = mode_.domain == TessellationDomain::triangles;
+  const std::array<Interval, 3> ranges = {box.u, box.v,
+                                          triangles ? Interval(1) - box.u - box.v : 0};
+  for (uint32_t c = 0; c < 3; ++c) {
+    const Interval range = clamp(ranges[c], 0, 1);
+    const bool isExact = range == Interval(0) || range == Interval(1);
+    evaluationLink_.set(SpvBuiltInTessCoord, c,
+                        isExact
+                            ? ValueSet::exactFloat(static_cast<float>(range.lo))
+                            : ValueSet::between(clamp(widen(range, bounds::tessCoord.value), 0, 1)),
+                        evaluationRunner_.inputs());
+  }
+  evaluationRunner_.run();
+  out.stride = static_cast<uint32_t>(evaluation_.outputs.size());
+  out.append(evaluationRunner_.outputs());
 }
 
 bool TessellationStage::isPlanar(const TessellatedPatch& patch, bool fixedVertices) {
@@ -216,6 +279,116 @@ void TessellationStage::emit(const TessellatedPatch& patch, uint32_t id, bool st
     }
   }
   sink_.endGroup();
+}
+
+bool TessellationStage::emitCandidates(const TessellatedPatch& patch, uint32_t id) {
+  Draw& draw = sink_.draw();
+  if (sink_.primitives().size() > maxCandidatesInDraw) return false;
+  // Cells cost less, but they cannot stand for the edges or the input of a later stage.
+  const bool filled = draw.state->polygonMode == VK_POLYGON_MODE_FILL;
+  const std::optional<PatchTriangles> all =
+      findPatchTriangles(patch, mode_, filled && !geometry_ ? maxCandidates : 16 * maxCandidates);
+  if (!all) return false;
+  Vertices own;
+  evaluate(patch.coordinates, own);
+  if (!geometry_ && !hasOnePlace(draw, own)) return false;
+
+  const uint32_t base = draw.vertices.count, group = sink_.beginGroup(Primitive::Role::candidate);
+  std::vector<uint32_t> border;
+  if (geometry_) {
+    KeptMesh mesh;
+    geometry_->mesh = &mesh;
+    for (const PatchTriangles::Triangle& each : all->triangles)
+      geometry_->run({own, each.vertices, id, true});
+    geometry_->mesh = nullptr;
+    for (size_t i = 0; mesh.holds && i < all->border.size(); ++i) {
+      border.push_back(draw.vertices.count);
+      draw.vertices.append(mesh.vertices[all->border[i]]);
+    }
+  } else {
+    for (uint32_t i = 0; i < own.count; ++i) draw.vertices.append({own[i], own.stride});
+    const bool drawsEdges = !filled && draw.state->cullMode == VK_CULL_MODE_NONE &&
+                            !draw.state->stippledLineEnable && isUncut(draw, base, true);
+    for (const auto& [vertices, hasSureEdge] : all->triangles) {
+      sink_.add({.kind = Primitive::Kind::triangle,
+                 .provoking = Primitive::anyVertex,
+                 .hasSureEdge = hasSureEdge && drawsEdges,
+                 .id = id,
+                 .vertices = {base + vertices[0], base + vertices[1], base + vertices[2]}});
+    }
+    for (const uint32_t vertex : all->border) border.push_back(base + vertex);
+  }
+  sink_.endGroup();
+  if (filled && !border.empty() && isUncut(draw, base, false))
+    draw.borders[group] = findBorder(draw, std::array{BorderSide{border}});
+  return true;
+}
+
+// The patch's vertices, or else small boxes that fill its domain.
+DomainSamples TessellationStage::sampleDomain(const TessellatedPatch& patch, bool fixedVertices) {
+  DomainSamples samples;
+  if (fixedVertices) {
+    for (const Coordinate& at : patch.coordinates) samples.boxes.push_back({at[0], at[1]});
+    evaluate(patch.coordinates, samples.values);
+    return samples;
+  }
+  Vertices coarse;
+  for (const DomainBox& box : divideDomain(mode_.domain, 2)) evaluate({box.u.lo, box.v.hi}, coarse);
+  const double size = sizeInPixels(sink_.draw(), coarse);
+  const bool hasFew = sink_.primitives().size() < fewCells;
+  const double count = std::clamp(hasFew ? 2 * size : size / 2, 8.0, maxBoxesAcross);
+  samples.boxes = divideDomain(mode_.domain, static_cast<uint32_t>(count));
+  for (const DomainBox& box : samples.boxes) evaluate(box, samples.values);
+  return samples;
+}
+
+bool TessellationStage::emitCells(const TessellatedPatch& patch, const Levels& levels,
+                                  uint32_t id) {
+  Draw& draw = sink_.draw();
+  const Linkage& linkage = *draw.linkage;
+  const bool readsMask = linkage.fragment && draw.samples() > 1 &&
+                         linkage.fragmentProgram->reflection->findInput(SpvBuiltInSampleMask);
+  if (draw.state->polygonMode != VK_POLYGON_MODE_FILL || readsMask ||
+      linkage.fragmentProgram->sideEffects)
+    return false;
+  const bool fixed = levels.fixVertices;
+  const DomainSamples samples = sampleDomain(patch, fixed);
+  if (!hasOnePlace(draw, samples.values) ||
+      (showsTriangles(linkage.position[3]) && !isConstant(samples.values, linkage.position[3])))
+    return false;
+  std::vector<bool> unmixed(samples.values.stride);
+  for (size_t i = 0; i < unmixed.size(); ++i) {
+    unmixed[i] = evaluation_.outputs[i].type != ScalarType::floating ||
+                 evaluation_.outputs[i].builtIn == SpvBuiltInCullDistance ||
+                 showsTriangles(static_cast<Output>(i));
+  }
+  const uint32_t base = draw.vertices.count, group = sink_.beginGroup(Primitive::Role::cell);
+  for (const DomainCell& cell : findCells(mode_.domain, levels.longest)) {
+    const uint32_t first = draw.vertices.count;
+    fitCell(cell, samples, evaluation_.outputs, unmixed, draw.vertices);
+    for (uint32_t k = first + 2; k < draw.vertices.count; ++k) {
+      sink_.add({.kind = Primitive::Kind::triangle,
+                 .provoking = Primitive::anyVertex,
+                 .id = id,
+                 .vertices = {first, k - 1, k}});
+    }
+  }
+  sink_.endGroup();
+  if (levels.discards != Truth::no) return true;
+
+  // Each chord of the border spans at most one segment, wherever its ends may lie.
+  std::vector<BorderSide> sides;
+  for (const DomainSide& side : sidesOf(mode_)) {
+    BorderSide& added = sides.emplace_back();
+    added.span =
+        1 + static_cast<uint32_t>(std::ceil(levels.longest.outer[side.level] * borderBoxes));
+    for (uint32_t i = 0; i < borderBoxes; ++i) {
+      added.vertices.push_back(draw.vertices.count);
+      evaluate(side.part(i, borderBoxes), draw.vertices);
+    }
+  }
+  if (isUncut(draw, base, false)) draw.borders[group] = findBorder(draw, sides);
+  return true;
 }
 
 void TessellationStage::emitRegion(const TessellatedPatch& patch, bool fixedVertices) {

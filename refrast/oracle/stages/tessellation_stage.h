@@ -1,10 +1,13 @@
 // Vulkan spec, tessellation. It fixes a patch's vertices under equal spacing, but never how they
-// are joined into triangles. So points, isolines, undivided triangles and planar patches are
-// bounded, and any other patch becomes a region that is not.
+// are joined into triangles. Points, isolines, undivided triangles and planar patches are drawn as
+// the reference divides them. A curved patch becomes all the triangles that a device may make of
+// it; or, where those are too many or its vertices may move, cells that hold them all. What is
+// left becomes a region that is not bounded.
 #pragma once
 
 #include "refrast/oracle/stages/geometry_stage.h"
-#include "refrast/stages/tessellator.h"
+#include "refrast/oracle/stages/patch_cells.h"
+#include "refrast/oracle/stages/patch_triangles.h"
 
 namespace refrast::oracle {
 
@@ -18,6 +21,7 @@ class TessellationStage {
  private:
   struct Levels {
     TessellationLevels most;
+    LongestSegments longest;
     Truth discards = Truth::no;
     bool fixVertices = true;  // Every device puts the vertices in the same places.
     const Cause* cause = nullptr;
@@ -27,9 +31,14 @@ class TessellationStage {
   Levels readLevels() const;
   float readLevel(SpvBuiltIn builtIn, uint32_t index, Levels& levels) const;
   void evaluate(std::span<const std::array<float, 3>> coordinates, Vertices& out);
+  void evaluate(const DomainBox& box, Vertices& out);
   bool isPlanar(const TessellatedPatch& patch, bool fixedVertices);
   bool showsTriangles(Output output) const;
   void emit(const TessellatedPatch& patch, uint32_t id, bool standsIn);
+  // These two return false, and emit nothing, for a patch that they cannot bound.
+  bool emitCandidates(const TessellatedPatch& patch, uint32_t id);
+  bool emitCells(const TessellatedPatch& patch, const Levels& levels, uint32_t id);
+  DomainSamples sampleDomain(const TessellatedPatch& patch, bool fixedVertices);
   void emitRegion(const TessellatedPatch& patch, bool fixedVertices);
 
   Primitives& sink_;

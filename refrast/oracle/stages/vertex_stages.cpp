@@ -62,6 +62,22 @@ struct Assembly {
   std::vector<Item> items;
 };
 
+// Vulkan spec, fxvertex-attrib-double: three or four 64-bit components take two locations.
+std::optional<VertexAttribute> attributeAt(const GraphicsState& state, uint32_t location) {
+  if (const auto own = findVertexAttribute(state, location)) return own;
+  const std::optional<VertexAttribute> before = findVertexAttribute(state, location - 1);
+  return before && formatInfo(before->description.format).texelBytes > 16 ? before : std::nullopt;
+}
+
+// The words of a 64-bit attribute from `first` on. They are not converted, and have no defaults.
+TexelSet wideWords(const FormatInfo& format, const BufferContents& buffer, size_t offset,
+                   uint32_t first) {
+  TexelSet words = anyTexel(causes::missingAttribute);
+  for (uint32_t c = 0; c < 4 && 4 * (first + c) < format.texelBytes; ++c)
+    words[c] = buffer.word(offset + size_t{4} * (first + c));
+  return words;
+}
+
 // Vulkan spec, fxvertex.
 class VertexShading {
  public:
@@ -69,9 +85,8 @@ class VertexShading {
       : inputs_(inputs), parameters_(parameters), program_(programOf(inputs.vertex->shader())) {
     runner_.bind(*inputs.vertex, draw.pushConstants);
     for (const ir::Slot& slot : program_.inputs) {
-      attributes_.push_back(slot.builtIn == noBuiltIn
-                                ? findVertexAttribute(*draw.state, slot.location)
-                                : std::nullopt);
+      attributes_.push_back(slot.builtIn == noBuiltIn ? attributeAt(*draw.state, slot.location)
+                                                      : std::nullopt);
     }
   }
 
@@ -84,7 +99,8 @@ class VertexShading {
         runner_.inputs()[i] = ValueSet::exact(builtIn(slot.builtIn, vertexIndex, instanceIndex));
         continue;
       }
-      if (fetched != slot.location) value = fetch(attributes_[i], vertexIndex, instanceIndex);
+      if (fetched != slot.location)
+        value = fetch(attributes_[i], slot.location, vertexIndex, instanceIndex);
       fetched = slot.location;
       runner_.inputs()[i] = value[slot.component];
     }
@@ -106,11 +122,10 @@ class VertexShading {
     }
   }
 
-  TexelSet fetch(const std::optional<VertexAttribute>& attribute, uint32_t vertexIndex,
-                 uint32_t instanceIndex) const {
-    if (!attribute) return anyTexel(causes::exoticFormat);  // The upper half of a 64-bit vector.
+  TexelSet fetch(const std::optional<VertexAttribute>& attribute, uint32_t location,
+                 uint32_t vertexIndex, uint32_t instanceIndex) const {
+    if (!attribute) return anyTexel(causes::missingAttribute);
     const FormatInfo& format = formatInfo(attribute->description.format);
-    if (format.components[0].bits > 32) return anyTexel(causes::exoticFormat);
     const BufferRange& range = inputs_.vertexBuffers[attribute->binding.binding];
     const uint64_t offset =
         attribute->offset(vertexIndex, instanceIndex, parameters_.firstInstance);
@@ -118,6 +133,10 @@ class VertexShading {
       return anyTexel(causes::attributeOutOfRange);
     }
     const BufferContents& buffer = *inputs_.memory.buffers[range.buffer];
+    if (format.components[0].bits > 32) {
+      return wideWords(format, buffer, range.offset + offset,
+                       4 * (location - attribute->description.location));
+    }
     TexelSet value = readTexelSet(format, buffer.texel(format, range.offset + offset));
     if (format.isSrgb()) {
       // Vulkan spec, fxvertex-input-extraction: they need not be decoded.
@@ -258,6 +277,8 @@ void Primitives::add(Primitive primitive) {
   primitive.draw = &draw_;
   primitive.number = static_cast<uint32_t>(primitives_.size());
   primitive.group = group_ == noId ? primitive.number : group_;
+  primitive.role = role_;
+  primitive.optional |= role_ != Primitive::Role::own;
   primitives_.push_back(primitive);
 }
 

@@ -26,17 +26,24 @@ class Primitives {
   Draw& draw() { return draw_; }
   std::vector<Primitive>& primitives() { return primitives_; }
 
-  // Fills in `draw`, `number` and `group`.
+  // Fills in `draw`, `number`, `group` and `role`.
   void add(Primitive primitive);
   void addUnknown(const Cause& cause) { add({.kind = Primitive::Kind::anywhere, .cause = &cause}); }
-  // The primitives between these calls have no order among them.
-  void beginGroup() { group_ = static_cast<uint32_t>(primitives_.size()); }
-  void endGroup() { group_ = noId; }
+  // The primitives between these calls have no order among them. The first returns their group.
+  uint32_t beginGroup(Primitive::Role role = Primitive::Role::own) {
+    role_ = role;
+    return group_ = static_cast<uint32_t>(primitives_.size());
+  }
+  void endGroup() {
+    role_ = Primitive::Role::own;
+    group_ = noId;
+  }
 
  private:
   Draw& draw_;
   std::vector<Primitive> primitives_;
   uint32_t group_ = noId;
+  Primitive::Role role_ = Primitive::Role::own;
 };
 
 // The vertices of one primitive or patch, on their way into a later stage.

@@ -78,7 +78,8 @@ std::string describeCoverage(const Shape& shape, std::span<const Boundary> bound
                         nearest.inside < 0 ? "outside" : "inside",
                         kinds[static_cast<size_t>(nearest.boundary->kind)], nearest.doubt);
   }
-  if (coverage.doubts != 0) text += "; a polygon across that edge must do the opposite";
+  if (coverage.doubts != 0 && shape.pointSize.hi == 0)
+    text += "; a polygon across that edge must do the opposite";
   if (!shape.stippleStart.isEmpty()) text += "; stippled";
   return text;
 }

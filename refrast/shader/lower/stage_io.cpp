@@ -30,6 +30,7 @@ void forEachSlot(const spirv::Interface& interface, const Visit& visit) {
                   .vertex = vertex,
                   .perVertex = interface.vertexCount != 0,
                   .patch = part.patch,
+                  .invariant = part.invariant,
                   .type = part.bits == 64 ? ScalarType::unsignedInt : part.type,
                   .interpolation = part.interpolation,
                   .at = part.at};

@@ -36,6 +36,7 @@ class Flattener {
     if (find(SpvDecorationCentroid)) part.at = InterpolationLocation::centroid;
     if (find(SpvDecorationSample)) part.at = InterpolationLocation::sample;
     if (find(SpvDecorationPatch)) part.patch = true;
+    if (find(SpvDecorationInvariant)) part.invariant = true;
     if (const auto builtIn = find(SpvDecorationBuiltIn)) {
       part.builtIn = static_cast<SpvBuiltIn>(std::min<uint32_t>(*builtIn, noBuiltIn));
       builtInScalars_ = 0;

@@ -8,6 +8,7 @@ namespace refrast::spirv {
 // A scalar or a vector; or the part of a 64-bit vector that lies in one location.
 struct InterfacePart : InterfaceVariable {
   SpvBuiltIn builtIn = noBuiltIn;  // If so, `component` counts scalars from its start.
+  bool invariant = false;
 };
 
 struct Interface {

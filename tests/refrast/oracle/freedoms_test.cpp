@@ -504,7 +504,9 @@ DeviceProfile someProfile(uint32_t seed) {
   limits.viewportSubPixelBits = pick(0u, 3u, 13u);
   limits.maxSamplerLodBias = pick(2.0f, 15.0f);
   limits.pointSizeRange[0] = limits.lineWidthRange[0] = pick(0.0f, 0.125f, 1.0f);
-  limits.pointSizeRange[1] = limits.lineWidthRange[1] = pick(1.0f, 64.0f);
+  limits.pointSizeRange[1] = pick(1.0f, 64.0f);
+  // A scene with wide lines needs wideLines. Vulkan spec, limits-minmax.
+  limits.lineWidthRange[1] = std::max(limits.pointSizeRange[1], 7.875f);
   limits.pointSizeGranularity = limits.lineWidthGranularity = pick(0.0f, 0.125f);
   limits.strictLines = pick(0u, 1u);
   limits.standardSampleLocations = pick(0u, 1u);

@@ -577,13 +577,16 @@ TEST(Tessellation, BoundsAPlanarPatch) {
   EXPECT_LE(*codes.rbegin(), 84);
 }
 
-TEST(Tessellation, CountsACurvedPatchAsNotBounded) {
+TEST(Tessellation, BoundsACurvedPatch) {
+  // At x = 6.5, t.y = 0.325. A mix of squares is at least the square of the mix, which is 26.9 of
+  // 255, and at most the mix itself, which is 82.9.
   const Scene scene = tessellatedTriangle("t.y * t.y");
+  const std::set<int> codes = codesOf(allowedAt(scene, 6, 3));
+  EXPECT_GE(*codes.begin(), 26);
+  EXPECT_LE(*codes.rbegin(), 84);
   Frame frame = render(scene);
   setRed(frame, 6, 3, 200);
-  const Judgement judgement = Oracle(scene, referenceProfile()).judge(frame);
-  EXPECT_EQ(judgement.worst(), Verdict::undefined);
-  EXPECT_EQ(judgement.findings.at(0).kind, Finding::Kind::notBounded);
+  EXPECT_EQ(Oracle(scene, referenceProfile()).judge(frame).worst(), Verdict::violation);
   EXPECT_THAT(codesOf(allowedAt(scene, 40, 40)), ElementsAre(0));
 }
 
