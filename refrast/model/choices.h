@@ -11,7 +11,7 @@ enum class Which { first, last, provoking };
 // A sample on an edge belongs to the side that it would be on after a small step in one direction
 // and a far smaller one across it.
 enum class Ties { rightDown, rightUp, leftDown, leftUp, downRight, upLeft };
-enum class SamplePattern { standard, transposed, byPixel };
+enum class SamplePattern { standard, transposed, byPixel, centre };
 enum class DefaultLines { rectangles, parallelograms, bresenham, thinBresenham };
 enum class LineWalk { diamondExit, centres, ends, beside };
 enum class InputPosition { centre, sampleZero, corner, centroid };

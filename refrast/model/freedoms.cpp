@@ -82,7 +82,10 @@ std::vector<Freedom> rasterFreedoms() {
   return {
       inOrder<&C::ties>("ties", {"left-top", "left-bottom", "right-top", "right-bottom", "top-left",
                                  "bottom-right"}),
-      inOrder<&C::samplePattern>("sample-locations", {"standard", "transposed", "by-pixel"}),
+      freedom<&C::samplePattern>("sample-locations", {{"standard", SamplePattern::standard},
+                                                      {"transposed", SamplePattern::transposed},
+                                                      {"by-pixel", SamplePattern::byPixel},
+                                                      {"centre", SamplePattern::centre, unseeded}}),
       freedom<&C::sizeBits>("size-steps", {{"128", 7}, {"16", 4}, {"8", 3}, {"2", 1}, {"1", 0}}),
       freedom<&C::largestPoint>("largest-point", {{"4096", 4096}, {"64", 64}}),
       inOrder<&C::smallPoints>("smallest-point", {"1", "one-step"}),

@@ -19,7 +19,8 @@ SampleGrid::SampleGrid(const Choices& choices, const FixedState& fixed)
     : choices_(choices), rules_(fixed.fragment.raster), layout_(fixed.pipeline.rasterLayout) {}
 
 Position SampleGrid::position(Pixel pixel, uint32_t sample) const {
-  if (samples() == 1 || sample >= samples()) return pixel.centre();
+  if (samples() == 1 || sample >= samples() || choices_.samplePattern == SamplePattern::centre)
+    return pixel.centre();
   const SampleLocation standard = standardSampleLocations(samples())[sample];
   int x = standard.x, y = standard.y;
   if (choices_.samplePattern == SamplePattern::transposed) std::swap(x, y);

@@ -1,5 +1,7 @@
 #include "tests/refrast/oracle/faults.h"
 
+#include <cmath>
+
 namespace refrast::test {
 namespace {
 
@@ -123,6 +125,54 @@ void addRasterizationFaults(std::vector<Fault>& faults) {
       });
 }
 
+// Takes four pixels off the end of each draw's last line, or a third of a short one.
+void shortenLines(Sketch& sketch) {
+  for (SketchDraw& draw : sketch.draws) {
+    std::array<float, 4>& end = draw.vertices.back().position;
+    const std::array<float, 4>& start = draw.vertices[draw.vertices.size() - 2].position;
+    const float run = std::max(std::abs(end[0] / end[3] - start[0] / start[3]),
+                               std::abs(end[1] / end[3] - start[1] / start[3]));
+    const float share = std::min(2 * 4.0f / Sketch::size / run, 1.0f / 3);
+    const float t = share * end[3] / (share * end[3] + (1 - share) * start[3]);
+    SketchVertex& last = draw.vertices.back();
+    for (int c = 0; c < 4; ++c) {
+      end[c] += t * (start[c] - end[c]);
+      if (sketch.qualifier != "flat")
+        last.color[c] += t * (draw.vertices[draw.vertices.size() - 2].color[c] - last.color[c]);
+    }
+  }
+}
+
+void addLineFaults(std::vector<Fault>& faults) {
+  const Plant dropDraw = [](Sketch& sketch) { sketch.draws.pop_back(); };
+  const Plant multisampled = [](Sketch& sketch) { sketch.samples = VK_SAMPLE_COUNT_4_BIT; };
+  const Plant bresenham =
+      set(&GraphicsState::lineRasterizationMode, VK_LINE_RASTERIZATION_MODE_BRESENHAM_EXT);
+  const Plant invertStipple =
+      inState([](GraphicsState& state) { state.lineStipplePattern ^= 0xFFFF; });
+  faults.insert(
+      faults.end(),
+      {
+          {"WireframeDropped", Family::wireframe, "", dropDraw},
+          {"WideLineDropped", Family::wideLines, "", dropLastPrimitive},
+          {"MultisampledLineDropped", Family::lines, "", dropLastPrimitive, multisampled},
+          {"StippledLineDropped", Family::stipple, "", dropLastPrimitive},
+          {"LinesShortened", Family::lines, "", shortenLines},
+          {"BresenhamShortened", Family::bresenham, "", shortenLines},
+          {"LinesDoubled", Family::lines, "", set(&GraphicsState::lineWidth, 2.0f)},
+          {"WideBresenhamNarrowed", Family::wideLines, "",
+           inState([](GraphicsState& state) { state.lineWidth -= 1; }),
+           [=](Sketch& sketch) {
+             bresenham(sketch);
+             for (SketchDraw& draw : sketch.draws)
+               draw.state.lineWidth = std::ceil(draw.state.lineWidth);
+           }},
+          {"StippleInverted", Family::stipple, "", invertStipple},
+          {"BresenhamStippleFactorWrong", Family::stipple, "",
+           inState([](GraphicsState& state) { state.lineStippleFactor *= 2; }), bresenham},
+      });
+}
+
 void addShadingFaults(std::vector<Fault>& faults) {
   faults.insert(
       faults.end(),
@@ -214,6 +264,7 @@ std::span<const Fault> allFaults() {
     std::vector<Fault> all;
     addGeometryFaults(all);
     addRasterizationFaults(all);
+    addLineFaults(all);
     addShadingFaults(all);
     addTestFaults(all);
     addFramebufferFaults(all);

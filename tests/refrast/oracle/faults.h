@@ -14,6 +14,7 @@ struct Fault {
   Family family;
   const char* stage;  // A part of the stage that the oracle should blame.
   std::function<void(Sketch&)> plant;
+  std::function<void(Sketch&)> prepare = [](Sketch&) {};  // Changes the scene for both.
 };
 
 std::span<const Fault> allFaults();

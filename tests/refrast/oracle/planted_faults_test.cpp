@@ -5,11 +5,13 @@
 #include <rapidcheck/gtest.h>
 
 #include <cstdlib>
+#include <cstring>
 
 #include "refrast/error.h"
 #include "refrast/gtest.h"
 #include "refrast/render.h"
 #include "tests/refrast/oracle/faults.h"
+#include "tests/refrast/oracle/witness.h"
 #include "tests/support/seeded.h"
 #include "vk/device.h"
 
@@ -103,6 +105,7 @@ TEST_P(PlantedFault, IsCaught) {
   uint32_t shown = 0, caught = 0, blamed = 0;
   for (uint32_t seed = 0; shown < seedCount(4) && seed < 20 * seedCount(4); ++seed) {
     Sketch sketch = randomSketch(fault.family, seed);
+    fault.prepare(sketch);
     const Scene scene = sketch.build();
     fault.plant(sketch);
     Frame faulty = render(sketch.build());
@@ -129,6 +132,82 @@ TEST_P(PlantedFault, IsCaught) {
 INSTANTIATE_TEST_SUITE_P(Each, PlantedFault, testing::Range<size_t>(0, allFaults().size()),
                          [](const testing::TestParamInfo<size_t>& each) {
                            return allFaults()[each.param].name;
+                         });
+
+// Finding the cause of every violation takes long, and one pixel often answers.
+bool hasViolation(Oracle& oracle, const Frame& right, const Frame& faulty) {
+  constexpr uint32_t pixels = Sketch::size * Sketch::size;
+  const Bytes &a = right.images[0].texels, &b = faulty.images[0].texels;
+  for (uint32_t i = 0, tries = 0; i < pixels && tries < 4; ++i) {
+    const uint32_t pixel = i * 577 % pixels;
+    const size_t size = a.size() / pixels;
+    if (std::memcmp(&a[pixel * size], &b[pixel * size], size) == 0) continue;
+    ++tries;
+    const Explanation explanation =
+        oracle.explain(pixel % Sketch::size, pixel / Sketch::size, &faulty, Plane{0});
+    if (explanation.values.at(0).verdict == Verdict::violation) return true;
+  }
+  return oracle.judge(faulty).worst() == Verdict::violation;
+}
+
+struct Catches {
+  uint32_t shown = 0, caught = 0, legal = 0;
+};
+
+// Plants the fault in a model device, until it has changed a pixel in enough scenes. Under
+// `weakest` each scene has another device.
+void plantInModel(const Fault& fault, const std::string& profileName, Catches& all) {
+  const bool weakest = profileName == "weakest";
+  const uint32_t wanted = all.shown + seedCount(1);
+  for (uint32_t seed = 0; all.shown < wanted && seed < 20 * seedCount(1); ++seed) {
+    const model::Model device =
+        weakest ? model::Model::ofSeed(all.shown) : model::Model("model:" + profileName);
+    Sketch sketch = randomSketch(fault.family, seed);
+    fault.prepare(sketch);
+    const Sketch asked = sketch;
+    const Scene scene = sketch.build();
+    fault.plant(sketch);
+    const Frame right = device.render(scene, {.threads = 1});
+    Frame faulty = device.render(sketch.build(), {.threads = 1});
+    faulty.images.resize(scene.images.size());
+    faulty.buffers.clear();
+    const size_t changed = countDifferences(scene, right, faulty);
+    if (changed == 0) continue;
+    ++all.shown;
+    Oracle oracle(scene, weakest ? weakestProfile() : device.profile(), {.threads = 1});
+    EXPECT_EQ(oracle.judge(right).pixels.violation, 0u)
+        << fault.name << ", seed " << seed << ", " << device.name();
+    if (hasViolation(oracle, right, faulty)) {
+      ++all.caught;
+      continue;
+    }
+    const bool mayBeBresenham = weakest || fault.family == Family::bresenham ||
+                                device.choices().defaultLines == model::DefaultLines::bresenham;
+    const std::optional<std::string> witness =
+        mayBeBresenham && obeysBresenhamRules(asked, sketch, faulty, device)
+            ? "counting the fragments"
+            : findWitness(scene, faulty, device, !weakest);
+    all.legal += witness ? 1 : 0;
+    fmt::print("{}, seed {}, {}: {} texels change; {}\n", fault.name, seed, device.name(), changed,
+               witness ? "legal, as " + *witness + " shows" : "missed");
+  }
+}
+
+class PlantedInModel : public testing::TestWithParam<const char*> {};
+
+TEST_P(PlantedInModel, IsCaughtUnderItsProfile) {
+  Catches all;
+  for (const Fault& fault : allFaults()) plantInModel(fault, GetParam(), all);
+  fmt::print("{}: caught {} of {}; {} of the others are shown to be legal\n", GetParam(),
+             all.caught, all.shown, all.legal);
+  EXPECT_GE(100 * all.shown, 95 * allFaults().size() * seedCount(1));
+  EXPECT_GE(100 * all.caught, 99 * (all.shown - all.legal));
+}
+
+INSTANTIATE_TEST_SUITE_P(Each, PlantedInModel,
+                         testing::Values("desktop", "mobile", "minimal", "weakest"),
+                         [](const testing::TestParamInfo<const char*>& each) {
+                           return std::string(each.param);
                          });
 
 }  // namespace
