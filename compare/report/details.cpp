@@ -18,6 +18,8 @@ namespace {
 constexpr size_t explanationBytes = 4 << 20;
 constexpr double explanationMs = 2000;
 constexpr size_t explainedLegalPixels = 16;
+// With more planes, further levels and layers are shown only where something is amiss.
+constexpr size_t mostPlainPlanes = 12;
 constexpr size_t shownSourceBytes = 64 << 10;
 
 // Pairs of a mark and the number of pixels in a row that have it. The numbers of the verdicts are
@@ -45,11 +47,16 @@ std::vector<size_t> spreadPixels(const PlaneVerdicts& verdicts, Mark wanted) {
   return order;
 }
 
+bool isFailing(const PlaneVerdicts* verdicts) {
+  return verdicts->counts.violation > 0 ||
+         std::ranges::find(verdicts->unusual, true) != verdicts->unusual.end();
+}
+
 // Keeps each distinct line once, since neighbouring pixels share most of their history.
 class Explainer {
  public:
-  Explainer(const Comparison& comparison, size_t failingPlanes)
-      : comparison_(comparison), share_(std::max<size_t>(failingPlanes, 1)) {}
+  Explainer(const Comparison& comparison, size_t failingPlanes, size_t planes)
+      : comparison_(comparison), failingPlanes_(failingPlanes), planes_(planes) {}
 
   // By pixel index, the numbers of its explanation's lines.
   Json explainPlane(const PlaneVerdicts& verdicts) {
@@ -63,11 +70,12 @@ class Explainer {
       }
     }
     const Stopwatch clock;
+    const size_t share = isFailing(&verdicts) ? failingPlanes_ : planes_;
     for (const Mark mark : {Mark::violation, Mark::unusual, Mark::undefined, Mark::allowed}) {
       std::vector<size_t> pixels = spreadPixels(verdicts, mark);
       if (mark < Mark::unusual) pixels.resize(std::min(pixels.size(), explainedLegalPixels));
       for (const size_t pixel : pixels) {
-        if (bytes_ * share_ > explanationBytes || clock.elapsedMs() * share_ > explanationMs) break;
+        if (bytes_ * share > explanationBytes || clock.elapsedMs() * share > explanationMs) break;
         explain(verdicts, pixel);
       }
     }
@@ -93,7 +101,7 @@ class Explainer {
   }
 
   const Comparison& comparison_;
-  size_t share_, bytes_ = 0;
+  size_t failingPlanes_, planes_, bytes_ = 0;
   std::map<std::string, size_t> numbers_;
   std::map<size_t, std::vector<size_t>> explained_;
 };
@@ -129,11 +137,15 @@ void writeDetailsScript(const Scene& scene, Json details, const std::string& fol
 
 void writeDetails(const Comparison& comparison, const std::string& folder) {
   const Scene& scene = comparison.file.scene;
-  const std::vector<const PlaneVerdicts*> shown = planesToShow(comparison);
-  const auto failing = [](const PlaneVerdicts* each) {
-    return each->counts.violation > 0 || !each->unusual.empty();
-  };
-  Explainer explainer(comparison, std::count_if(shown.begin(), shown.end(), failing));
+  std::vector<const PlaneVerdicts*> shown = planesToShow(comparison);
+  if (shown.size() > mostPlainPlanes) {
+    std::erase_if(shown, [&](const PlaneVerdicts* each) {
+      const Plane& plane = each->plane;
+      return (plane.mipLevel != 0 || plane.arrayLayer != 0) && !isFailing(each) &&
+             each->counts.undefined == 0 && plane != comparison.judgement.finalPicture;
+    });
+  }
+  Explainer explainer(comparison, std::ranges::count_if(shown, isFailing), shown.size());
   Json planes = Json::array();
   for (const PlaneVerdicts* verdicts : shown) {
     Json plane = describePlane(scene, verdicts->plane, {&comparison.reference, &comparison.device},

@@ -15,6 +15,7 @@ namespace {
 
 // With less than this share checked, a result that passes is not to be relied on.
 constexpr double littleChecked = 0.75;
+constexpr size_t mostImageLines = 6;
 
 // Outside checks search for the word "unusual", so it appears only where something is.
 std::string countsText(const VerdictCounts& counts, const char* unit, uint64_t unusual = 0) {
@@ -75,9 +76,22 @@ std::vector<std::string> imageLines(const Result& result) {
                                 all.undefined - own.undefined, all.violation - own.violation},
                                "pixels"));
   }
+  std::vector<const Difference*> others;
   for (const Difference& each : result.attachments) {
-    if (each.differing > 0 && &each != picture)
-      lines.push_back((picture ? "  " : "") + differenceText(each));
+    if (each.differing > 0 && &each != picture) others.push_back(&each);
+  }
+  // A game has dozens of images and mip levels.
+  const size_t folded =
+      !picture || others.size() <= mostImageLines
+          ? 0
+          : std::erase_if(others, [](const Difference* each) {
+              return each->verdicts.worst() <= Verdict::allowed && each->unusual == 0;
+            });
+  for (const Difference* each : others)
+    lines.push_back((picture ? "  " : "") + differenceText(*each));
+  if (folded > 0) {
+    lines.push_back(
+        fmt::format("  images, levels and layers that differ only as is allowed: {}", folded));
   }
   if (picture && result.words) lines.push_back("buffers: " + countsText(*result.words, "words"));
   return lines;

@@ -3,6 +3,7 @@
 
 #include "compare/comparison/saved_frame.h"
 #include "compare/files/output.h"
+#include "compare/files/png.h"
 #include "refrast/render.h"
 #include "tests/compare/capture/capture_fixture.h"
 #include "tests/support/images.h"
@@ -76,6 +77,59 @@ TEST_F(Snapshots, AreSavedAndReadBack) {
   writeFile(folder_ + "/out/s/snapshots/index.json", "[1]");
   EXPECT_EQ(judgeSaved(), 2);
   EXPECT_THAT(output_, HasSubstr("index.json: it is not as refrast writes it"));
+}
+
+TEST_F(Snapshots, ShowAFaultThatTheResultsHide) {
+  save();
+  // The first is level 0 of `a` after the first pass, and after the first blit.
+  writeFile(folder_ + "/out/s/snapshots/0.snapshot.bin", bytesOf<float>({1, 1, 1, 3}));
+  EXPECT_EQ(judgeSaved(), 1);
+  EXPECT_THAT(output_, HasSubstr("1 pixel of a, first at (1, 1)"));
+  EXPECT_EQ(shell("refrast compare s.toml --against out --profile weakest --only count"), 0)
+      << output_;
+}
+
+TEST_F(Snapshots, AreOfUseWhenOnlyOneResultIsJudged) {
+  save();
+  ASSERT_EQ(shell("rm out/s/a.* out/s/depth.* out/s/count.*"), 0);
+  for (const std::string source : {"--against out --profile weakest", "--device swiftshader"}) {
+    EXPECT_EQ(shell("refrast compare s.toml --only b " + source), 0) << output_;
+    EXPECT_THAT(output_, HasSubstr("b has 4 pixels identical"));
+    EXPECT_THAT(output_, testing::Not(HasSubstr("other images")));
+  }
+}
+
+TEST_F(Snapshots, StandInForAnInputAttachmentThatIsNotStored) {
+  writeFile(folder_ + "/s.toml", R"(version = 1
+images.a = { format = "R32_SFLOAT", extent = [1, 1] }
+images.b = { format = "R32_SFLOAT", extent = [1, 1] }
+[[passes]]
+colorAttachments = [{ image = "a", clearValue = [3, 0, 0, 0] }]
+[[passes]]
+subpass = 0
+inputAttachments = [{ image = "a", loadOp = "LOAD", storeOp = "DONT_CARE" }]
+colorAttachments = [{ image = "b" }]
+)");
+  save();
+  EXPECT_THAT(saved(), testing::ElementsAre("floats 3"));
+}
+
+// A copy of level 0 makes level 1. The device has rounded 0.3 * 255 = 76.5 the other way.
+TEST_F(Snapshots, AreNotFakedByWhatAPictureLacks) {
+  writeFile(folder_ + "/s.toml", R"(version = 1
+images.a = { format = "R8G8B8A8_UNORM", extent = [2, 2], mipLevels = 2 }
+[[passes]]
+colorAttachments = [{ image = "a", clearValue = [0.3, 0, 0, 1] }]
+[[passes]]
+commands = [{ cmd = "copyImage", srcImage = "a", dstImage = "a", regions = [
+  { dstSubresource.mipLevel = 1, extent = [1, 1, 1] }] }]
+)");
+  ASSERT_EQ(shell("refrast render s.toml -o out"), 0) << output_;
+  Picture picture = readPng(folder_ + "/out/s/a.png");
+  for (size_t red = 0; red < 16; red += 4) picture.rgba[red] = 76 + 77 - picture.rgba[red];
+  writePng(folder_ + "/out/s/a.png", picture);
+  EXPECT_EQ(judgeSaved(), 0) << output_;
+  EXPECT_THAT(output_, HasSubstr("4 allowed"));
 }
 
 TEST_F(Snapshots, OfAnotherRunOrAnotherSceneAreNotUsed) {

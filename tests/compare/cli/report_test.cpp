@@ -1,4 +1,7 @@
+#include "compare/report/report.h"
+#include "compare/comparison/plane_pictures.h"
 #include "compare/report/publish.h"
+#include "refrast/render.h"
 #include "tests/compare/cli/tool_fixture.h"
 
 namespace refrast::test {
@@ -37,6 +40,30 @@ TEST_F(Report, ExplainsAClickedPixelAndKeepsUserTextAsText) {
         "explains the draw: true", "zoomed: 2", "flipped: true"}) {
     EXPECT_THAT(seen, HasSubstr(line));
   }
+}
+
+TEST_F(Report, GivesUnusualPixelsAMarkOfTheirOwn) {
+  writeScene("a.toml");
+  const SceneFile file = readSceneFile(path("a.toml"));
+  const Frame frame = render(file.scene);
+  Comparison comparison(file, frame, frame, weakestProfile(), {{.askModels = true}});
+  // As if the models had found pixel (2, 1).
+  Judgement& judgement = comparison.judgement;
+  judgement.planes.at(0).unusual.resize(32);
+  judgement.planes[0].unusual[8 + 2] = true;
+  judgement.unusual = 1;
+  judgement.leads = {{.kind = Finding::Kind::notBounded, .count = 1, .plane = {0}, .x = 2, .y = 1}};
+  Result result = {.scene = "a.toml", .device = "one", .details = path("report/a")};
+  comparison.describe(result);
+  EXPECT_THAT(result.leads.at(0).text, testing::StartsWith("unusual"));
+
+  writeComparisonPictures(comparison, path("out"));
+  const Picture picture = readPng(path("out/color.png"));
+  const uint8_t* marked = &picture.rgba.at(4 * (24 + 16 + 2));
+  EXPECT_THAT(std::vector(marked, marked + 3), testing::ElementsAre(70, 235, 170));
+  writeDetails(comparison, result.details);
+  publish({result}, {.report = path("report")});
+  EXPECT_THAT(probe("probeViewer"), HasSubstr("wrong pixel: Pixel (2, 1) ◇unusual"));
 }
 
 TEST_F(Report, FiltersAThousandScenesAndChartsTimes) {
