@@ -1,6 +1,6 @@
 #include "refrast/interval/dispatch.h"
 
-#include "refrast/interval/invocation.h"
+#include "refrast/interval/lockstep.h"
 
 namespace refrast {
 namespace {
@@ -38,6 +38,8 @@ class WorkgroupRunner {
     for (const ir::Instruction& in : program_.code) hasBarrier_ |= in.op == ir::Op::barrier;
     for (Invocation& each : invocations_) each.prepare(grid.bindings.shader(), environment_);
     for (size_t i = 0; i < invocations_.size(); ++i) localIds_.push_back(split(i, size_));
+    if (grid.layouts.empty() && invocations_.size() > 1)
+      lockstep_.emplace(invocations_, grid.bindings.shader(), storage_);
   }
 
   void runPart(uint64_t part, Effects& effects) {
@@ -96,8 +98,8 @@ class WorkgroupRunner {
     environment_.subgroups = layout;
     environment_.inQuad = layout != nullptr;
     attempts_.assign(invocations_.size(), Invocation::Attempt::plain);
-    const Cause* failure = attempt(layout);
-    while (chooseAttempts()) failure = attempt(layout);
+    const Cause* failure = attempt(layout, lockstep_.has_value());
+    while (chooseAttempts()) failure = attempt(layout, false);
     storage_.takeEffects(effects);
     failed_ = failed_ || failure;
   }
@@ -112,7 +114,7 @@ class WorkgroupRunner {
     return again;
   }
 
-  const Cause* attempt(const SubgroupLayout* layout) {
+  const Cause* attempt(const SubgroupLayout* layout, bool together) {
     // Invocations that wait for each other all hold their tables at once.
     const uint64_t sharing = layout || hasBarrier_ ? (invocations_.size() + 7) / 8 : 1;
     const Cause* failure = nullptr;
@@ -121,7 +123,7 @@ class WorkgroupRunner {
         invocations_[i].start(&inputs_[i * program_.inputs.size()], {.invocation = i});
         invocations_[i].takeCare(attempts_[i], Invocation::mostCarefulSteps / sharing);
       }
-      failure = runGroup(invocations_, storage_, layout);
+      failure = together ? lockstep_->run() : runGroup(invocations_, storage_, layout);
       if (failure) storage_.loseAll(*failure);
       for (const Invocation& each : invocations_) storage_.addWork(1 + each.iterations());
     });
@@ -138,6 +140,7 @@ class WorkgroupRunner {
   std::vector<ValueSet> inputs_;
   Storage storage_;
   Environment environment_;
+  std::optional<Lockstep> lockstep_;
   Effects all_, ofSize_, ofOrder_;
   bool failed_ = false;  // All is lost, so later groups do not matter.
 };

@@ -255,6 +255,10 @@ void Invocation::executeInQuad(const Quad& quad) {
   }
 }
 
+void Invocation::executeAlone(const IntervalStep& step) {
+  if (!executeQuickly(step, state_.data())) execute(step);
+}
+
 void Invocation::moveOn() {
   const IntervalStep& step = shader_->steps[position_++];
   if (step.op == Op::endLoop) goRound(step);

@@ -61,6 +61,8 @@ class Invocation {
   uint64_t iterations() const { return iterations_; }
 
  private:
+  friend class Lockstep;
+
   using State = std::vector<ValueSet>;
   // A path that waits at a later step for the others.
   struct Waiting {
@@ -89,6 +91,7 @@ class Invocation {
   void wait(uint32_t position, const State& state, const Refinement::Path& path);
   void merge(State& into, const State& other) const;
   void takeFirstWaiting();
+  void executeAlone(const IntervalStep& step);
   void endPath();
   void fail(const Cause& cause);
   bool goRound(const IntervalStep& step);
@@ -155,6 +158,8 @@ class Invocation {
   Trace trace_;
 };
 
+// To the next barrier of its whole group. False when it has finished.
+bool runToBarrier(Invocation& invocation);
 // Runs a workgroup or a patch, whose invocations have been started, from barrier to barrier.
 // Returns the failure of any of them.
 const Cause* runGroup(std::span<Invocation> invocations, Storage& storage,

@@ -61,15 +61,6 @@ class SubgroupRun {
   std::vector<Invocation*> together_;
 };
 
-// False when it has finished.
-bool runToBarrier(Invocation& invocation) {
-  Invocation::Stop stop{};
-  do {
-    stop = invocation.resume();
-  } while (stop == Invocation::Stop::subgroupBarrier);
-  return stop == Invocation::Stop::barrier;
-}
-
 }  // namespace
 
 SubgroupPlace Invocation::subgroupPlace() const {
@@ -150,6 +141,14 @@ void Invocation::stepInSubgroup(std::span<Invocation* const> together) {
     }
     each->moveOn();
   }
+}
+
+bool runToBarrier(Invocation& invocation) {
+  Invocation::Stop stop{};
+  do {
+    stop = invocation.resume();
+  } while (stop == Invocation::Stop::subgroupBarrier);
+  return stop == Invocation::Stop::barrier;
 }
 
 const Cause* runGroup(std::span<Invocation> invocations, Storage& storage,
