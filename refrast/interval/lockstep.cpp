@@ -93,7 +93,9 @@ void Lockstep::branch(const IntervalStep& step) {
     if (condition[0].bits()) position_ = step.index;
     return;
   }
-  const auto exits = [&](uint32_t lane) { return condition[lane].isExact() && condition[lane].bits(); };
+  const auto exits = [&](uint32_t lane) {
+    return condition[lane].isExact() && condition[lane].bits();
+  };
   if (std::ranges::all_of(active_, exits)) {
     position_ = step.index;
     return;
@@ -146,7 +148,8 @@ void Lockstep::leave(uint32_t lane) {
 // Where the active lanes put values of their own.
 ValueSet* Lockstep::result(ir::Reg reg) {
   ValueSet* first = &values_[reg * lanes_];
-  if (std::exchange(isUniform_[reg], false) && othersWait_) std::fill_n(first + 1, lanes_ - 1, *first);
+  if (std::exchange(isUniform_[reg], false) && othersWait_)
+    std::fill_n(first + 1, lanes_ - 1, *first);
   return first;
 }
 
@@ -235,8 +238,9 @@ bool Lockstep::executeQuickly(const IntervalStep& step) {
     case ir::Op::copy:
     case ir::Op::assign:
       return forEachLane(step, [](uint32_t, Set a, Set, ValueSet& out) {
- out = a;
- return true; });
+        out = a;
+        return true;
+      });
     case ir::Op::select:
       return forEachLane(step, [c = operand(step.c)](uint32_t lane, Set a, Set b, ValueSet& out) {
         out = a.bits() ? b : c[lane];
@@ -254,10 +258,13 @@ bool Lockstep::executeQuickly(const IntervalStep& step) {
     case ir::Op::iAdd: return onIntegers(step, std::plus<uint32_t>());
     case ir::Op::iSub: return onIntegers(step, std::minus<uint32_t>());
     case ir::Op::iMul: return onIntegers(step, std::multiplies<uint32_t>());
-    case ir::Op::uLess: return onIntegers(step, [](uint32_t a, uint32_t b) { return a < b ? ~0u : 0; });
-    case ir::Op::fAdd: return onFloats(step, [](Set a, Set b, double unit) { return addSets(a, b, unit); });
+    case ir::Op::uLess:
+      return onIntegers(step, [](uint32_t a, uint32_t b) { return a < b ? ~0u : 0; });
+    case ir::Op::fAdd:
+      return onFloats(step, [](Set a, Set b, double unit) { return addSets(a, b, unit); });
     case ir::Op::fSub:
-      return onFloats(step, [](Set a, Set b, double unit) { return addSets(a, negateSet(b), unit); });
+      return onFloats(step,
+                      [](Set a, Set b, double unit) { return addSets(a, negateSet(b), unit); });
     case ir::Op::fMul:
       return onFloats(step, [](Set a, Set b, double unit) { return multiplySets(a, b, unit); });
     default:

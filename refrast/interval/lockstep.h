@@ -63,9 +63,9 @@ class Lockstep {
 
   std::vector<uint32_t> active_;  // The lanes that are least far on.
   uint32_t position_ = 0;
-  uint32_t join_ = 0;       // Where the next of the others waits.
+  uint32_t join_ = 0;        // Where the next of the others waits.
   bool othersWait_ = false;  // There or at a barrier, so their registers must be kept.
-  uint64_t rounds_ = 0;     // Of loops, since the lanes were gathered.
+  uint64_t rounds_ = 0;      // Of loops, since the lanes were gathered.
 };
 
 }  // namespace refrast

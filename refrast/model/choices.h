@@ -109,6 +109,7 @@ struct Choices {
   Division division;
   int functionError;  // 1 is too high in magnitude, -1 too low.
   Relaxed relaxedOperations, relaxedVariables;
+  int subgroupSize;
 };
 
 }  // namespace refrast::model

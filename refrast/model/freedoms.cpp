@@ -179,6 +179,7 @@ std::vector<Freedom> shaderFreedoms() {
       freedom<&C::functionError>("functions", {{"accurate", 0}, {"high", 1}, {"low", -1}}),
       inOrder<&C::relaxedOperations>("relaxed-operations", {"full", "half", "half-truncated"}),
       inOrder<&C::relaxedVariables>("relaxed-variables", {"full", "half", "half-truncated"}),
+      freedom<&C::subgroupSize>("subgroup-size", {{"4", 4}, {"8", 8}, {"16", 16}, {"32", 32}}),
   };
 }
 

@@ -22,6 +22,9 @@ void keepLimits(const DeviceProfile& profile, Choices& choices) {
   if (limits.maxSamplerLodBias > 2) choices.largestLodBias = 16;
   if (limits.pointSizeRange[1] > 64) choices.largestPoint = 4096;
   if (limits.lineWidthRange[1] > 8) choices.widestLine = 4096;
+  const int64_t lanes = profile.value("subgroupSize");
+  if (lanes == 4 || lanes == 8 || lanes == 16 || lanes == 32)
+    choices.subgroupSize = static_cast<int>(lanes);
   if (limits.strictLines) choices.defaultLines = DefaultLines::rectangles;
   if (limits.standardSampleLocations) choices.samplePattern = SamplePattern::standard;
 }

@@ -2,7 +2,6 @@
 #include "refrast/base/limits.h"
 #include "refrast/model/model.h"
 #include "refrast/sampling/lookups.h"
-#include "refrast/shader/ir/ir.h"
 
 namespace refrast::model {
 namespace {
@@ -158,9 +157,9 @@ DeviceProfile Model::profile() const {
       limitsOf(c),
       {{"apiVersion", VK_API_VERSION_1_3},
        {"deviceType", VK_PHYSICAL_DEVICE_TYPE_CPU},
-       {"subgroupSize", ir::subgroupSize},
-       {"minSubgroupSize", ir::subgroupSize},
-       {"maxSubgroupSize", ir::subgroupSize},
+       {"subgroupSize", c.subgroupSize},
+       {"minSubgroupSize", c.subgroupSize},
+       {"maxSubgroupSize", c.subgroupSize},
        {"supportedDepthResolveModes", picksOne | VK_RESOLVE_MODE_AVERAGE_BIT},
        {"supportedStencilResolveModes", picksOne},
        {"lineSubPixelPrecisionBits", c.coarseLines ? 4 : c.subpixelBits},

@@ -139,7 +139,7 @@ class ShaderPass : public ir::Rewriter {
     if (choices_.inactiveHelpers && program.reflection->stage == VK_SHADER_STAGE_FRAGMENT_BIT) {
       vote = vote & ~emit(Op::isHelper, {});
     }
-    return emit(Op::subgroupBallot, {vote.low});
+    return emit(Op::subgroupBallot, {vote.low}, choices_.subgroupSize);
   }
 
   Relaxed precisionOf(const Instruction& in) const {
@@ -238,7 +238,7 @@ class ShaderPass : public ir::Rewriter {
 }  // namespace
 
 ir::Program modelProgram(const Choices& choices, const Scene& scene, const ShaderStage& stage) {
-  ir::Program program = *ir::lower(scene, stage);
+  ir::Program program = *ir::lower(scene, stage, ir::Purpose::running, choices.subgroupSize);
   ShaderPass(program, choices,
              choices.relaxedVariables == Relaxed::full
                  ? RelaxedInterface()

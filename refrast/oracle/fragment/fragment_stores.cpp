@@ -181,8 +181,11 @@ class TileStores {
     const Fragment& fragment = *candidate.fragment;
     shading_.run({fragment.shape, x, y, candidate.sample, fragment.possible, fragment.certain});
     shading_.takeEffects(effects);
-    effects.repeat(framebuffer_.latitude().isLifted() ? AtomicTally::anyNumber
-                                                      : candidate.mostRuns);
+    // What may or may not be part of a patch can stand for many of the device's triangles.
+    const Shape& shape = *fragment.shape;
+    const bool countless = framebuffer_.latitude().isLifted() ||
+                           (shape.draw().linkage->evaluation && shape.primitive->optional);
+    effects.repeat(countless ? AtomicTally::anyNumber : candidate.mostRuns);
     candidate.done = true;
   }
 

@@ -6,6 +6,7 @@
 //   barrier           With subgroupBarrier as its index, one whose scope is the subgroup.
 #pragma once
 
+#include <algorithm>
 #include <bit>
 
 #include "refrast/shader/ir/ir.h"
@@ -13,6 +14,12 @@
 namespace refrast::ir {
 
 inline constexpr uint32_t subgroupBarrier = 2;
+
+// In a program for running, the three subgroup operations have the size of the subgroup as their
+// `index`, or 0 for that of a quad. A model's may be larger than the reference's, up to this.
+inline constexpr uint32_t largestSubgroupSize = 32;
+
+inline uint32_t subgroupSizeOf(const Instruction& in) { return std::max(in.index, subgroupSize); }
 
 struct GroupOp {
   enum class Kind : uint8_t {

@@ -71,12 +71,13 @@ std::vector<uint32_t> withSources(std::span<const uint32_t> words,
 }  // namespace
 
 Lowering::Lowering(const spirv::Module& module, const ShaderStage& stage, Program& program,
-                   Purpose purpose)
+                   Purpose purpose, uint32_t subgroupLanes)
     : module_(module),
       entryPoint_(module.entryPoint(stage.stage, stage.entryPoint)),
       usage_(module, entryPoint_[1]),
       program_(program),
       builder_(program, Builder::Folding::exact),
+      subgroupLanes_(subgroupLanes),
       judging_(purpose == Purpose::judging),
       marksPrecision_(judging_ && hasRelaxedPrecision(module)) {}
 
@@ -220,18 +221,18 @@ Reg Lowering::emit(Op op, std::vector<Reg> args, uint32_t index, uint32_t result
       {.op = op, .index = index, .resultCount = resultCount, .args = std::move(args)});
 }
 
-std::shared_ptr<const Program> lower(const Scene& scene, const ShaderStage& stage,
-                                     Purpose purpose) {
+std::shared_ptr<const Program> lower(const Scene& scene, const ShaderStage& stage, Purpose purpose,
+                                     uint32_t subgroupLanes) {
   static StageCache<Program> forRunning, forJudging;
   StageCache<Program>& cache = purpose == Purpose::judging ? forJudging : forRunning;
   return withShader(scene, stage, [&](std::span<const uint32_t> words) {
-    return cache.get(stageKey(words, stage), [&] {
+    return cache.get(std::to_string(subgroupLanes) + ";" + stageKey(words, stage), [&] {
       std::vector<std::string> sources;
       const auto lowerModule = [&](const spirv::Module& module) {
         auto program = std::make_shared<Program>();
         program->reflection = reflect(words, stage);
         program->sources = std::move(sources);
-        Lowering(module, stage, *program, purpose).run();
+        Lowering(module, stage, *program, purpose, subgroupLanes).run();
         simplify(*program, Builder::Folding::exact);
         dropUnreadInputs(*program);
         summarize(*program);

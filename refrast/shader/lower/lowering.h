@@ -16,8 +16,8 @@ using Numbers = std::vector<Number>;
 class Lowering {
  public:
   // `program` comes with its reflection.
-  Lowering(const spirv::Module& module, const ShaderStage& stage, Program& program,
-           Purpose purpose);
+  Lowering(const spirv::Module& module, const ShaderStage& stage, Program& program, Purpose purpose,
+           uint32_t subgroupLanes);
   void run();
 
  private:
@@ -151,8 +151,11 @@ class Lowering {
   bool lowerBallot(const Source& in);
   bool lowerShuffle(const Source& in);
   bool lowerGroupArithmetic(const Source& in);
-  Number subgroupLane() { return word(emit(Op::subgroupLane)); }
-  Number ballot(Number condition) { return word(emit(Op::subgroupBallot, {condition.low})); }
+  Number subgroupLane() { return word(emit(Op::subgroupLane, {}, subgroupLanes_)); }
+  uint32_t allLanes() const { return allOnes >> (32 - subgroupLanes_); }
+  Number ballot(Number condition) {
+    return word(emit(Op::subgroupBallot, {condition.low}, subgroupLanes_));
+  }
   Number shuffle(Number value, Number lane);
   Number firstActiveLane();
 
@@ -169,6 +172,7 @@ class Lowering {
   const spirv::Usage usage_;
   Program& program_;
   Builder builder_;
+  const uint32_t subgroupLanes_;
   const bool judging_;
   const bool marksPrecision_;  // It is for judging, and the module has RelaxedPrecision.
   std::unordered_map<Id, Value> values_;

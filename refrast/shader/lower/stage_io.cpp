@@ -85,7 +85,7 @@ std::optional<Number> Lowering::suppliedBuiltIn(const Slot& slot) {
   if (judging_ && ofSubgroup) return subgroupBuiltIn(slot.builtIn, slot.component);
   const auto mask = [&](uint32_t ofLaneZero, bool inverted) {
     const Number shifted = apply(Op::shiftLeft, integer(ofLaneZero), subgroupLane());
-    const Number lanes = (inverted ? ~shifted : shifted) & ((1 << subgroupSize) - 1);
+    const Number lanes = (inverted ? ~shifted : shifted) & allLanes();
     return slot.component == 0 ? lanes : integer(0);
   };
   const std::array<uint32_t, 3>& size = program_.reflection->workgroupSize;
@@ -93,14 +93,14 @@ std::optional<Number> Lowering::suppliedBuiltIn(const Slot& slot) {
     case SpvBuiltInHelperInvocation:
     case SpvBuiltInViewIndex:
     case SpvBuiltInDeviceIndex: return integer(0);
-    case SpvBuiltInSubgroupSize: return integer(subgroupSize);
+    case SpvBuiltInSubgroupSize: return integer(subgroupLanes_);
     case SpvBuiltInSubgroupLocalInvocationId: return subgroupLane();
     case SpvBuiltInNumSubgroups:
-      return integer((size[0] * size[1] * size[2] + subgroupSize - 1) / subgroupSize);
+      return integer((size[0] * size[1] * size[2] + subgroupLanes_ - 1) / subgroupLanes_);
     case SpvBuiltInSubgroupId:
       return apply(Op::uDiv,
                    builtInInput(SpvBuiltInLocalInvocationIndex, 0, ScalarType::unsignedInt),
-                   integer(subgroupSize));
+                   integer(subgroupLanes_));
     case SpvBuiltInSubgroupEqMask: return mask(1, false);
     case SpvBuiltInSubgroupGeMask: return mask(allOnes, false);
     case SpvBuiltInSubgroupGtMask: return mask(allOnes << 1, false);

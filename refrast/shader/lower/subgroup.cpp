@@ -1,11 +1,9 @@
-// Subgroup operations, spelled out in ballots and shuffles. A subgroup is one quad. For the
-// oracle, subgroup_marks.cpp leaves its size open.
+// Subgroup operations, spelled out in ballots and shuffles. The reference's subgroup is one quad.
+// For the oracle, subgroup_marks.cpp leaves its size open.
 #include "refrast/shader/lower/lowering.h"
 
 namespace refrast::ir {
 namespace {
-
-constexpr uint32_t allLanes = (1 << subgroupSize) - 1;
 
 // The opcodes from OpGroupNonUniformIAdd to OpGroupNonUniformLogicalXor.
 constexpr Op groupOps[] = {Op::iAdd,   Op::fAdd,   Op::iMul,  Op::fMul,  Op::sMin,   Op::uMin,
@@ -29,17 +27,18 @@ Number identityOf(Op op, Number like) {
 }
 
 // The lanes that a group operation takes in for `lane`.
-Number contributors(uint32_t operation, Number lane, uint32_t clusterSize) {
+Number contributors(uint32_t operation, Number lane, uint32_t clusterSize, uint32_t size) {
   const auto from = [&](uint32_t bits, Number first) {
     return apply(Op::shiftLeft, lane.integer(bits), first);
   };
   switch (operation) {
-    case SpvGroupOperationReduce: return lane.integer(allLanes);
+    case SpvGroupOperationReduce: return lane.integer(allOnes >> (32 - size));
     case SpvGroupOperationInclusiveScan: return ~from(allOnes << 1, lane);
     case SpvGroupOperationExclusiveScan: return ~from(allOnes, lane);
     case SpvGroupOperationClusteredReduce:
-      if (clusterSize > subgroupSize) failUnsupported("a cluster of more than {}", subgroupSize);
-      return from((1 << clusterSize) - 1, lane & ~(clusterSize - 1));
+      if (clusterSize > size) failUnsupported("a cluster of more than {}", size);
+      return from(static_cast<uint32_t>((uint64_t{1} << clusterSize) - 1),
+                  lane & ~(clusterSize - 1));
     default: failUnsupported("partitioned subgroup operations");
   }
 }
@@ -51,15 +50,16 @@ Number hasBit(Number bits, Number lane) {
 }  // namespace
 
 Number Lowering::shuffle(Number value, Number lane) {
-  value.low = emit(Op::subgroupShuffle, {value.low, lane.low});
-  if (value.bits == 64) value.high = emit(Op::subgroupShuffle, {value.high, lane.low});
+  value.low = emit(Op::subgroupShuffle, {value.low, lane.low}, subgroupLanes_);
+  if (value.bits == 64)
+    value.high = emit(Op::subgroupShuffle, {value.high, lane.low}, subgroupLanes_);
   return value;
 }
 
 Number Lowering::firstActiveLane() { return findLsb(ballot(integer(allOnes))); }
 
 bool Lowering::lowerBallot(const Source& in) {
-  const auto lanes = [&](size_t operand) { return number(in[operand]) & allLanes; };
+  const auto lanes = [&](size_t operand) { return number(in[operand]) & allLanes(); };
   Numbers result;
   switch (in.op) {
     case SpvOpGroupNonUniformElect: {
@@ -88,7 +88,8 @@ bool Lowering::lowerBallot(const Source& in) {
     case SpvOpGroupNonUniformInverseBallot: result = {hasBit(lanes(1), subgroupLane())}; break;
     case SpvOpGroupNonUniformBallotBitExtract: result = {hasBit(lanes(1), index(in[2]))}; break;
     case SpvOpGroupNonUniformBallotBitCount:
-      result = {apply(Op::bitCount, lanes(2) & contributors(in[1], subgroupLane(), 1))};
+      result = {
+          apply(Op::bitCount, lanes(2) & contributors(in[1], subgroupLane(), 1, subgroupLanes_))};
       break;
     case SpvOpGroupNonUniformBallotFindLSB: result = {findLsb(lanes(1))}; break;
     case SpvOpGroupNonUniformBallotFindMSB: result = {apply(Op::findMsb, lanes(1))}; break;
@@ -112,7 +113,11 @@ bool Lowering::lowerShuffle(const Source& in) {
       kind = GroupOp::Kind::first;
       lane = judging_ ? integer(0) : firstActiveLane();
       break;
-    case SpvOpGroupNonUniformQuadBroadcast: kind = GroupOp::Kind::quad; [[fallthrough]];
+    case SpvOpGroupNonUniformQuadBroadcast:
+      kind = GroupOp::Kind::quad;
+      lane = index(in.operands.back());
+      if (subgroupLanes_ > 4) lane = lane | (subgroupLane() & ~3u);
+      break;
     case SpvOpSubgroupReadInvocationKHR:
     case SpvOpGroupNonUniformBroadcast:
     case SpvOpGroupNonUniformShuffle: lane = index(in.operands.back()); break;
@@ -144,10 +149,11 @@ bool Lowering::lowerGroupArithmetic(const Source& in) {
     return true;
   }
   const uint32_t clusterSize = in.size() > 3 ? module_.constant(in[3]).value_or(1) : 1;
-  const Number lanes = ballot(integer(allOnes)) & contributors(in[1], subgroupLane(), clusterSize);
+  const Number lanes =
+      ballot(integer(allOnes)) & contributors(in[1], subgroupLane(), clusterSize, subgroupLanes_);
   for (Number& x : result) {
     Number total = identityOf(op, x);
-    for (uint32_t lane = 0; lane < subgroupSize; ++lane) {
+    for (uint32_t lane = 0; lane < subgroupLanes_; ++lane) {
       const Number other = shuffle(x, integer(lane));
       const Number combined = op == Op::fMin || op == Op::fMax ? preferNumber(op, total, other)
                                                                : apply(op, total, other);

@@ -1,5 +1,6 @@
 #include "refrast/shader/machine/executable.h"
 
+#include "refrast/shader/ir/group_op.h"
 #include "refrast/shader/lower/lower.h"
 #include "refrast/shader/machine/schedule.h"
 #include "refrast/shader/passes/passes.h"
@@ -33,8 +34,12 @@ void chooseGroups(Executable& executable) {
     failUnsupported("a workgroup or patch of over {} invocations", maxGroupInvocations);
   }
   executable.invocationsPerGroup = executable.groupLanes = static_cast<uint32_t>(invocations);
+  for (const Instruction& in : executable.program->code) {
+    if (in.op >= Op::subgroupLane)
+      executable.subgroupLanes = std::max(executable.subgroupLanes, subgroupSizeOf(in));
+  }
   if (reflection.stage == VK_SHADER_STAGE_COMPUTE_BIT && executable.program->needsQuads) {
-    executable.groupLanes = roundUp(executable.groupLanes, ir::subgroupSize);
+    executable.groupLanes = roundUp(executable.groupLanes, executable.subgroupLanes);
   }
   executable.capacity = std::max(batchLanes, roundUp(executable.groupLanes, kernelLanes));
   // The padding keeps the same lane of different rows out of one cache set.

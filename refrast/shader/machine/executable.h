@@ -31,6 +31,7 @@ struct Executable {
   std::shared_ptr<const ir::Program> program;
   std::shared_ptr<const TextureUnit> textureUnit;
   uint32_t invocationsPerGroup = 1, groupLanes = 1, capacity = batchLanes;
+  uint32_t subgroupLanes = ir::subgroupSize;
 
   uint32_t stepBudget = 0;  // When the user sets none.
 

@@ -49,7 +49,7 @@ void Executor::bind(const Bindings& bindings, const PushConstantBlock& pushConst
   for (uint32_t row : executable.inputRows) inputs_.push_back(machine_->row(row));
   for (uint32_t row : executable.outputRows) outputs_.push_back(machine_->row(row));
   if (uint32_t* lanes = systemInput(*machine_, ir::laneInput)) {
-    for (uint32_t i = 0; i < executable.capacity; ++i) lanes[i] = i % ir::subgroupSize;
+    for (uint32_t i = 0; i < executable.capacity; ++i) lanes[i] = i % executable.subgroupLanes;
   }
 }
 
@@ -62,7 +62,8 @@ void Executor::markLanes(uint32_t count, const LaneMask* live) {
   for (uint32_t first = 0; first < roundUp(count, kernelLanes); first += quadLanes) {
     uint32_t present = count - std::min(first, count);
     if (executable.groupLanes != executable.invocationsPerGroup) {
-      present = std::min(present, executable.invocationsPerGroup - first % executable.groupLanes);
+      const uint32_t size = executable.invocationsPerGroup;
+      present = std::min(present, size - std::min(first % executable.groupLanes, size));
     }
     uint32_t bits = wholeQuad >> (quadLanes - std::min(present, quadLanes));
     if (live != nullptr) bits &= live->words[first / 64] >> (first % 64);

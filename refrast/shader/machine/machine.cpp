@@ -1,6 +1,7 @@
 #include "refrast/shader/machine/machine.h"
 
 #include "refrast/format/numeric.h"
+#include "refrast/shader/ir/group_op.h"
 
 namespace refrast {
 namespace {
@@ -134,15 +135,17 @@ void Machine::runQuadOp(const MachineStep& step) {
   const ir::Instruction& in = step.instruction;
   const uint32_t *a = argument(step, 0), *mask = maskOf(step);
   uint32_t* result = row(step.results[0]);
+  const uint32_t size = subgroupSizeOf(in);
   for (uint32_t lane = 0; lane < lanes_; ++lane) {
     const uint32_t quad = lane & ~3u;
+    const uint32_t first = lane & ~(size - 1), count = std::min(size, lanes_ - first);
     if (in.op == Op::subgroupShuffle) {
       const uint32_t other = argument(step, 1)[lane];
-      result[lane] = other < ir::subgroupSize ? a[quad + other] & mask[quad + other] : 0;
+      result[lane] = other < count ? a[first + other] & mask[first + other] : 0;
     } else if (in.op == Op::subgroupBallot) {
       result[lane] = 0;
-      for (uint32_t i = 0; i < ir::subgroupSize; ++i) {
-        result[lane] |= a[quad + i] & mask[quad + i] & (1 << i);
+      for (uint32_t i = 0; i < count; ++i) {
+        result[lane] |= a[first + i] & mask[first + i] & (1u << i);
       }
     } else {
       const uint32_t axis = in.op == Op::derivativeX ? 1 : 2;

@@ -66,6 +66,7 @@ const std::map<std::string, Witness> witnesses = {
     {"quads", {"arithmetic.toml"}},
     {"helper-centroid", {"samples.toml"}},
     {"helpers", {"samples.toml"}},
+    {"subgroup-size", {"subgroups.toml"}},
     {"early-count", {"samples.toml"}},
     {"early-sample-mask", {"samples.toml"}},
     {"alpha-coverage", {"multisample"}},

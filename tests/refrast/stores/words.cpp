@@ -84,9 +84,8 @@ void expectDevicesPass(const Scene& scene) {
       if (error.kind() != Error::Kind::unsupported) throw;
     }
   }
-  const char* given = std::getenv("REFRAST_STORE_MODELS");
-  for (int seed = 0; seed < (given ? std::atoi(given) : 2); ++seed) {
-    const model::Model model = model::Model::ofSeed(seed);
+  for (const char* name : {"model:0+subgroup-size=8", "model:1+subgroup-size=32"}) {
+    const model::Model model(name);
     expectPass(scene, model.profile(), model.render(scene));
   }
 }

@@ -27,7 +27,7 @@ std::string shaderText(const std::string& stage, const std::string& declarations
 void expectWords(const Scene& scene, const DeviceProfile& profile, std::vector<Words> expected);
 // The finding when the first word is `value` and the others are the reference's.
 Finding findingFor(const Scene& scene, const DeviceProfile& profile, uint32_t value);
-// Neither CPU driver, nor a model, is accused.
+// Neither CPU driver, nor two models, is accused.
 void expectDevicesPass(const Scene& scene);
 
 }  // namespace refrast::test
