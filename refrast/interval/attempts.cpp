@@ -10,11 +10,14 @@ using ir::Op;
 
 // Widths of an output from which a second attempt is made. Splitting gains much for little, and
 // affine forms cost several times as much for a gain that may be small.
-constexpr double widthWorthSplitting = 1.0 / 64, widthWorthForms = 1.0 / 16;
+constexpr double widthWorthSplitting = 1.0 / 32, widthWorthForms = 1.0 / 16;
 // An error in a position moves a whole primitive.
 constexpr double vertexWidthWorthSplitting = 1.0 / 1024;
-// An output this much wider than what the shader reads is not explained by that.
-constexpr double explainedGain = 4;
+// An output this much wider than what the shader reads is not explained by that. Lighting and
+// differences of texels amplify a lot, so without a doubt it takes more.
+constexpr double gainAfterDoubt = 4, gainWithoutDoubt = 64;
+// No care narrows what comes from a read that is this wide.
+constexpr double hopelessRead = 1.0 / 4;
 
 // Absolute up to 1, and relative from there on. It is 0 for anything but ordinary floats.
 double scaledWidth(const ValueSet& value) {
@@ -87,6 +90,7 @@ std::optional<Invocation::Attempt> Invocation::nextAttempt() const {
   const bool finished = position_ >= shader_->steps.size();
   if (!finished || attempt_ == Attempt::withForms || shader_->cache.sampling().isLifted())
     return std::nullopt;
+  if (trace_.widestRead >= hopelessRead) return std::nullopt;
   bool unbounded = failure_ || trace_.storedCause;
   double width = trace_.widestStore;
   for (const ir::Slot& slot : shader_->program->outputs) {
@@ -113,7 +117,8 @@ std::optional<Invocation::Attempt> Invocation::nextAttempt() const {
   for (size_t i = 0; inputs_ && i < shader_->program->inputs.size(); ++i) {
     if (!trace_.doubted) read = std::max(read, scaledWidth(inputs_[i]));
   }
-  return width > explainedGain * read ? std::optional(best) : std::nullopt;
+  return width > (trace_.doubted ? gainAfterDoubt : gainWithoutDoubt) * read ? std::optional(best)
+                                                                             : std::nullopt;
 }
 
 }  // namespace refrast

@@ -4,6 +4,43 @@
 
 namespace refrast {
 
+// The last few runs that took more than one attempt. To find the cause of a violation, its pixel is
+// replayed many times, mostly with the same inputs.
+class CostlyRuns {
+ public:
+  struct Run {
+    std::vector<ValueSet> inputs, outputs;
+    Truth discarded;
+  };
+
+  // Whether a run's results follow from its inputs and its bindings.
+  static bool canKeep(const ir::Program& program) {
+    return program.imageAccesses.empty() && !program.needsQuads && !program.interpolatesAt &&
+           !program.sideEffects;
+  }
+
+  void clear() { runs_.clear(); }
+
+  const Run* find(std::span<const ValueSet> inputs) const {
+    const auto same = [](const ValueSet& a, const ValueSet& b) {
+      return a == b && (!a.isOrdinary() || a.terms() == b.terms());
+    };
+    for (const Run& run : runs_) {
+      if (std::ranges::equal(run.inputs, inputs, same)) return &run;
+    }
+    return nullptr;
+  }
+
+  void add(Run run) {
+    constexpr size_t mostRuns = 8;
+    if (runs_.size() == mostRuns) runs_.pop_back();
+    runs_.insert(runs_.begin(), std::move(run));
+  }
+
+ private:
+  std::vector<Run> runs_;  // The latest is first.
+};
+
 struct ShaderRunner::Impl {
   using Stop = Invocation::Stop;
   using Attempt = Invocation::Attempt;
@@ -65,7 +102,13 @@ struct ShaderRunner::Impl {
   }
 
   // Makes as many attempts as are worth it, and says whether the fragment is discarded.
-  Truth runUntilNarrow(const ValueSet* inputs, uint32_t pixel, std::span<ValueSet> outputs) {
+  Truth runUntilNarrow(const std::vector<ValueSet>& given, uint32_t pixel,
+                       std::vector<ValueSet>& outputs) {
+    if (const CostlyRuns::Run* known = costlyRuns.find(given)) {
+      outputs = known->outputs;
+      return known->discarded;
+    }
+    const ValueSet* inputs = given.data();
     Stop stop{};
     for (Attempt attempt = Attempt::plain;;) {
       const Invocation* invocation =
@@ -77,6 +120,8 @@ struct ShaderRunner::Impl {
         if (attempt == Attempt::plain || !output.cause()) outputs[i] = output;
       }
       const std::optional<Attempt> next = invocation->nextAttempt();
+      if (!next && attempt != Attempt::plain && CostlyRuns::canKeep(*program))
+        costlyRuns.add({given, outputs, invocation->discarded()});
       if (!next) return invocation->discarded();
       attempt = *next;
     }
@@ -88,6 +133,7 @@ struct ShaderRunner::Impl {
   Environment environment;
   std::vector<Invocation> invocations;
   size_t prepared = 0;
+  CostlyRuns costlyRuns;  // Since the last bind.
   Emission emission;
   Storage storage;
 };
@@ -101,6 +147,7 @@ ShaderRunner::~ShaderRunner() = default;
 
 void ShaderRunner::bind(const IntervalBindings& bindings, const PushConstantBlock& pushConstants) {
   const IntervalShader& shader = bindings.shader();
+  impl_->costlyRuns.clear();
   impl_->environment = {
       .bindings = &bindings, .pushConstants = &pushConstants, .emission = &impl_->emission};
   if (impl_->shader == &shader && impl_->program == shader.program) return;
@@ -118,11 +165,11 @@ void ShaderRunner::recordStores(const Ledger& ledger) {
 
 void ShaderRunner::takeEffects(Effects& effects) { impl_->storage.takeEffects(effects); }
 
-void ShaderRunner::run() { impl_->runUntilNarrow(inputs_.data(), 0, outputs_); }
+void ShaderRunner::run() { impl_->runUntilNarrow(inputs_, 0, outputs_); }
 
 Truth ShaderRunner::runFragment(FragmentSource& source, uint32_t pixel) {
   impl_->environment.fragment = &source;
-  return impl_->runUntilNarrow(inputs_.data(), pixel, outputs_);
+  return impl_->runUntilNarrow(inputs_, pixel, outputs_);
 }
 
 const Emission& ShaderRunner::runGeometry() {
