@@ -235,7 +235,10 @@ void Lowering::splitFloats(const Source& in) {
   for (const Number& x : numbers(in[2])) {
     auto [first, second] = isModf ? splitFraction(x) : splitExponent(x);
     if (!isModf) second = convert(second, signedInt, signedInt, module_.type(secondType).bits);
-    result.push_back(first);
+    const double infinity = std::numeric_limits<double>::infinity();
+    const Number infinite = ~((x < infinity) & (x > -infinity));
+    if (!isModf) second = undefinedIf(infinite, second);
+    result.push_back(undefinedIf(infinite, first));
     seconds.push_back(second.low);
     if (second.bits == 64) seconds.push_back(second.high);
   }

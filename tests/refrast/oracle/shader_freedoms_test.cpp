@@ -21,6 +21,8 @@ layout(binding = 0) buffer Result { float r; float high; };
 layout(binding = 0) buffer Wide { double wide; };
 layout(binding = 0) buffer Bits { uint bits; };
 layout(binding = 1) readonly buffer Given { int zero; float two[2]; float after; mediump float coarse; };
+int exponent;
+float whole;
 #define I(x) (zero + (x))
 #define U(x) uint(I(x))
 #define L(x) (int64_t(zero) + (x))
@@ -103,6 +105,9 @@ constexpr Domain domains[] = {
      "unpackDouble2x32(packDouble2x32(uvec2(1, U(0x7FF00000)))).x", 1},
     {"two[I(1)]", "two[I(2)]", 2},
     {"vec3(1, 2, F(3.0))[I(2)]", "vec3(1, 2, F(3.0))[I(3)]", 3},
+    {"frexp(F(3.0), exponent)", "frexp(F(1.0 / 0.0), exponent)", 0.75f},
+    {"frexp(D(3.0), exponent)", "frexp(D(-1.0 / 0.0), exponent)", 0.75f},
+    {"modf(F(2.5), whole)", "modf(F(-1.0 / 0.0), whole)", 0.5f},
     {"sqrt(F(4.0))", "sqrt(F(-1.0))", 2},
     {"pow(F(0.0), 2.0)", "pow(F(0.0), 0.0)", 0},
     {"asin(F(0.0))", "asin(F(1.5))", 0},
