@@ -37,6 +37,7 @@ foreach(folder IN LISTS folders)
   gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
     PROPERTIES ENVIRONMENT ${driverEnvironment} TIMEOUT 600)
 endforeach()
+target_link_libraries(test_refrast_oracle PRIVATE Eigen3::Eigen)
 
 # Tests that are not GoogleTest programs are registered by the files in suites/.
 file(GLOB suites CONFIGURE_DEPENDS suites/*.cmake)

@@ -22,7 +22,8 @@ constexpr double hopelessRead = 1.0 / 4;
 // Absolute up to 1, and relative from there on. It is 0 for anything but ordinary floats.
 double scaledWidth(const ValueSet& value) {
   if (!value.isOrdinary()) return 0;
-  return value.floats().width() / std::max(1.0, abs(value.floats()).lo);
+  const double size = abs(value.floats()).lo;
+  return size <= 1 ? value.floats().width() : value.floats().width() / size;
 }
 
 // What is left of a cause that holds only for some of the values in a range.

@@ -50,6 +50,21 @@ float roughlyLinear(float encoded) {
 
 }  // namespace
 
+uint32_t paletteIndex(const FormatInfo& format, const uint8_t* block, uint32_t x, uint32_t y) {
+  // Each half of a block ends in so many bits for each of its 16 texels.
+  const auto index = [&](size_t half, uint32_t bits) {
+    const uint64_t all = loadBits(block + 8 * half, 8) >> (64 - 16 * bits);
+    return static_cast<uint32_t>(all >> (4 * y + x) * bits) & ((1u << bits) - 1);
+  };
+  switch (format.compression) {
+    case Compression::bc1: return index(0, 2);
+    case Compression::bc2: return index(0, 4) << 2 | index(1, 2);
+    case Compression::bc3: return index(0, 3) << 2 | index(1, 2);
+    case Compression::bc4: return index(0, 3);
+    default: return index(0, 3) << 3 | index(1, 3);
+  }
+}
+
 ColorBox decodeBlockBox(const FormatInfo& format, const uint8_t* block, uint32_t x, uint32_t y) {
   // Each sRGB format comes right after the UNORM one with the same blocks.
   const FormatInfo& stored =

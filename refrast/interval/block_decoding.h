@@ -14,6 +14,8 @@ TexelSet decodeBlockTexelSet(const FormatInfo& format, const uint8_t* block, uin
 inline bool hasInexactBlocks(const FormatInfo& format) {
   return format.isCompressed() && format.compression < Compression::bc6h;
 }
+// For such a format: a number below 64 that is equal for texels of a block with the same colour.
+uint32_t paletteIndex(const FormatInfo& format, const uint8_t* block, uint32_t x, uint32_t y);
 // As decodeBlockTexelSet, for such a format.
 ColorBox decodeBlockBox(const FormatInfo& format, const uint8_t* block, uint32_t x, uint32_t y);
 

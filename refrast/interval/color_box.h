@@ -15,7 +15,7 @@ inline Float4 min(Float4 a, Float4 b) { return a < b ? a : b; }
 inline Float4 max(Float4 a, Float4 b) { return a > b ? a : b; }
 inline Double2 min(Double2 a, Double2 b) { return a < b ? a : b; }
 inline Double2 max(Double2 a, Double2 b) { return a > b ? a : b; }
-// Of the results of a comparison.
+// Whether any bit is set, as by a comparison that holds.
 inline bool anyTrue(Int4 truths) {
   const auto halves = std::bit_cast<std::array<uint64_t, 2>>(truths);
   return (halves[0] | halves[1]) != 0;

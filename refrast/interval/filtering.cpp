@@ -367,7 +367,26 @@ ColorBox Filter::anyInLevel(int32_t level) {
   return all;
 }
 
+// Away from the edges of the footprint the extremes are texels, whose hull is quickly found.
+ColorBox Filter::interpolateByEdges(const Footprint& footprint, const TexelBlock& block) {
+  TexelBlock inner = block;
+  ColorBox all = ColorBox::none();
+  for (size_t axis = 0; axis < 2; ++axis) {
+    ++inner.first[axis];
+    --inner.last[axis];
+    for (const double end : {footprint.axes[axis].lo, footprint.axes[axis].hi}) {
+      Footprint edge = footprint;
+      edge.axes[axis] = end;
+      all.add(interpolate(edge, reach(edge, VK_FILTER_LINEAR)));
+    }
+  }
+  all.add(anyMix(footprint, inner));
+  return all;
+}
+
 ColorBox Filter::interpolate(const Footprint& footprint, const TexelBlock& block) {
+  const bool wide = cached_ && dimensions_ == 2 && std::min(length(block, 0), length(block, 1)) > 6;
+  if (wide && !isTooLarge(block)) return interpolateByEdges(footprint, block);
   if (!load(footprint, block)) return zeroBox;
   const auto total = static_cast<int32_t>(texels_.size());
   int32_t stride = 1;

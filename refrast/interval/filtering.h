@@ -58,6 +58,7 @@ class Filter {
   VkSamplerAddressMode cachedMode(VkSamplerAddressMode given) const;
   void compare(ColorBox& texel) const;
   ColorBox interpolate(const Footprint& footprint, const TexelBlock& block);
+  ColorBox interpolateByEdges(const Footprint& footprint, const TexelBlock& block);
   ColorBox reduce(const Footprint& footprint, const TexelBlock& block);
 
   const TextureSet& texture_;

@@ -1,5 +1,7 @@
 #include "refrast/interval/interval_shader.h"
 
+#include <utility>
+
 #include "refrast/interval/arithmetic.h"
 #include "refrast/interval/sampling.h"
 #include "refrast/interval/whole_numbers.h"
@@ -75,6 +77,29 @@ class Divergence {
   const ir::Program& program_;
   bool changed_ = false;
 };
+
+void markWhatFeedsQuads(std::vector<IntervalStep>& steps, size_t registers) {
+  std::vector<bool> needed(registers);
+  bool changed = true;
+  const auto need = [&](const IntervalStep& step, size_t first, size_t end) {
+    const std::vector<ir::Reg>& args = step.instruction->args;
+    for (size_t i = first; i < std::min(end, args.size()); ++i) {
+      if (args[i] != ir::noReg && !needed[args[i]]) needed[args[i]] = changed = true;
+    }
+  };
+  while (std::exchange(changed, false)) {
+    for (auto step = steps.rbegin(); step != steps.rend(); ++step) {
+      const Op op = step->op;
+      const bool samples = op >= Op::imageSample && op <= Op::imageFetch;
+      step->feedsQuad = !samples && op > Op::assign && (op < Op::iAdd || op > Op::load);
+      const uint32_t results = op == Op::assign ? 1 : step->instruction->resultCount;
+      for (uint32_t i = 0; i < results; ++i) step->feedsQuad |= needed[step->result + i];
+      if (step->feedsQuad) need(*step, 0, SIZE_MAX);
+      if (op == Op::imageSample || op == Op::imageQueryLod)
+        need(*step, ir::coordinateArg, ir::drefArg);
+    }
+  }
+}
 
 IntervalStep makeStep(const ir::Instruction& instruction, ir::Reg zero) {
   const auto arg = [&](size_t i) {
@@ -182,6 +207,7 @@ IntervalShader::IntervalShader(const ShaderCache& owner, const ShaderStage& stag
   }
   countAdditions(steps, definitions.size());
   markRemainders(*this);
+  markWhatFeedsQuads(steps, initialState.size());
   for (const ExecutionMode& each : program->reflection->executionModes)
     keepsInfinities |=
         each.mode == SpvExecutionModeSignedZeroInfNanPreserve && each.operands.at(0) == 32;

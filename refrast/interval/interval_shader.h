@@ -25,6 +25,7 @@ struct IntervalStep {
   ir::Reg a, b, c;  // An absent one is IntervalShader::zero.
   uint32_t index;   // Of a jump: the step that it goes to.
   const ir::Instruction* instruction;
+  bool feedsQuad = true;                  // Another pixel of the quad may depend on it.
   uint32_t present = 0;                   // A bit for each of its first 32 arguments that it has.
   std::array<uint8_t, 2> additions = {};  // Of a sum: see addSets.
 };

@@ -1,6 +1,6 @@
 #include "refrast/interval/invocation.h"
 
-#include "refrast/interval/arithmetic.h"
+#include "refrast/interval/quick_steps.h"
 #include "refrast/interval/whole_numbers.h"
 
 namespace refrast {
@@ -9,7 +9,6 @@ namespace {
 using ir::Op;
 
 constexpr uint32_t mostForks = 4096;
-constexpr double unit = bounds::floatRounding.value;
 
 const Cause& causeOf(ir::Undefined why) {
   switch (why) {
@@ -23,47 +22,6 @@ const Cause& causeOf(ir::Undefined why) {
 ValueSet withPrecision(const IntervalStep& step, const ValueSet& value) {
   const bool relaxed = step.flags & ir::relaxedPrecision && value.isOrdinary() && value.terms() > 0;
   return relaxed ? relax(value) : value;
-}
-
-// The commonest steps, on the commonest operands. False for all others, for a step with other flags
-// than `harmless`, and for a result that is doubtful or has a cause.
-[[gnu::always_inline]] inline bool executeQuickly(const IntervalStep& step, ValueSet* state,
-                                                  uint8_t harmless = ir::inherited) {
-  const ValueSet &a = state[step.a], &b = state[step.b];
-  if (step.flags & ~harmless) return false;
-  const auto give = [&](const ValueSet& result) {
-    state[step.result] = result;
-    return result.isOrdinary();
-  };
-  const auto ordinary = [&] { return a.isOrdinary() && b.isOrdinary(); };
-  switch (step.op) {
-    case Op::copy:
-    case Op::assign: state[step.result] = a; return true;
-    case Op::fAdd: return ordinary() && give(addSets(a, b, unit, step.additions));
-    case Op::fSub: return ordinary() && give(addSets(a, negateSet(b), unit, step.additions));
-    case Op::fMul: return ordinary() && give(multiplySets(a, b, unit));
-    case Op::fDiv: return ordinary() && give(divideSets(a, b, unit));
-    case Op::fLess:
-      if (!ordinary()) return false;
-      state[step.result] =
-          booleanSet(truthOf(a.lowFloat() < b.highFloat(), a.highFloat() >= b.lowFloat()));
-      return state[step.result].isExact();
-    case Op::select:
-      if (!a.isExact()) return false;
-      state[step.result] = a.bits() ? b : state[step.c];
-      return !state[step.result].cause();
-    case Op::signedToFloat:
-      if (!a.isExact() || a.bits() > 1 << FLT_MANT_DIG) return false;
-      state[step.result] = ValueSet::exactFloat(static_cast<float>(a.bits()));
-      return true;
-    default:
-      // Division, which may be undefined, lies between these.
-      const bool total = (step.op >= Op::iAdd && step.op <= Op::iMul) ||
-                         (step.op >= Op::sMin && step.op <= Op::uLess);
-      if (!total || !a.isExact() || !b.isExact()) return false;
-      state[step.result] = ValueSet::exact(ir::evaluate(step.op, a.bits(), b.bits()));
-      return true;
-  }
 }
 
 }  // namespace

@@ -47,6 +47,9 @@ class Invocation {
   // When it has finished: the attempt that may narrow its outputs and stores, if they are worth it.
   std::optional<Attempt> nextAttempt() const;
   Stop resume();
+  // Takes invocations with the same shader and bindings as far as they go together, in less time
+  // than each takes alone. resume() then goes on from there. Either all are neighbours, or none.
+  static void advanceTogether(std::span<Invocation* const> invocations);
   // After Stop::quad or Stop::backEdge: executeInQuad for each pixel, then moveOn for each.
   void executeInQuad(const Quad& quad);
   void moveOn();
@@ -63,6 +66,7 @@ class Invocation {
  private:
   friend class Lockstep;
 
+  class Convoy;
   using State = std::vector<ValueSet>;
   // A path that waits at a later step for the others.
   struct Waiting {
@@ -99,6 +103,9 @@ class Invocation {
   void emit(const IntervalStep& step);
   ValueSet dot(const IntervalStep& step) const;
   bool isUncertain() const { return !waiting_.empty(); }
+  bool runsPlainly() const {
+    return !isUncertain() && carefulSteps_ == 0 && !environment_->storage;
+  }
   const ValueSet& arg(const IntervalStep& step, size_t i) const;
   void setResults(const IntervalStep& step, std::span<const ValueSet> values);
 

@@ -261,10 +261,12 @@ bool Lockstep::executeQuickly(const IntervalStep& step) {
     case ir::Op::uLess:
       return onIntegers(step, [](uint32_t a, uint32_t b) { return a < b ? ~0u : 0; });
     case ir::Op::fAdd:
-      return onFloats(step, [](Set a, Set b, double unit) { return addSets(a, b, unit); });
+      return onFloats(
+          step, [&](Set a, Set b, double unit) { return addSets(a, b, unit, step.additions); });
     case ir::Op::fSub:
-      return onFloats(step,
-                      [](Set a, Set b, double unit) { return addSets(a, negateSet(b), unit); });
+      return onFloats(step, [&](Set a, Set b, double unit) {
+        return addSets(a, negateSet(b), unit, step.additions);
+      });
     case ir::Op::fMul:
       return onFloats(step, [](Set a, Set b, double unit) { return multiplySets(a, b, unit); });
     default:

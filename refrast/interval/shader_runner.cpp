@@ -52,17 +52,22 @@ struct ShaderRunner::Impl {
     return std::span(invocations).first(count);
   }
 
-  Invocation& runAlone(const ValueSet* inputs, uint32_t pixel, Stop& stop,
-                       Attempt attempt = Attempt::plain) {
+  Invocation& startAlone(Attempt attempt) {
     Invocation& invocation = prepare(1)[0];
     if (environment.storage) storage.begin();
-    invocation.start(inputs, {.invocation = pixel});
+    invocation.start(inputs, {.invocation = own});
     invocation.takeCare(attempt);
-    do {
-      stop = invocation.resume();
-    } while (stop == Stop::barrier || stop == Stop::subgroupBarrier);
-    noteEnd(invocation);
     return invocation;
+  }
+
+  Invocation& finishAlone() {
+    Stop stop{};
+    do {
+      stop = invocations[0].resume();
+    } while (stop == Stop::barrier || stop == Stop::subgroupBarrier);
+    noteEnd(invocations[0]);
+    needsQuad = stop == Stop::quad;
+    return invocations[0];
   }
 
   void noteEnd(const Invocation& invocation) {
@@ -71,59 +76,91 @@ struct ShaderRunner::Impl {
     if (invocation.failure()) storage.loseAll(*invocation.failure());
   }
 
-  // The pixels that are least far on take their step together, as they would on a device.
-  Invocation& runQuad(const ValueSet* inputs, uint32_t own, Attempt attempt) {
+  void startQuad(Attempt attempt) {
     const std::span<Invocation> pixels = prepare(4);
     environment.inQuad = true;
     if (environment.storage) storage.begin();
     for (uint32_t i = 0; i < pixels.size(); ++i) {
       pixels[i].start(i == own ? inputs : nullptr, {.invocation = i});
-      if (i == own) pixels[i].takeCare(attempt);
-      pixels[i].resume();
+      moved[i] = &pixels[i];
     }
-    while (pixels[own].position() < shader->steps.size()) {
-      uint32_t least = pixels[own].position();
-      for (const Invocation& pixel : pixels) least = std::min(least, pixel.position());
-      Invocation::Quad quad = {};
-      for (size_t i = 0; i < quad.size(); ++i)
-        quad[i] = pixels[i].position() == least ? &pixels[i] : nullptr;
-      for (size_t i = 0; i < quad.size(); ++i) {
-        if (quad[i]) pixels[i].executeInQuad(quad);
-      }
-      for (size_t i = 0; i < quad.size(); ++i) {
-        if (!quad[i]) continue;
-        pixels[i].moveOn();
-        pixels[i].resume();
-      }
-    }
-    environment.inQuad = false;
-    noteEnd(pixels[own]);
-    return pixels[own];
+    pixels[own].takeCare(attempt);
   }
 
-  // Makes as many attempts as are worth it, and says whether the fragment is discarded.
-  Truth runUntilNarrow(const std::vector<ValueSet>& given, uint32_t pixel,
-                       std::vector<ValueSet>& outputs) {
-    if (const CostlyRuns::Run* known = costlyRuns.find(given)) {
-      outputs = known->outputs;
-      return known->discarded;
+  // The pixels that are least far on take their step together, as they would on a device. False
+  // when the quad has finished.
+  bool stepQuad() {
+    const std::span<Invocation> pixels = prepare(4);
+    for (size_t i = 0; i < moved.size(); ++i) {
+      if (moved[i]) pixels[i].resume();
     }
-    const ValueSet* inputs = given.data();
-    Stop stop{};
+    uint32_t least = pixels[own].position();
+    if (least >= shader->steps.size()) {
+      environment.inQuad = false;
+      noteEnd(pixels[own]);
+      return false;
+    }
+    for (const Invocation& pixel : pixels) least = std::min(least, pixel.position());
+    for (size_t i = 0; i < moved.size(); ++i)
+      moved[i] = pixels[i].position() == least ? &pixels[i] : nullptr;
+    for (size_t i = 0; i < moved.size(); ++i) {
+      if (moved[i] && (i == own || shader->steps[least].feedsQuad)) pixels[i].executeInQuad(moved);
+    }
+    for (size_t i = 0; i < moved.size(); ++i) {
+      if (moved[i]) pixels[i].moveOn();
+    }
+    return true;
+  }
+
+  static void runQuads(std::span<Impl*> going, Attempt attempt) {
+    for (Impl* each : going) each->startQuad(attempt);
+    while (!going.empty()) {
+      std::array<Invocation*, mostTogether> owns;
+      std::array<Invocation*, 3 * mostTogether> neighbours;
+      size_t ownCount = 0, neighbourCount = 0;
+      for (Impl* each : going) {
+        for (size_t i = 0; i < each->moved.size(); ++i) {
+          if (each->moved[i])
+            (i == each->own ? owns[ownCount++] : neighbours[neighbourCount++]) =
+                &each->invocations[i];
+        }
+      }
+      Invocation::advanceTogether({owns.data(), ownCount});
+      Invocation::advanceTogether({neighbours.data(), neighbourCount});
+      size_t left = 0;
+      for (Impl* each : going) {
+        if (each->stepQuad()) going[left++] = each;
+      }
+      going = going.first(left);
+    }
+  }
+
+  // Makes as many attempts as are worth it, of which the first has run already.
+  void narrow(const std::vector<ValueSet>& given, std::vector<ValueSet>& outputs) {
     for (Attempt attempt = Attempt::plain;;) {
-      const Invocation* invocation =
-          stop == Stop::quad ? nullptr : &runAlone(inputs, pixel, stop, attempt);
-      if (stop == Stop::quad) invocation = &runQuad(inputs, pixel, attempt);
+      const Invocation& invocation = invocations[needsQuad ? own : 0];
       for (size_t i = 0; i < outputs.size(); ++i) {
         // The first attempt has no cases, so it knows best whether a cause holds for all values.
-        const ValueSet output = invocation->output(shader->program->outputs[i]);
+        const ValueSet output = invocation.output(shader->program->outputs[i]);
         if (attempt == Attempt::plain || !output.cause()) outputs[i] = output;
       }
-      const std::optional<Attempt> next = invocation->nextAttempt();
+      discarded = invocation.discarded();
+      const std::optional<Attempt> next = invocation.nextAttempt();
       if (!next && attempt != Attempt::plain && CostlyRuns::canKeep(*program))
-        costlyRuns.add({given, outputs, invocation->discarded()});
-      if (!next) return invocation->discarded();
+        costlyRuns.add({given, outputs, discarded});
+      if (!next) return;
+      if (const CostlyRuns::Run* known = costlyRuns.find(given)) {
+        outputs = known->outputs;
+        discarded = known->discarded;
+        return;
+      }
       attempt = *next;
+      if (!needsQuad) {
+        startAlone(attempt);
+        finishAlone();
+      }
+      Impl* self = this;
+      if (needsQuad) runQuads({&self, 1}, attempt);
     }
   }
 
@@ -133,6 +170,11 @@ struct ShaderRunner::Impl {
   Environment environment;
   std::vector<Invocation> invocations;
   size_t prepared = 0;
+  const ValueSet* inputs = nullptr;
+  uint32_t own = 0;  // The pixel.
+  bool needsQuad = false;
+  Invocation::Quad moved = {};  // The pixels that have taken a step and not gone on yet.
+  Truth discarded = Truth::no;
   CostlyRuns costlyRuns;  // Since the last bind.
   Emission emission;
   Storage storage;
@@ -147,15 +189,17 @@ ShaderRunner::~ShaderRunner() = default;
 
 void ShaderRunner::bind(const IntervalBindings& bindings, const PushConstantBlock& pushConstants) {
   const IntervalShader& shader = bindings.shader();
-  impl_->costlyRuns.clear();
   impl_->environment = {
       .bindings = &bindings, .pushConstants = &pushConstants, .emission = &impl_->emission};
+  impl_->own = 0;
+  impl_->costlyRuns.clear();
   if (impl_->shader == &shader && impl_->program == shader.program) return;
   impl_->shader = &shader;
   impl_->program = shader.program;
   impl_->prepared = 0;
   inputs_.resize(shader.program->inputs.size());
   outputs_.resize(shader.program->outputs.size());
+  impl_->inputs = inputs_.data();
 }
 
 void ShaderRunner::recordStores(const Ledger& ledger) {
@@ -165,11 +209,34 @@ void ShaderRunner::recordStores(const Ledger& ledger) {
 
 void ShaderRunner::takeEffects(Effects& effects) { impl_->storage.takeEffects(effects); }
 
-void ShaderRunner::run() { impl_->runUntilNarrow(inputs_, 0, outputs_); }
+void ShaderRunner::runTogether(std::span<ShaderRunner* const> runners) {
+  std::array<Invocation*, mostTogether> alone;
+  for (size_t i = 0; i < runners.size(); ++i)
+    alone.at(i) = &runners[i]->impl_->startAlone(Impl::Attempt::plain);
+  Invocation::advanceTogether({alone.data(), runners.size()});
+  std::array<Impl*, mostTogether> quads;
+  size_t quadCount = 0;
+  for (ShaderRunner* each : runners) {
+    each->impl_->finishAlone();
+    if (each->impl_->needsQuad) quads[quadCount++] = each->impl_.get();
+  }
+  if (quadCount > 0) Impl::runQuads({quads.data(), quadCount}, Impl::Attempt::plain);
+  for (ShaderRunner* each : runners) each->impl_->narrow(each->inputs_, each->outputs_);
+}
+
+void ShaderRunner::run() { runTogether(std::array{this}); }
+
+void ShaderRunner::setFragment(FragmentSource& source, uint32_t pixel) {
+  impl_->environment.fragment = &source;
+  impl_->own = pixel;
+}
+
+Truth ShaderRunner::discarded() const { return impl_->discarded; }
 
 Truth ShaderRunner::runFragment(FragmentSource& source, uint32_t pixel) {
-  impl_->environment.fragment = &source;
-  return impl_->runUntilNarrow(inputs_, pixel, outputs_);
+  setFragment(source, pixel);
+  run();
+  return discarded();
 }
 
 const Emission& ShaderRunner::runGeometry() {
@@ -177,9 +244,8 @@ const Emission& ShaderRunner::runGeometry() {
   emission.outputs.clear();
   emission.primitiveEnds.clear();
   emission.cause = nullptr;
-  Impl::Stop stop{};
-  if (const Cause* failure = impl_->runAlone(inputs_.data(), 0, stop).failure())
-    emission.cause = failure;
+  impl_->startAlone(Impl::Attempt::plain);
+  if (const Cause* failure = impl_->finishAlone().failure()) emission.cause = failure;
   emission.primitiveEnds.push_back(
       static_cast<uint32_t>(emission.outputs.size() / std::max<size_t>(outputs_.size(), 1)));
   return emission;

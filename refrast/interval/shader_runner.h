@@ -128,6 +128,12 @@ class ShaderRunner {
   void run();
   // Says whether the fragment is discarded. outputs() is for the case that it is not.
   Truth runFragment(FragmentSource& source, uint32_t pixel);
+  // The same as run(), or as runFragment() after setFragment(), for each of several runners with
+  // the same bindings. It takes less time.
+  static constexpr size_t mostTogether = 16;
+  static void runTogether(std::span<ShaderRunner* const> runners);
+  void setFragment(FragmentSource& source, uint32_t pixel);
+  Truth discarded() const;
   // Valid until the next run.
   const Emission& runGeometry();
   // All the invocations of a tessellation control shader, which get InvocationId from here.

@@ -81,11 +81,6 @@ class BoxReader {
   ColorBox readWithoutTables(const TexelAddress& at) const {
     const Texture& shape = texture_->shape();
     const FormatInfo& format = *shape.format;
-    if (shape.bytes && hasInexactBlocks(format) && !texture_->latitude().isLifted()) {
-      return decodeBlockBox(format,
-                            shape.bytes + shape.levels[at.level].at(at.x / 4, at.y / 4, at.layer),
-                            at.x % 4, at.y % 4);
-    }
     if (!direct_) {
       const TexelSet texel = texture_->read(at);
       return boxOf([&](size_t c) { return filterableRange(texel[c]); });
@@ -113,13 +108,29 @@ class BoxReader {
 
 namespace {
 
-// Each 4x4 quarter of a tile that has one of these texels.
+// The 4x4 texels at the start of a tile, and how far the other three quarters lie from them.
+constexpr uint64_t firstQuarter = 0x0F0F0F0F;
+constexpr std::array quarterStarts = {0, 4, 32, 36};
+
+// Each quarter that has one of these texels.
 uint64_t wholeQuarters(uint64_t texels) {
-  constexpr uint64_t first = 0x0F0F0F0F;
   uint64_t all = 0;
-  for (const uint64_t quarter : {first, first << 4, first << 32, first << 36})
-    all |= texels & quarter ? quarter : 0;
+  for (const int start : quarterStarts)
+    all |= texels >> start & firstQuarter ? firstQuarter << start : 0;
   return all;
+}
+
+// Fills a quarter of a tile from one block of BC1 to BC5, which has few colours.
+void decodeQuarter(const FormatInfo& format, const uint8_t* block, ColorBox* quarter) {
+  std::array<const ColorBox*, 64> withIndex;
+  uint64_t seen = 0;
+  for (uint32_t i = 0; i < 16; ++i) {
+    const uint32_t x = i % 4, y = i / 4, index = paletteIndex(format, block, x, y);
+    ColorBox& box = quarter[8 * y + x];
+    box = seen >> index & 1 ? *withIndex[index] : decodeBlockBox(format, block, x, y);
+    seen |= uint64_t{1} << index;
+    withIndex[index] = &box;
+  }
 }
 
 // The texels of a tile in these of its columns and rows.
@@ -184,6 +195,17 @@ bool CachedTexels::fill(Tile& tile, int32_t x, int32_t y, uint64_t texels) const
       texelsOfTile({left, std::min(x | last, static_cast<int32_t>(extent.width) - 1)},
                    {top, std::min(y | last, static_cast<int32_t>(extent.height) - 1)});
   const uint64_t wanted = exact ? wholeQuarters(texels) & inside & ~tile.fit : texels;
+  if (const Texture& shape = texture_.shape();
+      exact && hasInexactBlocks(*shape.format) && !texture_.latitude().isLifted()) {
+    for (const int start : quarterStarts) {
+      if ((wanted >> start & firstQuarter) == 0) continue;
+      const size_t block =
+          shape.levels[level_].at((left + start % side) / 4, (top + start / side) / 4, layer_);
+      decodeQuarter(*shape.format, shape.bytes + block, tile.boxes + start);
+    }
+    tile.fit |= wanted;
+    return true;
+  }
   Store::Boxes aside;
   ColorBox* boxes = exact ? tile.boxes : aside.data();
   uint64_t unfit = 0;

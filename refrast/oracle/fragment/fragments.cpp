@@ -53,6 +53,8 @@ void Fragments::load(const Framebuffer& framebuffer, std::span<const uint32_t> p
   framebuffer_ = &framebuffer;
   layer_ = layer;
   rowY_ = -1;
+  expected_.reset();
+  forget();
   shapes_.clear();
   for (const uint32_t index : primitives) {
     const size_t first = shapes_.list.size();
@@ -88,26 +90,51 @@ bool Fragments::trim(Shape& shape, const Rect& area) {
   return true;
 }
 
+void Fragments::forget() {
+  isForeseen_.reset();
+  keptFragments_ = keptSamples_ = 0;
+  list_.clear();
+  coverages_.clear();
+  runs_.clear();
+  outputs_.clear();
+}
+
 void Fragments::seek(int32_t x, int32_t y, const Choices& choices) {
+  choices_ = choices;
+  const auto index = static_cast<size_t>((y - area_.y0) * (area_.x1 - area_.x0) + x - area_.x0);
+  const bool expected =
+      area_.contains(x, y) && index < expected_.size() && expected_[index] && choices.areNone();
+  if (expected && !isForeseen_[index]) foresee(index);
   x_ = x;
   y_ = y;
-  choices_ = choices;
-  if (rowY_ != y) {
-    rowY_ = y;
+  if (expected) {
+    const auto [first, end] = foreseen_[index];
+    sought_ = std::span(list_).subspan(first, end - first);
+    return;
+  }
+  list_.resize(keptFragments_);
+  coverages_.resize(keptSamples_);
+  runs_.resize(keptSamples_);
+  if (keptFragments_ == 0) outputs_.clear();
+  findFragments();
+  runs_.resize(coverages_.size());
+  sought_ = std::span(list_).subspan(keptFragments_);
+}
+
+// Appends those of the pixel.
+void Fragments::findFragments() {
+  if (rowY_ != y_) {
+    rowY_ = y_;
     row_.clear();
     for (const Shape& shape : shapes_.list) {
       const Rect& bounds = shape.bounds;
-      if (y >= bounds.y0 && y < bounds.y1) row_.push_back({bounds.x0, bounds.x1, &shape});
+      if (y_ >= bounds.y0 && y_ < bounds.y1) row_.push_back({bounds.x0, bounds.x1, &shape});
     }
   }
-  list_.clear();
-  coverages_.clear();
-  outputs_.clear();
   alphaBits_ = 0;
   for (const Span& span : row_) {
-    if (x >= span.x0 && x < span.x1) addFragment(*span.shape);
+    if (x_ >= span.x0 && x_ < span.x1) addFragment(*span.shape);
   }
-  runs_.assign(coverages_.size(), {});
 }
 
 Box Fragments::samplePoint(uint32_t sample) const {
@@ -156,14 +183,19 @@ Invocation Fragments::invocation(const Fragment& fragment, uint32_t sample) cons
       choices_.anyAnisotropy};
 }
 
+void Fragments::keep(const FragmentShading& shading, Truth discarded, Run& run) {
+  run.discarded = discarded;
+  run.firstOutput = static_cast<uint32_t>(outputs_.size());
+  for (const ValueSet& each : shading.outputs()) outputs_.push_back(each);
+}
+
 Shaded Fragments::shade(const Fragment& fragment, uint32_t sample) {
   const Draw& draw = fragment.shape->draw();
   if (!draw.linkage->fragment) return {*fragment.shape, Truth::no, nullptr};
   if (sample != 0 && shadingRate(draw) != ShadingRate::sample) sample = 0;
   Run& run = runs_[fragment.firstSample + sample];
   if (run.firstOutput == noId) {
-    run = {shading_.run(invocation(fragment, sample)), static_cast<uint32_t>(outputs_.size())};
-    outputs_.insert(outputs_.end(), shading_.outputs().begin(), shading_.outputs().end());
+    keep(shading_, shading_.run(invocation(fragment, sample)), run);
   }
   return {*fragment.shape, run.discarded, outputs_.data() + run.firstOutput};
 }

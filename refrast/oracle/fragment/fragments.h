@@ -1,6 +1,8 @@
 // The fragments that may fall on one pixel, each shaded at most once and only if it is asked for.
 #pragma once
 
+#include <bitset>
+
 #include "refrast/oracle/attachment/framebuffer.h"
 #include "refrast/oracle/fragment/color_output.h"
 #include "refrast/oracle/fragment/shading.h"
@@ -65,13 +67,21 @@ struct Choices {
 
   // For a shape with a coverKey.
   Truth covers(const Shape& shape, uint32_t sample) const;
+  bool areNone() const {
+    return !atCenter && !anyAnisotropy && chosen.empty() && othersCover == Truth::maybe;
+  }
 };
+
+// A bit for each pixel of an area within a tile, row by row.
+using TilePixels = std::bitset<256>;
 
 class Fragments {
  public:
   // Sets up these primitives for some pixels of a layer.
   void load(const Framebuffer& framebuffer, std::span<const uint32_t> primitives, const Rect& area,
             uint32_t layer, const Waiver& waiver);
+  // Says that these pixels will be sought in order, which then takes less time.
+  void expect(const Rect& area, const TilePixels& pixels, bool colors);
   // Finds the fragments of a pixel of that area.
   void seek(int32_t x, int32_t y, const Choices& choices);
 
@@ -80,7 +90,7 @@ class Fragments {
   int32_t y() const { return y_; }
   const Choices& choices() const { return choices_; }
   const Shapes& shapes() const { return shapes_; }
-  std::span<const Fragment> list() const { return list_; }
+  std::span<const Fragment> list() const { return sought_; }
   const Coverage& coverage(const Fragment& fragment, uint32_t sample) const {
     return coverages_[fragment.firstSample + sample];
   }
@@ -102,12 +112,32 @@ class Fragments {
  private:
   struct Run {
     Truth discarded = Truth::no;
+    bool queued = false;
     uint32_t firstOutput = noId;
+  };
+  // How far the guess for a pixel has come.
+  struct Guess {
+    int32_t x, y;
+    uint32_t next, end;      // In list_, as is the next.
+    uint32_t opaque = noId;  // Needs shading unless a later fragment hides it.
+    std::optional<double> depth = {};
+  };
+  struct Queued {
+    Invocation invocation;
+    uint32_t run;
   };
 
   bool trim(Shape& shape, const Rect& area);
+  void forget();
+  void findFragments();
   void addFragment(const Shape& shape);
+  void keep(const FragmentShading& shading, Truth discarded, Run& run);
   Invocation invocation(const Fragment& fragment, uint32_t sample) const;
+
+  // In foresight.cpp.
+  void foresee(size_t first);
+  bool guessOn(Guess& guess);
+  void shadeQueued();
 
   const Framebuffer* framebuffer_ = nullptr;
   uint32_t layer_ = 0;
@@ -122,12 +152,23 @@ class Fragments {
   std::vector<Span> row_;
   int32_t rowY_ = -1;
 
+  // These hold the fragments of the foreseen pixels first, and then those of any other.
   std::vector<Fragment> list_;
+  std::span<const Fragment> sought_;
   uint32_t alphaBits_ = 0;
   std::vector<Coverage> coverages_;
   std::vector<Run> runs_;
   std::vector<ValueSet> outputs_;
   FragmentShading shading_;
+
+  Rect area_;  // Of the next two.
+  TilePixels expected_, isForeseen_;
+  bool expectsColors_ = false;
+  std::array<std::pair<uint32_t, uint32_t>, TilePixels().size()> foreseen_;  // Parts of list_.
+  size_t keptFragments_ = 0, keptSamples_ = 0;
+  std::vector<Guess> guesses_;
+  std::vector<Queued> queue_;
+  std::deque<FragmentShading> lanes_;
 };
 
 }  // namespace refrast::oracle

@@ -66,12 +66,26 @@ ShadingRate shadingRate(const Draw& draw) {
 }
 
 void FragmentShading::reset(const Shapes& shapes) {
-  shapes_ = shapes.list.data();
-  firstVaryings_.assign(shapes.list.size(), noId);
-  varyings_.clear();
+  varyings_->shapes = shapes.list.data();
+  varyings_->firsts.assign(shapes.list.size(), noId);
+  varyings_->all.clear();
 }
 
 Truth FragmentShading::run(const Invocation& invocation) {
+  prepare(invocation);
+  return runner_.runFragment(*this, ownPixel());
+}
+
+void FragmentShading::runTogether(std::span<FragmentShading* const> prepared) {
+  std::array<ShaderRunner*, ShaderRunner::mostTogether> runners;
+  for (size_t i = 0; i < prepared.size(); ++i) {
+    runners.at(i) = &prepared[i]->runner_;
+    runners[i]->setFragment(*prepared[i], prepared[i]->ownPixel());
+  }
+  ShaderRunner::runTogether({runners.data(), prepared.size()});
+}
+
+void FragmentShading::prepare(const Invocation& invocation) {
   invocation_ = invocation;
   const Draw& draw = invocation.shape->draw();
   if (bound_ != &draw) {
@@ -85,28 +99,27 @@ Truth FragmentShading::run(const Invocation& invocation) {
   const std::span<ValueSet> inputs = runner_.inputs();
   const std::vector<ir::Slot>& slots = draw.linkage->fragmentProgram->inputs;
   for (uint32_t i = 0; i < inputs.size(); ++i) {
-    const Interpolator* plain = own_[i].plain ? &ownInterpolator(slots[i]) : nullptr;
+    const Interpolator* plain = own(i).plain ? &ownInterpolator(slots[i]) : nullptr;
     inputs[i] =
-        plain && !plain->cause() ? floatsAround(plain->value(own_[i])) : inputValue(i, ownPixel());
+        plain && !plain->cause() ? floatsAround(plain->value(own(i))) : inputValue(i, ownPixel());
   }
-  return runner_.runFragment(*this, ownPixel());
 }
 
 void FragmentShading::findVaryings() {
   const Shape& shape = *invocation_.shape;
-  uint32_t& first = firstVaryings_[&shape - shapes_];
+  uint32_t& first = varyings_->firsts[&shape - varyings_->shapes];
   if (first == noId) {
-    first = static_cast<uint32_t>(varyings_.size());
+    first = static_cast<uint32_t>(varyings_->all.size());
     const std::vector<Output>& sources = bound_->linkage->inputSources;
     for (uint32_t i = 0; i < sources.size(); ++i) {
-      Varying& varying = varyings_.emplace_back();
+      Varying& varying = varyings_->all.emplace_back();
       if (!isInterpolated(slot(i), shape)) continue;
       varying = Varying::of(shape, sources[i], bound_->linkage->narrowInputs[i]);
       varying.plain = !varying.cause && slot(i).at != InterpolationLocation::centroid &&
                       shape.waiver.rules == 0;
     }
   }
-  own_ = varyings_.data() + first;
+  firstVarying_ = first;
 }
 
 const ir::Slot& FragmentShading::slot(uint32_t input) const {
@@ -120,14 +133,14 @@ Box FragmentShading::inPixel(const Box& offset, uint32_t pixel) const {
 
 // Vulkan spec, shaders-interpolation-decorations.
 FragmentShading::Site FragmentShading::site(InterpolationLocation location, uint32_t pixel) const {
-  const bool own = pixel == ownPixel();
+  const bool isOwn = pixel == ownPixel();
   if (bound_->samples() == 1)
-    return {inPixel(center, pixel), own && !bound_->latitude->movesSingleSample()};
+    return {inPixel(center, pixel), isOwn && !bound_->latitude->movesSingleSample()};
   if (location == InterpolationLocation::sample && !invocation_.shape->wholePixels) {
     const Box sample = sampleLocation(*bound_->latitude, bound_->samples(), invocation_.sample);
-    return {inPixel(sample, pixel), own};
+    return {inPixel(sample, pixel), isOwn};
   }
-  if (location == InterpolationLocation::centroid) return {inPixel(wholePixel, pixel), own};
+  if (location == InterpolationLocation::centroid) return {inPixel(wholePixel, pixel), isOwn};
   return {inPixel(invocation_.atCenter ? center : wholePixel, pixel), false};
 }
 
@@ -191,7 +204,7 @@ ValueSet FragmentShading::flatValue(uint32_t input) const {
 
 ValueSet FragmentShading::interpolated(uint32_t input, const Interpolator& interpolator,
                                        bool centroid) const {
-  const Varying& varying = own_[input];
+  const Varying& varying = own(input);
   if (varying.cause) return ValueSet::anything(*varying.cause);
   if (interpolator.cause()) return ValueSet::anything(*interpolator.cause());
   Interval value = interpolator.value(varying);
@@ -281,7 +294,7 @@ QuadSlope FragmentShading::slope(uint32_t input) {
   if (described.at == InterpolationLocation::centroid && bound_->samples() > 1) return unknownSlope;
   if (invocation_.shape->mixesFreely() || movesWithinQuad()) return unknownSlope;
   const Interpolator& interpolator = ownInterpolator(described);
-  return interpolator.cause() || own_[input].cause ? unknownSlope : interpolator.slope(own_[input]);
+  return interpolator.cause() || own(input).cause ? unknownSlope : interpolator.slope(own(input));
 }
 
 QuadSlope FragmentShading::builtInSlope(const ir::Slot& input) const {

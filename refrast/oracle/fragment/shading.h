@@ -29,8 +29,15 @@ class FragmentShading final : FragmentSource {
   // Forgets what it knew about the shapes before.
   void reset(const Shapes& shapes);
 
+  // Takes its shapes from the other from now on.
+  void shareShapes(const FragmentShading& other) { varyings_ = other.varyings_; }
+
   // Says whether the fragment is discarded. The shape's draw needs a fragment shader.
   Truth run(const Invocation& invocation);
+  // The same in two steps, for several fragments of one draw.
+  void prepare(const Invocation& invocation);
+  static void runTogether(std::span<FragmentShading* const> prepared);
+  Truth discarded() const { return runner_.discarded(); }
   // Of the last run.
   std::span<const ValueSet> inputs() { return runner_.inputs(); }
   std::span<const ValueSet> outputs() const { return runner_.outputs(); }
@@ -46,6 +53,13 @@ class FragmentShading final : FragmentSource {
     bool covered = true;
   };
 
+  // Of the shapes that have been shaded.
+  struct Varyings {
+    const Shape* shapes = nullptr;
+    std::vector<uint32_t> firsts;  // For each shape, or noId.
+    std::vector<Varying> all;      // For each of their inputs.
+  };
+
   QuadSlope slope(uint32_t input) override;
   ValueSet neighbour(uint32_t input, uint32_t pixel) override;
   ValueSet interpolateAt(ir::Op op, uint32_t input, uint32_t pixel, const ValueSet& a,
@@ -53,6 +67,7 @@ class FragmentShading final : FragmentSource {
   bool allowsAnyAnisotropy() const override { return invocation_.anyAnisotropy; }
 
   void findVaryings();
+  const Varying& own(uint32_t input) const { return varyings_->all[firstVarying_ + input]; }
   const ir::Slot& slot(uint32_t input) const;
   uint32_t ownPixel() const { return (invocation_.x & 1) + 2 * (invocation_.y & 1); }
   Box inPixel(const Box& offset, uint32_t pixel) const;
@@ -73,13 +88,11 @@ class FragmentShading final : FragmentSource {
   ShaderRunner runner_;
   const Ledger* ledger_ = nullptr;
   const Draw* bound_ = nullptr;
-  const Shape* shapes_ = nullptr;
-  std::vector<uint32_t> firstVaryings_;  // For each shape, or noId.
-  std::vector<Varying> varyings_;
+  std::shared_ptr<Varyings> varyings_ = std::make_shared<Varyings>();
 
   Invocation invocation_;
   ShadingRate rate_ = ShadingRate::pixel;  // As FragCoord and SampleMask show it.
-  const Varying* own_ = nullptr;           // For each input.
+  uint32_t firstVarying_ = 0;
   // By InterpolationLocation, and then perspective or not.
   std::array<std::optional<Interpolator>, 6> interpolators_;
 };

@@ -23,7 +23,8 @@ class FirstComers {
   // `isSame(n)` says whether this one is like number n.
   template <class IsSame>
   uint32_t numberOf(uint64_t hash, IsSame isSame) {
-    size_t slot = hash * 0x9E3779B97F4A7C15 >> (64 - bits_);
+    // Indices that are close stay close, for the sake of the CPU's cache.
+    size_t slot = (hash + ((hash >> bits_) * 0x9E3779B97F4A7C15 >> 32)) & (slots_.size() - 1);
     while (slots_[slot] != noId && !isSame(slots_[slot])) slot = (slot + 1) & (slots_.size() - 1);
     if (slots_[slot] == noId) slots_[slot] = count_++;
     return slots_[slot];
@@ -81,9 +82,13 @@ TexelSet wideWords(const FormatInfo& format, const BufferContents& buffer, size_
 // Vulkan spec, fxvertex.
 class VertexShading {
  public:
-  VertexShading(const StageInputs& inputs, const Draw& draw, const DrawParameters& parameters)
-      : inputs_(inputs), parameters_(parameters), program_(programOf(inputs.vertex->shader())) {
-    runner_.bind(*inputs.vertex, draw.pushConstants);
+  VertexShading(const StageInputs& inputs, const Draw& draw, const DrawParameters& parameters,
+                size_t lanes = 1)
+      : inputs_(inputs),
+        parameters_(parameters),
+        program_(programOf(inputs.vertex->shader())),
+        runners_(lanes) {
+    for (ShaderRunner& each : runners_) each.bind(*inputs.vertex, draw.pushConstants);
     for (const ir::Slot& slot : program_.inputs) {
       attributes_.push_back(slot.builtIn == noBuiltIn ? attributeAt(*draw.state, slot.location)
                                                       : std::nullopt);
@@ -91,24 +96,29 @@ class VertexShading {
   }
 
   std::span<const ValueSet> run(uint32_t vertexIndex, uint32_t instanceIndex) {
+    prepare(0, vertexIndex, instanceIndex).run();
+    return runner().outputs();
+  }
+
+  ShaderRunner& prepare(size_t lane, uint32_t vertexIndex, uint32_t instanceIndex) {
+    const std::span<ValueSet> inputs = runners_[lane].inputs();
     uint32_t fetched = noId;
     TexelSet value;
     for (size_t i = 0; i < program_.inputs.size(); ++i) {
       const ir::Slot& slot = program_.inputs[i];
       if (slot.builtIn != noBuiltIn) {
-        runner_.inputs()[i] = ValueSet::exact(builtIn(slot.builtIn, vertexIndex, instanceIndex));
+        inputs[i] = ValueSet::exact(builtIn(slot.builtIn, vertexIndex, instanceIndex));
         continue;
       }
       if (fetched != slot.location)
         value = fetch(attributes_[i], slot.location, vertexIndex, instanceIndex);
       fetched = slot.location;
-      runner_.inputs()[i] = value[slot.component];
+      inputs[i] = value[slot.component];
     }
-    runner_.run();
-    return runner_.outputs();
+    return runners_[lane];
   }
 
-  ShaderRunner& runner() { return runner_; }
+  ShaderRunner& runner() { return runners_[0]; }
 
  private:
   uint32_t builtIn(SpvBuiltIn which, uint32_t vertexIndex, uint32_t instanceIndex) const {
@@ -137,6 +147,14 @@ class VertexShading {
       return wideWords(format, buffer, range.offset + offset,
                        4 * (location - attribute->description.location));
     }
+    if (format.components[0].bits == 32 && format.isFloat() &&
+        buffer.isExact(range.offset + offset, format.texelBytes)) {
+      TexelSet value = {ValueSet(), ValueSet(), ValueSet(), ValueSet::exactFloat(1)};
+      const uint8_t* bytes = buffer.bytes().data() + range.offset + offset;
+      for (size_t c = 0; c < format.componentCount; ++c)
+        value[c] = ValueSet::exact(static_cast<uint32_t>(loadBits(bytes + 4 * c, 4)));
+      return value;
+    }
     TexelSet value = readTexelSet(format, buffer.texel(format, range.offset + offset));
     if (format.isSrgb()) {
       // Vulkan spec, fxvertex-input-extraction: they need not be decoded.
@@ -152,7 +170,7 @@ class VertexShading {
   const DrawParameters& parameters_;
   const ir::Program& program_;
   std::vector<std::optional<VertexAttribute>> attributes_;
-  ShaderRunner runner_;
+  std::vector<ShaderRunner> runners_;
 };
 
 // A mesh that is drawn without indices repeats each vertex several times. This keeps one of those
@@ -211,14 +229,23 @@ void shadeVertices(const StageInputs& inputs, const Draw& draw, const DrawParame
   out.stride = static_cast<uint32_t>(programOf(inputs.vertex->shader()).outputs.size());
   out.count += static_cast<uint32_t>(perInstance * parameters.instanceCount);
   out.values.resize(size_t{out.count} * out.stride);
+  const size_t count = out.count - first,
+               lanes = count < 8 ? 1 : std::min(count / 2, ShaderRunner::mostTogether);
   parallelFor(
-      static_cast<int64_t>(out.count - first), 512,
-      [&] { return std::make_unique<VertexShading>(inputs, draw, parameters); },
-      [&](VertexShading& shading, size_t i) {
-        const std::span<const ValueSet> outputs =
-            shading.run(assembly.vertexIndices[i % perInstance],
-                        parameters.firstInstance + static_cast<uint32_t>(i / perInstance));
-        std::copy(outputs.begin(), outputs.end(), out.values.data() + (first + i) * out.stride);
+      static_cast<int64_t>((count + lanes - 1) / lanes), 128,
+      [&] { return std::make_unique<VertexShading>(inputs, draw, parameters, lanes); },
+      [&](VertexShading& shading, size_t batch) {
+        std::array<ShaderRunner*, ShaderRunner::mostTogether> runners;
+        const size_t start = batch * lanes, size = std::min(lanes, count - start);
+        for (size_t i = 0; i < size; ++i) {
+          runners[i] = &shading.prepare(
+              i, assembly.vertexIndices[(start + i) % perInstance],
+              parameters.firstInstance + static_cast<uint32_t>((start + i) / perInstance));
+        }
+        ShaderRunner::runTogether({runners.data(), size});
+        for (size_t i = 0; i < size; ++i)
+          std::ranges::copy(runners[i]->outputs(),
+                            out.values.data() + (first + start + i) * out.stride);
       });
 }
 
@@ -334,6 +361,8 @@ void runVertexStages(const StageInputs& inputs, const DrawParameters& parameters
 
   const Topology topology{state.topology, state.patchControlPoints};
   std::vector<uint32_t> indices(topology.size());
+  if (sink.primitives().empty())
+    sink.primitives().reserve(assembly.items.size() * parameters.instanceCount);
   for (uint32_t instance = 0; instance < parameters.instanceCount; ++instance) {
     const uint32_t* corner = assembly.corners.data();
     for (const Assembly::Item& item : assembly.items) {

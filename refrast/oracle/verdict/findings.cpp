@@ -52,6 +52,12 @@ void Findings::addViolation(const Diagnosis& diagnosis, const Spot& spot, bool p
   violations_[{objectOf(spot), diagnosis}].add({1, spot, proven});
 }
 
+bool Findings::isProvenBefore(const Diagnosis& diagnosis, const Spot& spot) const {
+  const auto found = violations_.find({objectOf(spot), diagnosis});
+  return found != violations_.end() && found->second.proven &&
+         orderOf(found->second.first) < orderOf(spot);
+}
+
 void Findings::merge(const Findings& other) {
   for (const auto& [key, tally] : other.undefined_) undefined_[key].add(tally);
   for (const auto& [key, tally] : other.violations_) violations_[key].add(tally);

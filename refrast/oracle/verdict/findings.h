@@ -26,6 +26,8 @@ class Findings {
   void addUndefined(const Cause& cause, const CommandPlace* place, const Spot& spot);
   // `proven`: the value stays illegal with every assumption lifted.
   void addViolation(const Diagnosis& diagnosis, const Spot& spot, bool proven);
+  // Then it changes nothing whether the violation at `spot` is proven too.
+  bool isProvenBefore(const Diagnosis& diagnosis, const Spot& spot) const;
   void merge(const Findings& other);
   void forgetViolations() { violations_.clear(); }
 

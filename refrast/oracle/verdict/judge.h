@@ -51,6 +51,8 @@ class PixelJudge {
   // Violations beyond `diagnosesPerTile` for one command take the diagnosis of the one before.
   explicit PixelJudge(uint32_t diagnosesPerTile) : diagnosesPerTile_(diagnosesPerTile) {}
 
+  // Says which pixels of a tile will be judged next, which then takes less time.
+  void expect(const FinalPlane& plane, const Rect& tile, const TilePixels& pixels, bool colors);
   // Never `identical`. Fastest when the calls go tile by tile, and pixel by pixel in each.
   Verdict judge(const FinalPlane& plane, int32_t x, int32_t y, const uint8_t* bytes);
 
@@ -77,6 +79,7 @@ class PixelJudge {
     Diagnosis diagnosis;
   };
 
+  void loadTile(const FinalPlane& plane, int32_t x, int32_t y);
   Verdict judgeRendered(const FinalPlane& plane, const Spot& spot, const uint8_t* bytes);
   Verdict judgeTexel(const FinalPlane& plane, const Spot& spot, const uint8_t* bytes);
   bool isAllowedAtCenter(const Snapshot& snapshot, const Pixel& pixel, const uint8_t* bytes);

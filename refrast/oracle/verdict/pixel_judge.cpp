@@ -41,7 +41,7 @@ Verdict PixelJudge::judgeTexel(const FinalPlane& plane, const Spot& spot, const 
   return Verdict::allowed;
 }
 
-const Possibilities& PixelJudge::possibilities(const FinalPlane& plane, int32_t x, int32_t y) {
+void PixelJudge::loadTile(const FinalPlane& plane, int32_t x, int32_t y) {
   const Snapshot& snapshot = *plane.snapshot();
   const Loaded wanted{snapshot.framebuffer, snapshot.end, plane.framebufferLayer(),
                       snapshot.framebuffer->tiling().at(x, y)};
@@ -51,9 +51,20 @@ const Possibilities& PixelJudge::possibilities(const FinalPlane& plane, int32_t 
     sought_ = {};
     recent_.clear();
   }
+}
+
+void PixelJudge::expect(const FinalPlane& plane, const Rect& tile, const TilePixels& pixels,
+                        bool colors) {
+  if (!plane.isRendered(tile.x0, tile.y0) || !plane.isRendered(tile.x1 - 1, tile.y1 - 1)) return;
+  loadTile(plane, tile.x0, tile.y0);
+  replay_.fragments().expect(tile, pixels, colors);
+}
+
+const Possibilities& PixelJudge::possibilities(const FinalPlane& plane, int32_t x, int32_t y) {
+  loadTile(plane, x, y);
   if (!sought_.contains(x, y)) replay_.seek(x, y);
   sought_ = Rect::pixel(x, y);
-  return replay_.possibilities(snapshot);
+  return replay_.possibilities(*plane.snapshot());
 }
 
 void PixelJudge::judgeTile(const FinalPlane& plane, const PlaneBytes& reference,
@@ -118,7 +129,9 @@ Verdict PixelJudge::judgeRendered(const FinalPlane& plane, const Spot& spot, con
   Recent& recent = recent_[{snapshot.slot, place}];
   if (recent.count++ < diagnosesPerTile_)
     recent.diagnosis = diagnose(snapshot, pixel, bytes, found, trials_);
-  findings.addViolation(recent.diagnosis, spot, isProven(plane, pixel.x, pixel.y, bytes));
+  findings.addViolation(
+      recent.diagnosis, spot,
+      !findings.isProvenBefore(recent.diagnosis, spot) && isProven(plane, pixel.x, pixel.y, bytes));
   return found.verdict;
 }
 

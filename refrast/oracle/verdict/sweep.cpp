@@ -108,16 +108,39 @@ class PlaneGroup {
     }
 
     PixelJudge pixels;
+    std::vector<TilePixels> needed;  // For each member.
     std::vector<Question> questions;
   };
 
+  // Finds the pixels to replay, and announces them. False when there are none.
+  bool findNeeded(const Rect& rect, Worker& worker) const {
+    TilePixels all;
+    bool colors = false;
+    worker.needed.clear();
+    for (const Member& member : members) {
+      TilePixels& needed = worker.needed.emplace_back();
+      size_t pixel = 0;
+      for (int32_t y = rect.y0; y < rect.y1; ++y) {
+        for (int32_t x = rect.x0; x < rect.x1; ++x, ++pixel) {
+          if (member.needsReplay(x, y)) needed[pixel] = true;
+        }
+      }
+      all |= needed;
+      colors |= needed.any() && member.plane.plane().aspect == VK_IMAGE_ASPECT_COLOR_BIT;
+    }
+    if (all.any()) worker.pixels.expect(members.front().plane, rect, all, colors);
+    return all.any();
+  }
+
   void judgeTile(const Rect& rect, Worker& worker) const {
     PixelJudge& pixels = worker.pixels;
+    if (!findNeeded(rect, worker)) return;
     bool replayed = false;
+    size_t pixel = 0;
     for (int32_t y = rect.y0; y < rect.y1; ++y) {
-      for (int32_t x = rect.x0; x < rect.x1; ++x) {
+      for (int32_t x = rect.x0; x < rect.x1; ++x, ++pixel) {
         for (const Member& member : members) {
-          if (!member.needsReplay(x, y)) continue;
+          if (!worker.needed[&member - members.data()][pixel]) continue;
           pixels.findsUndefined = member.countsUndefined(x, y);
           const Verdict verdict = pixels.judge(member.plane, x, y, member.subject.device.at(x, y));
           replayed |= member.plane.isRendered(x, y);

@@ -46,7 +46,8 @@ class RandomLookups {
   SampleRequest request(const FormatInfo& format) {
     SampleRequest made;
     for (size_t axis = 0; axis < 3; ++axis) {
-      made.coordinate[axis] = widen(below(3000) / 1000.0 - 1, below(4) * below(4) / 100.0);
+      made.coordinate[axis] =
+          widen(below(3000) / 1000.0 - 1, below(8) == 0 ? 0.3 : below(4) * below(4) / 100.0);
       made.gradientX[axis] = below(20) / 100.0;
       made.gradientY[axis] = below(20) / 200.0;
     }

@@ -293,15 +293,16 @@ std::set<int> chainCodes(const std::string& alpha, size_t layers) {
 }
 
 TEST(BlendChain, GrowsAsADeviceThatAlwaysRoundsOneWayDoes) {
-  // In codes the source is 178.5, its factor 5.1, and the destination's 249.9.
-  int low = 51, high = 51;
+  // In codes the source is 178.5, its factor 5.1, and the destination's 249.9. The clear value is
+  // a little above 51. A blend at a finer precision may come out a code further.
+  int low = 51, high = 52;
   for (int layer = 0; layer < 64; ++layer) {
     low = 178 * 5 / 255 + low * 249 / 255;
     high = (179 * 6 + 254) / 255 + (high * 250 + 254) / 255;
   }
   const std::set<int> codes = chainCodes("0.02", 64);
-  EXPECT_EQ(*codes.begin(), low);
-  EXPECT_EQ(*codes.rbegin(), high);
+  EXPECT_THAT(low - *codes.begin(), testing::AnyOf(0, 1));
+  EXPECT_THAT(*codes.rbegin() - high, testing::AnyOf(0, 1));
 }
 
 TEST(BlendChain, TakesBothFactorsFromOneUncertainAlpha) {
