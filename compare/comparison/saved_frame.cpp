@@ -110,7 +110,7 @@ class SavedFrameReader {
   void dropImagesWithoutAlphaIfUsed(size_t judged) {
     if (lossy_ || withoutAlpha_.empty()) return;
     for (const Checkpoint& point : checkpoints(scene_)) {
-      if (!point.isLast || !point.isUsed || judged < 2 || withoutAlpha_.erase(point.image) == 0) {
+      if (!point.isLast || !point.isUsed() || judged < 2 || withoutAlpha_.erase(point.image) == 0) {
         continue;
       }
       --judged;

@@ -13,17 +13,21 @@ constexpr size_t mostSnapshots = 256;
 // The checkpoints so far, and which of them are the latest of some level.
 class CheckpointList {
  public:
-  void use(const StepUses::Objects& objects, bool isRead) {
+  // Says whether any of them follows an omission.
+  bool use(const StepUses::Objects& objects, bool isRead) {
+    bool followsOmission = false;
     for (const auto& [object, levels] : objects) {
       for (const Latest& each : latest_[object]) {
         if ((each.levels & levels) == 0) continue;
-        all[each.index].isUsed = true;
-        all[each.index].isRead |= isRead;
+        (isRead ? all[each.index].isRead : all[each.index].isLoaded) = true;
+        followsOmission |= all[each.index].followsOmission;
       }
     }
+    return followsOmission;
   }
 
-  void write(const ObjectId& object, uint32_t levels, const Step& step, bool isPlain) {
+  void write(const ObjectId& object, uint32_t levels, const Step& step, bool isPlain,
+             bool followsOmission) {
     std::vector<Latest>& latest = latest_[object];
     for (Latest& each : latest) {
       if (each.levels & levels) all[each.index].isLast = false;
@@ -31,7 +35,8 @@ class CheckpointList {
     }
     std::erase_if(latest, [](const Latest& each) { return each.levels == 0; });
     latest.push_back({all.size(), levels});
-    all.push_back({step, object.image, object.buffer, levels, false, false, true, isPlain});
+    all.push_back(
+        {step, object.image, object.buffer, levels, false, false, true, isPlain, followsOmission});
   }
 
   std::vector<Checkpoint> all;
@@ -58,15 +63,16 @@ size_t snapshotSize(const Scene& scene, const Checkpoint& point) {
 std::vector<Checkpoint> checkpoints(const Scene& scene) {
   CheckpointList list;
   forEachStep(scene, [&](const StepUses& uses) {
-    list.use(uses.read, true);
-    list.use(uses.loaded, false);
+    bool followsOmission = uses.hasOmission;
+    followsOmission |= list.use(uses.read, true);
+    followsOmission |= list.use(uses.loaded, false);
     for (const auto& [object, levels] : uses.written)
-      list.write(object, levels, uses.step, uses.isPlain);
+      list.write(object, levels, uses.step, uses.isPlain, followsOmission);
     for (const auto& [object, levels] : uses.omitted) {
       const auto written = uses.written.find(object);
       if (written == uses.written.end() || (levels & ~written->second) != 0)
         list.write(object, written == uses.written.end() ? levels : levels & ~written->second,
-                   uses.step, true);
+                   uses.step, true, true);
     }
   });
   return std::move(list.all);
@@ -78,7 +84,9 @@ std::vector<Frame::Snapshot> wantedSnapshots(const Scene& scene, size_t mostByte
   // Doubt grows fastest through what is sampled, so that comes first.
   for (const bool isRead : {true, false}) {
     for (const Checkpoint& point : points) {
-      if (point.isLast || point.isPlain || !point.isUsed || point.isRead != isRead) continue;
+      if (point.isLast || point.isPlain || point.followsOmission || !point.isUsed() ||
+          point.isRead != isRead)
+        continue;
       const size_t size = snapshotSize(scene, point);
       if (size == 0 || size > mostBytes || wanted.size() == mostSnapshots) continue;
       mostBytes -= size;

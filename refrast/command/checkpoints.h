@@ -21,11 +21,14 @@ struct Checkpoint {
   Step step;
   Id image = noId, buffer = noId;
   uint32_t levels = 1;  // A bit for each mip level that the step writes.
-  // A later step uses what this one left: it reads it, or loads it as an attachment.
-  bool isUsed = false;
-  bool isRead = false;   // And not only as an attachment.
+  // A later step reads what this one left, or loads it pixel for pixel, as an attachment is.
+  bool isRead = false, isLoaded = false;
   bool isLast = true;    // No later step writes these levels, so the final frame shows them.
   bool isPlain = false;  // A clear, fill, update or omission, whose result needs no device.
+  // It may depend on a command that was left out, so it stays unknown whatever the device shows.
+  bool followsOmission = false;
+
+  bool isUsed() const { return isRead || isLoaded; }
 };
 
 // In the order of their steps. The scene must be valid.

@@ -54,7 +54,7 @@ class Collector {
   // The result of an object that nothing uses is no evidence.
   void findUsed(const std::vector<Checkpoint>& points) {
     for (const Checkpoint& point : points) {
-      if (point.isUsed && !point.isPlain &&
+      if (point.isUsed() && !point.isPlain &&
           (point.isLast || snapshots_.contains({point.step, objectOf(point)})))
         used_.insert(objectOf(point));
     }
@@ -67,9 +67,10 @@ class Collector {
       if (seen.isSnapshot) seen.data = borrowed(*snapshot.mapped());
     }
     if (point.isLast && used_.contains(objectOf(point))) seen.data = resultOf(objectOf(point));
-    const VkImageAspectFlags present = seen.data && isTaken && !point.isPlain
-                                           ? presentAspects(scene_, point.image, *seen.data)
-                                           : 0;
+    const VkImageAspectFlags present =
+        seen.data && isTaken && !point.isPlain && !point.followsOmission
+            ? presentAspects(scene_, point.image, *seen.data)
+            : 0;
     Known& known = known_[objectOf(point)];
     known.now &= ~point.levels;
     if (present == 0) return;

@@ -201,8 +201,10 @@ void forEachStep(const Scene& scene, const std::function<void(const StepUses&)>&
       const Command& command = pass.commands[i];
       bound.add(command, uses);
       addTransfer(command, uses);
-      if (const auto* omitted = command.as<cmd::Omitted>())
+      if (const auto* omitted = command.as<cmd::Omitted>()) {
         addOmitted(scene, *omitted, uses.omitted);
+        uses.hasOmission = !outside || !uses.omitted.empty();
+      }
       if (!outside || (uses.written.empty() && uses.omitted.empty())) continue;
       uses.isPlain = isPlainWrite(command.type());
       finish({id, i});

@@ -23,7 +23,8 @@ struct StepUses {
   Objects read, loaded, written;  // `loaded`: pixel for pixel, as attachments are.
   Objects stored;                 // Those of `written` that a shader stores to.
   Objects omitted;                // What a command that was left out may have written.
-  bool isPlain = false;           // As in Checkpoint.
+  bool hasOmission = false;
+  bool isPlain = false;  // As in Checkpoint.
 };
 
 // Visits the steps in order. Ids that are out of range are passed on as they are.

@@ -70,8 +70,7 @@ std::array<Choices, panelSize> panelFor(const DeviceProfile& profile) {
     keepLimits(profile, panel[i]);
     setSampling(samplings[i], panel[i]);
     // Rounding one way is a step off at first, but over many blends it reaches all that is allowed.
-    if (panel[i].normalizedRounding != Rounding::dithered)
-      panel[i].normalizedRounding = Rounding::nearest;
+    panel[i].normalizedRounding = Rounding::nearest;
   }
   return panel;
 }

@@ -16,7 +16,7 @@ void putInPlace(const Observation& seen, const MemoryTable& memory) {
     return;
   }
   const ImageMemory& image = memory.images[seen.point.image];
-  for (VkImageAspectFlags rest = seen.aspects; rest != 0; rest &= rest - 1) {
+  for (VkImageAspectFlags rest = replacedAspects(seen); rest != 0; rest &= rest - 1) {
     const VkImageAspectFlags aspect = rest & -rest;
     for (uint32_t level = 0; level < image.image->mipLevels; ++level) {
       if ((seen.point.levels >> level & 1) == 0) continue;
@@ -28,6 +28,10 @@ void putInPlace(const Observation& seen, const MemoryTable& memory) {
 }
 
 }  // namespace
+
+VkImageAspectFlags replacedAspects(const Observation& seen) {
+  return seen.point.isLoaded ? seen.aspects & ~VK_IMAGE_ASPECT_DEPTH_BIT : seen.aspects;
+}
 
 void rerun(Renderer& renderer, const Scene& scene, const Evidence& evidence,
            const RerunVisitor& visit, const std::function<bool(const Step&)>& runs) {

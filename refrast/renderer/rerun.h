@@ -6,6 +6,10 @@
 
 namespace refrast {
 
+// Those of the observation's aspects that a rerun takes. It keeps its own depth where a later pass
+// loads that, since an EQUAL test against another device's would fail by a rounding.
+VkImageAspectFlags replacedAspects(const Observation& seen);
+
 // Shown the renderer's own result for each observation, by its index, and then `atEnd`.
 using RerunVisitor = std::function<void(size_t moment, const MemoryTable& memory)>;
 

@@ -5,7 +5,7 @@
 namespace refrast::oracle {
 
 // Rules that a replay can waive. To find which one a device broke, the oracle waives each in turn
-// and sees whether the device's value becomes possible.
+// and sees whether the device's value becomes possible. Of several that do, the first is named.
 enum class Rule : uint32_t {
   sharedEdge,
   nextProvokes,  // The vertex after the provoking one takes its place.
@@ -14,18 +14,20 @@ enum class Rule : uint32_t {
   sampleMask,
   writeMask,
   scissor,
-  nearEdge,  // Coverage within a pixel of an edge.
-  alphaToCoverage,
-  facing,
+  stipple,
   clipping,
+  facing,
+  alphaToCoverage,
   depthClamp,
   depthTest,
+  depthBounds,  // The sample may also count as failing the depth test.
   stencilTest,
   stencilOp,
-  farEdge,   // Within three pixels.
   presence,  // That a primitive is drawn at all.
+  nearEdge,  // Coverage within a pixel of an edge.
+  farEdge,   // Within three pixels.
 };
-inline constexpr size_t ruleCount = static_cast<size_t>(Rule::presence) + 1;
+inline constexpr size_t ruleCount = static_cast<size_t>(Rule::farEdge) + 1;
 
 struct Waiver {
   uint32_t rules = 0;

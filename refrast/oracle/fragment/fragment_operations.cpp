@@ -97,7 +97,7 @@ void SampleReplay::testBounds(Touch& touch, size_t i) {
   if (draw.depth && state.depthBoundsTestEnable) {
     const Codes stored = alternatives_[i].depth.codes;
     const Truth passes =
-        touch.shape().waiver.has(Rule::depthTest) ? Truth::maybe : testDepthBounds(draw, stored);
+        touch.shape().waiver.has(Rule::depthBounds) ? Truth::maybe : testDepthBounds(draw, stored);
     if (observer) observer->depthBounds(stored, passes);
     if (!survives(passes, stored.cause, touch, i)) return;
   }
@@ -160,6 +160,7 @@ void SampleReplay::testDepth(Touch& touch, size_t i, const VkStencilOpState& fac
   const Waiver& waiver = touch.shape().waiver;
   const bool waived =
       waiver.has(Rule::depthTest) ||
+      (waiver.has(Rule::depthBounds) && draw.state->depthBoundsTestEnable) ||
       (waiver.has(Rule::depthClamp) && draw.state->depthClampEnable && depth.mayBeClamped);
   const FragmentDepth& stored = alternatives_[i].depth;
   const Truth passes =

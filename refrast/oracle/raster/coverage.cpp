@@ -7,6 +7,7 @@ namespace {
 
 // Vulkan spec, primsrast-lines-stipple.
 Truth passesStipple(const Shape& shape, const Box& at) {
+  if (shape.waiver.has(Rule::stipple)) return Truth::maybe;
   const GraphicsState& state = *shape.draw().state;
   const double factor = std::max(state.lineStippleFactor, 1u);
   const Interval counter =

@@ -44,7 +44,7 @@ class StepNeeds {
     const Observation& seen = inquiry_.evidence[moment];
     const ObjectId object{seen.point.image, seen.point.buffer};
     if (object.image == noId ||
-        seen.aspects == formatInfo(inquiry_.scene.images[object.image].format).aspects()) {
+        replacedAspects(seen) == formatInfo(inquiry_.scene.images[object.image].format).aspects()) {
       wantedWhole_[object] &= ~seen.point.levels;
       wantedInFocus_[object] &= ~seen.point.levels;
     }

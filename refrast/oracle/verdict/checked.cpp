@@ -65,9 +65,10 @@ void probePixel(const Timeline& timeline, PixelReplay& replay, Probe& probe) {
     const Framebuffer& framebuffer = *snapshot.framebuffer;
     replay.loadPixel(framebuffer, snapshot.end, framebuffer.inTile(framebuffer.tiling().at(x, y)),
                      x, y, plane.framebufferLayer(), {});
-    possible = &replay.possibilities(snapshot);
+    const Match found = match(replay.possibilities(snapshot), snapshot.format(), wrong.data());
     probe.isViolation =
-        match(*possible, snapshot.format(), wrong.data()).verdict == Verdict::violation;
+        replay.excuseAnisotropy(found, snapshot, wrong.data()).verdict == Verdict::violation;
+    if (!probe.isViolation) possible = &replay.possibilities(snapshot);
   } else {
     probe.isViolation = !containsTexel(plane.format(), plane.texel(x, y), wrong.data());
   }

@@ -1,144 +1,86 @@
 #include "refrast/oracle/verdict/diagnosis.h"
 
-#include "refrast/state/scene_queries.h"
-
 namespace refrast::oracle {
 namespace {
 
-constexpr Blame stencilOp = {
-    "stencil op", "the stored value is not the one that the stencil op gives", "fragops-stencil"};
-constexpr Blame flatShading = {"flat shading",
-                               "a flat input comes from another vertex than the provoking one",
-                               "vertexpostproc-flatshading"};
-
-// In the order of Rule.
-constexpr std::array<Blame, ruleCount> ruleBlames = {{
-    {"coverage",
-     "a sample on a shared edge is covered twice or not at all: a crack or a double hit",
-     "primsrast-polygons-basic"},
-    flatShading,
-    flatShading,
-    {"interpolation", "perspective correction is left out, or applied to a NoPerspective input",
-     "shaders-interpolation-decorations"},
-    {"sample mask", "the wrong samples pass the sample mask", "fragops-samplemask"},
-    {"write mask", "a component is written that the write mask protects",
-     "framebuffer-color-write-mask"},
-    {"scissor test", "the wrong pixels pass the scissor test", "fragops-scissor"},
-    {"coverage", "an edge is up to a pixel out of place", "primsrast"},
-    {"alpha to coverage", "samples are kept or dropped against the fragment's alpha",
-     "fragops-covg"},
-    {"culling", "a polygon has the wrong facing, or is wrongly culled or kept",
-     "primsrast-polygons-basic"},
-    {"clipping", "a part of a primitive is drawn that must be clipped or culled",
-     "vertexpostproc-clipping"},
-    {"depth clamp", "a fragment outside the depth range is not clamped into it", "fragops-depth"},
-    {"depth test", "a fragment passes or fails the depth test against the rule", "fragops-depth"},
-    {"stencil test", "a fragment passes or fails the stencil test against the rule",
-     "fragops-stencil"},
-    stencilOp,
-    {"coverage", "an edge is more than a pixel out of place", "primsrast"},
-    {"coverage", "a primitive that must cover the sample is missing", "primsrast"},
-}};
-
-constexpr Blame untouched = {"coverage or load", "a pixel that nothing may write has changed",
-                             "renderpass-load-operations"};
-constexpr Blame computeShader = {"compute shader", "the value is not one that the shader can store",
-                                 "spirvenv-op-prec"};
-constexpr Blame graphicsStore = {
-    "shader store", "the value is not one that the draw's shaders can leave", "shaders-execution"};
-constexpr Blame blit = {"blit", "the value is not one that scaling the source can give",
-                        "copies-imagescaling"};
-constexpr Blame imageCopy = {"image copy", "the image is not as the copy must leave it",
-                             "copies-images"};
-constexpr Blame bufferCopy = {"buffer copy", "the buffer is not as the copy must leave it",
-                              "copies-buffers"};
-constexpr Blame mixedCopy = {"copy between a buffer and an image",
-                             "the destination is not as the copy must leave it",
-                             "copies-buffers-images"};
-constexpr Blame resolveCommand = {
-    "resolve", "the value is not one that resolving the samples can give", "copies-resolve"};
-constexpr Blame clearCommand = {"clear", "the destination is not as the command must leave it",
-                                "clears"};
-constexpr Blame query = {"occlusion query", "the result is not a count that the draws can give",
-                         "queries-occlusion"};
-constexpr Blame cleared = {"coverage or clear",
-                           "a pixel that must keep its clear value has another", "clears"};
-constexpr Blame shading = {"interpolation or fragment shader",
-                           "the colour is not one that the fragment's inputs can give",
-                           "spirvenv-op-prec"};
-constexpr Blame sampling = {"sampling or fragment shader",
-                            "the colour is not one that the texture and its coordinates can give",
-                            "textures"};
-constexpr Blame anisotropy = {
-    "sampling or fragment shader",
-    "the colour is not one that the texels in reach of anisotropic filtering can give",
-    "textures-texel-anisotropic-filtering"};
-constexpr Blame blending = {"blending", "the colour is not one that the blend equation can give",
-                            "framebuffer-blending"};
-constexpr Blame logicOp = {"logic op", "the bits are not those that the logic op gives",
-                           "framebuffer-logicop"};
-constexpr Blame resolve = {"resolve", "the value is not one that resolving the samples can give",
-                           "renderpass-resolve-operations"};
-constexpr Blame depthValue = {"depth",
-                              "the stored depth is not that of the fragment that must write it",
-                              "fragops-depth-write"};
-constexpr Blame depthBias = {"depth bias",
-                             "the stored depth is outside the range that the bias allows",
-                             "primsrast-depthbias-computation"};
-constexpr Blame depthClamp = {
-    "depth clamp", "the stored depth is not the clamped depth of the fragment", "fragops-depth"};
-constexpr Blame undeclared = {"fragment output",
-                              "an attachment changes although the shader declares no output for it",
-                              "interfaces-fragmentoutput"};
+constexpr size_t indexOf(Rule rule) { return static_cast<size_t>(rule); }
 
 class Trial {
  public:
-  Trial(const Snapshot& snapshot, const Pixel& pixel, const uint8_t* bytes, PixelReplay& replay)
+  Trial(const Snapshot& snapshot, const Pixel& pixel, const PlaneBytes& device, PixelReplay& replay)
       : snapshot_(snapshot),
+        framebuffer_(*snapshot.framebuffer),
         pixel_(pixel),
-        bytes_(bytes),
+        device_(device),
         replay_(replay),
-        near_(snapshot.framebuffer->near(Rect::pixel(pixel.x, pixel.y))) {}
+        near_(framebuffer_.near(Rect::pixel(pixel.x, pixel.y))) {}
 
-  bool allows(const Snapshot& snapshot, uint32_t sample = 0) {
-    return match(replay_.possibilities(snapshot, sample), snapshot.format(), bytes_).verdict ==
-           Verdict::allowed;
-  }
-
-  void load(const Waiver& waiver) {
-    replay_.loadPixel(*snapshot_.framebuffer, snapshot_.end, near_, pixel_.x, pixel_.y,
-                      pixel_.layer, waiver);
-  }
-
-  // The last draw that explains the value by breaking this rule alone, if any does.
-  const CommandPlace* findSuspect(Rule rule) {
+  // The last primitive of the last draw that explains the value by breaking this rule alone, if
+  // any does. A wider edge also widens the values of `writer`, which explains nothing.
+  const Primitive* findSuspect(Rule rule, uint32_t writer) {
     constexpr size_t maxSuspects = 8;
+    const Verdict worst = rule >= Rule::nearEdge ? Verdict::allowed : Verdict::undefined;
     load({Waiver::bit(rule)});
-    if (!allows(snapshot_)) return nullptr;
-    std::vector<const Draw*> draws;
+    const Match found = matchAt(pixel_, snapshot_);
+    if (found.verdict > worst || (rule == Rule::farEdge && found.nearest->writer == writer))
+      return nullptr;
+    std::vector<const Primitive*> lasts;
     for (const Fragment& fragment : replay_.fragments().list()) {
-      const Draw* draw = fragment.shape->primitive->draw;
-      if (draw && (draws.empty() || draws.back() != draw)) draws.push_back(draw);
+      const Primitive* primitive = fragment.shape->primitive;
+      if (!primitive->draw) continue;
+      if (!lasts.empty() && lasts.back()->draw == primitive->draw) lasts.pop_back();
+      lasts.push_back(primitive);
     }
-    if (draws.empty()) return nullptr;
-    for (size_t i = 1; draws.size() > 1 && i <= std::min(draws.size(), maxSuspects); ++i) {
-      const CommandPlace& place = draws[draws.size() - i]->place;
-      load({Waiver::bit(rule), place.draw});
-      if (allows(snapshot_)) return &place;
+    if (lasts.empty()) return nullptr;
+    for (size_t i = 1; lasts.size() > 1 && i <= std::min(lasts.size(), maxSuspects); ++i) {
+      const Primitive* primitive = lasts[lasts.size() - i];
+      load({Waiver::bit(rule), primitive->draw->place.draw});
+      if (verdictAt(pixel_, snapshot_) <= worst) return primitive;
     }
-    return &draws.back()->place;
+    return lasts.back();
   }
 
-  // For a pixel that no draw may write: blames the last one that comes near it.
+  // Whether some pixel close by is right only because the device drew this primitive.
+  bool showsNearby(const Primitive& primitive) {
+    for (const int32_t reach : {1, 2}) {
+      for (int32_t i = 0; i < 9; ++i) {
+        const Pixel other{pixel_.x + (i % 3 - 1) * reach, pixel_.y + (i / 3 - 1) * reach,
+                          pixel_.layer};
+        if (i == 4 || !framebuffer_.tiling().area.contains(other.x, other.y)) continue;
+        const std::span<const uint32_t> all = inTileOf(other);
+        without_.assign(all.begin(), all.end());
+        std::erase_if(without_,
+                      [&](uint32_t each) { return &framebuffer_.primitive(each) == &primitive; });
+        if (judge(other, without_) == Verdict::violation && judge(other, all) != Verdict::violation)
+          return true;
+      }
+    }
+    return false;
+  }
+
+  // For a pixel that no draw may write: blames the last one that comes near it. Without one, the
+  // fill is at fault unless it is right in a corner.
   void blameNearby(Diagnosis& diagnosis) {
+    const Blame* const ofFill = diagnosis.blame;
     load({Waiver::bit(Rule::farEdge)});
     for (const Fragment& fragment : replay_.fragments().list()) {
       const Draw* draw = fragment.shape->primitive->draw;
       if (!draw) continue;
       diagnosis.place = &draw->place;
       const ColorOutput* color = draw->color(snapshot_.slot);
-      if (color && !color->declared) diagnosis.blame = &undeclared;
+      diagnosis.blame = color && !color->declared ? &blames::undeclared : &blames::uncovered;
     }
+    if (diagnosis.blame == &blames::undeclared) return;
+    if (!isFillRightInACorner(*ofFill)) {
+      diagnosis.blame = ofFill;
+      return;
+    }
+    const Draw* last = lastDraw();
+    if (diagnosis.blame == ofFill && last) {
+      diagnosis.blame = &blames::stray;
+      diagnosis.place = &last->place;
+    }
+    if (diagnosis.blame != ofFill) diagnosis.otherBlames = {ofFill};
   }
 
   // Whether the value is that of one sample alone.
@@ -146,62 +88,84 @@ class Trial {
     load({});
     Snapshot samples = snapshot_;
     samples.resolveMode = VK_RESOLVE_MODE_NONE;
-    for (uint32_t sample = 0; sample < snapshot_.framebuffer->samples(); ++sample) {
-      if (allows(samples, sample)) return true;
+    for (uint32_t sample = 0; sample < framebuffer_.samples(); ++sample) {
+      if (verdictAt(pixel_, samples, sample) == Verdict::allowed) return true;
     }
     return false;
   }
 
  private:
+  void load(const Waiver& waiver) {
+    replay_.loadPixel(framebuffer_, snapshot_.end, near_, pixel_.x, pixel_.y, pixel_.layer, waiver);
+  }
+
+  // For the pixel that is loaded.
+  Match matchAt(const Pixel& pixel, const Snapshot& snapshot, uint32_t sample = 0) {
+    return match(replay_.possibilities(snapshot, sample), snapshot.format(),
+                 device_.at(pixel.x, pixel.y));
+  }
+  Verdict verdictAt(const Pixel& pixel, const Snapshot& snapshot, uint32_t sample = 0) {
+    return matchAt(pixel, snapshot, sample).verdict;
+  }
+
+  std::span<const uint32_t> inTileOf(const Pixel& pixel) const {
+    return framebuffer_.inTile(framebuffer_.tiling().at(pixel.x, pixel.y));
+  }
+
+  Verdict judge(const Pixel& pixel, std::span<const uint32_t> primitives) {
+    replay_.loadPixel(framebuffer_, snapshot_.end, primitives, pixel.x, pixel.y, pixel.layer, {});
+    return verdictAt(pixel, snapshot_);
+  }
+
+  bool isFillRightInACorner(const Blame& fill) {
+    const Rect& area = framebuffer_.tiling().area;
+    for (int32_t i = 0; i < 4; ++i) {
+      const Pixel corner{i % 2 * (area.x1 - 1), i / 2 * (area.y1 - 1), pixel_.layer};
+      if (judge(corner, inTileOf(corner)) == Verdict::allowed &&
+          blameWriter(snapshot_, matchAt(corner, snapshot_).nearest->writer)[0] == &fill)
+        return true;
+    }
+    return false;
+  }
+
+  // The last one that writes the attachment.
+  const Draw* lastDraw() const {
+    for (uint32_t i = snapshot_.end; i > 0; --i) {
+      const Draw* draw = framebuffer_.primitive(i - 1).draw;
+      if (draw && (snapshot_.slot >= depthSlot || draw->color(snapshot_.slot))) return draw;
+    }
+    return nullptr;
+  }
+
   const Snapshot& snapshot_;
+  const Framebuffer& framebuffer_;
   Pixel pixel_;
-  const uint8_t* bytes_;
+  const PlaneBytes& device_;
   PixelReplay& replay_;
-  std::vector<uint32_t> near_;
+  std::vector<uint32_t> near_, without_;
 };
 
+uint32_t wrongComponents(const FormatInfo& format, const TexelCodes& allowed,
+                         const uint8_t* bytes) {
+  const TexelCodes own = codesOfBytes(format, bytes);
+  uint32_t wrong = 0;
+  for (uint32_t c = 0; c < format.componentCount; ++c) {
+    const int64_t code = own[c].range.lo;
+    if (!allowed[c].cause && (code < allowed[c].range.lo || code > allowed[c].range.hi))
+      wrong |= 1u << c;
+  }
+  return wrong;
+}
+
+// A primitive that is lost at a pixel near its edge is either lost whole, or a little too small.
+// Its other pixels tell which.
+void tellLossFromEdge(Trial& trial, std::array<const Primitive*, ruleCount>& suspects) {
+  const Primitive* lost = suspects[indexOf(Rule::presence)];
+  if (!lost || !suspects[indexOf(Rule::nearEdge)] || !trial.showsNearby(*lost)) return;
+  for (const Rule rule : {Rule::facing, Rule::presence}) suspects[indexOf(rule)] = nullptr;
+}
+
 }  // namespace
-
-const Blame& blameWriter(const Snapshot& snapshot, uint32_t writer) {
-  if (writer == noId) return untouched;
-  const Draw* draw = snapshot.framebuffer->primitive(writer).draw;
-  if (!draw) return snapshot.framebuffer->primitive(writer).fill->seen ? untouched : cleared;
-  if (snapshot.slot == stencilSlot) return stencilOp;
-  if (snapshot.slot == depthSlot) {
-    if (draw->state->depthBiasEnable) return depthBias;
-    return draw->state->depthClampEnable ? depthClamp : depthValue;
-  }
-  switch (draw->color(snapshot.slot)->mode) {
-    case ColorOutput::Mode::blend: return blending;
-    case ColorOutput::Mode::logicOp: return logicOp;
-    default: break;
-  }
-  if (draw->linkage->fragmentProgram->imageAccesses.empty()) return shading;
-  return draw->fragmentBindings->hasAnisotropicSampler() ? anisotropy : sampling;
-}
-
-const Blame& blameOutsidePass(const Scene& scene, const CommandPlace& writer) {
-  if (writer.pass == noId) return untouched;
-  const CommandType type = scene.passes[writer.pass].commands[writer.command].type();
-  if (isDispatch(type)) return computeShader;
-  if (isDraw(type)) return graphicsStore;
-  switch (type) {
-    case CommandType::blitImage: return blit;
-    case CommandType::copyImage: return imageCopy;
-    case CommandType::copyBuffer: return bufferCopy;
-    case CommandType::copyBufferToImage:
-    case CommandType::copyImageToBuffer: return mixedCopy;
-    case CommandType::resolveImage: return resolveCommand;
-    case CommandType::copyQueryPoolResults: return query;
-    case CommandType::omitted: return untouched;
-    default: return clearCommand;
-  }
-}
-
-const Blame& blameFor(Rule rule) {
-  return ruleBlames[static_cast<size_t>(rule == Rule::previousProvokes ? Rule::nextProvokes
-                                                                       : rule)];
-}
 
 const CommandPlace* placeOf(const Framebuffer& framebuffer, uint32_t primitive) {
   if (primitive == noId) return nullptr;
@@ -209,16 +173,33 @@ const CommandPlace* placeOf(const Framebuffer& framebuffer, uint32_t primitive) 
   return found.draw ? &found.draw->place : &found.fill->place;
 }
 
-Diagnosis diagnose(const Snapshot& snapshot, const Pixel& pixel, const uint8_t* bytes,
+Diagnosis diagnose(const Snapshot& snapshot, const Pixel& pixel, const PlaneBytes& device,
                    const Match& match, PixelReplay& replay) {
-  Diagnosis diagnosis{&blameWriter(snapshot, match.nearest->writer),
-                      placeOf(*snapshot.framebuffer, match.nearest->writer)};
-  Trial trial(snapshot, pixel, bytes, replay);
+  const FormatInfo& format = snapshot.format();
+  const uint32_t writer = match.nearest->writer;
+  const Blames stages = blameWriter(
+      snapshot, writer, wrongComponents(format, match.nearest->codes, device.at(pixel.x, pixel.y)));
+  Diagnosis diagnosis{.blame = stages[0],
+                      .place = placeOf(*snapshot.framebuffer, writer),
+                      .otherBlames = {stages[1], stages[2]}};
+  diagnosis.onlyConverts = format.isNormalized() && snapshot.framebuffer->samples() == 1 &&
+                           (stages[0] == &blames::polygonInputs || stages[0] == &blames::shading);
+  Trial trial(snapshot, pixel, device, replay);
+  std::array<const Primitive*, ruleCount> suspects;
   for (size_t rule = 0; rule < ruleCount; ++rule)
-    diagnosis.suspects[rule] = trial.findSuspect(static_cast<Rule>(rule));
-  if (snapshot.resolveMode != VK_RESOLVE_MODE_NONE && trial.isOneSample())
-    diagnosis.blame = &resolve;
-  if (diagnosis.blame == &untouched || diagnosis.blame == &cleared) trial.blameNearby(diagnosis);
+    suspects[rule] = trial.findSuspect(static_cast<Rule>(rule), writer);
+  tellLossFromEdge(trial, suspects);
+  for (size_t rule = 0; rule < ruleCount; ++rule) {
+    if (!suspects[rule]) continue;
+    diagnosis.suspects[rule] = &suspects[rule]->draw->place;
+    diagnosis.ruleBlames[rule] = &blameFor(static_cast<Rule>(rule), suspects[rule]);
+  }
+  if (snapshot.resolveMode != VK_RESOLVE_MODE_NONE && trial.isOneSample()) {
+    diagnosis.otherBlames = {stages[0], stages[1]};
+    diagnosis.blame = &blames::resolve;
+  }
+  if (diagnosis.blame == &blames::untouched || diagnosis.blame == &blames::cleared)
+    trial.blameNearby(diagnosis);
   return diagnosis;
 }
 

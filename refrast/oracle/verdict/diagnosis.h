@@ -1,16 +1,10 @@
-// Finds the likely cause of a violation.
+// Finds the likely cause of a violation, by waiving one rule at a time.
 #pragma once
 
-#include "refrast/oracle/fragment/pixel_replay.h"
+#include "refrast/oracle/verdict/likely_stage.h"
+#include "refrast/oracle/verdict/planes.h"
 
 namespace refrast::oracle {
-
-// A stage that went wrong, in words.
-struct Blame {
-  const char* stage;
-  const char* cause;
-  const char* anchor;
-};
 
 struct Diagnosis {
   // The stage that made the nearest allowed value, and its command. It is to blame when no rule is.
@@ -18,15 +12,13 @@ struct Diagnosis {
   const CommandPlace* place = nullptr;
   // For each rule whose waiver makes the value possible, the draw that needs it; else null.
   std::array<const CommandPlace*, ruleCount> suspects = {};
+  // How to word each of those. Null for blameFor(rule).
+  std::array<const Blame*, ruleCount> ruleBlames = {};
+  Blames otherBlames = {};    // Stages that may have made the value wrong, besides `blame`.
+  bool onlyConverts = false;  // Little but a conversion to a normalized format made the value.
 
   auto operator<=>(const Diagnosis&) const = default;
 };
-
-const Blame& blameFor(Rule rule);
-// For values that no pass has written last. `writer` is the last command that wrote the object.
-const Blame& blameOutsidePass(const Scene& scene, const CommandPlace& writer);
-// The last stage of the Framebuffer's primitive that wrote a value.
-const Blame& blameWriter(const Snapshot& snapshot, uint32_t writer);
 
 // The command of a Framebuffer's primitive. Null for noId.
 const CommandPlace* placeOf(const Framebuffer& framebuffer, uint32_t primitive);
@@ -37,7 +29,7 @@ struct Pixel {
 };
 
 // `match` is the violation's, and `replay` is scratch memory.
-Diagnosis diagnose(const Snapshot& snapshot, const Pixel& pixel, const uint8_t* bytes,
+Diagnosis diagnose(const Snapshot& snapshot, const Pixel& pixel, const PlaneBytes& device,
                    const Match& match, PixelReplay& replay);
 
 }  // namespace refrast::oracle

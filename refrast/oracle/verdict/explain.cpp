@@ -101,7 +101,7 @@ Explanation::Value explainValue(const Scene& scene, const FinalPlane& plane, con
                            allowedIn(plane, x, y, judge), numbersAt(plane.format(), own, x, y),
                            numbersAt(plane.format(), other, x, y)};
   if (!other.isPresent()) return value;
-  value.verdict = judge.judge(plane, x, y, other.at(x, y));
+  value.verdict = judge.judge(plane, x, y, other);
   judge.judgeTile(plane, own, other, [&](int32_t column, int32_t row) {
     if (column != x || row != y || value.verdict != Verdict::allowed) return false;
     value.verdict = Verdict::violation;
@@ -111,7 +111,7 @@ Explanation::Value explainValue(const Scene& scene, const FinalPlane& plane, con
       isSameTexel(plane.format(), own.at(x, y), other.at(x, y))) {
     value.verdict = Verdict::identical;
   }
-  for (Finding& finding : judge.findings.summary()) value.finding = std::move(finding);
+  for (SpotFinding& each : judge.findings.summary()) value.finding = std::move(each.finding);
   return value;
 }
 

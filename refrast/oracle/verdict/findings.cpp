@@ -1,5 +1,6 @@
 #include "refrast/oracle/verdict/findings.h"
 
+#include <set>
 #include <tuple>
 
 namespace refrast::oracle {
@@ -11,19 +12,45 @@ auto orderOf(const Spot& spot) {
                     spot.moment);
 }
 
-Spot spotOf(const Finding& finding) {
-  return {finding.plane, finding.x, finding.y, finding.buffer, finding.offset};
-}
-
 bool hasSuspect(const Diagnosis& diagnosis) {
   return diagnosis.suspects != decltype(diagnosis.suspects){};
 }
 
-// An earlier rule says more, so it wins when it explains nearly as many pixels as the best. But
-// most of a small primitive lies near an edge, whatever is wrong with it.
-bool explainsEnough(Rule rule, uint64_t explained, uint64_t most) {
-  return rule == Rule::farEdge ? explained == most : 10 * explained >= 9 * most;
+// An earlier rule says more, so it wins when it explains nearly as many pixels as the best.
+bool explainsEnough(uint64_t explained, uint64_t most) { return 10 * explained >= 9 * most; }
+
+const Blame& blameOfRule(const Diagnosis& diagnosis, size_t rule) {
+  const Blame* own = diagnosis.ruleBlames[rule];
+  return own ? *own : blameFor(static_cast<Rule>(rule));
 }
+
+// The pixels of one finding that each other cause would explain too.
+class OtherCauses {
+ public:
+  void add(const Diagnosis& diagnosis, bool byRule, uint64_t count) {
+    std::vector<std::string_view> stages;
+    for (size_t rule = 0; byRule && rule < static_cast<size_t>(Rule::farEdge); ++rule) {
+      if (diagnosis.suspects[rule]) stages.emplace_back(blameOfRule(diagnosis, rule).stage);
+    }
+    for (const Blame* each : diagnosis.otherBlames) {
+      if (each && !byRule) stages.emplace_back(each->stage);
+    }
+    for (const std::string_view stage : std::set(stages.begin(), stages.end()))
+      counts_[stage] += count;
+  }
+
+  std::vector<std::string> besides(const Finding& finding) const {
+    std::vector<std::string> stages;
+    for (const auto& [stage, count] : counts_) {
+      if (finding.stage.find(stage) == std::string::npos && explainsEnough(count, finding.count))
+        stages.emplace_back(stage);
+    }
+    return stages;
+  }
+
+ private:
+  std::map<std::string_view, uint64_t> counts_;
+};
 
 }  // namespace
 
@@ -42,14 +69,16 @@ void Findings::Tally::add(const Tally& other) {
   if (other.proven == proven ? earlier : other.proven) first = other.first;
   proven |= other.proven;
   count += other.count;
+  distance = std::max(distance, other.distance);
 }
 
 void Findings::addUndefined(const Cause& cause, const CommandPlace* place, const Spot& spot) {
   undefined_[{objectOf(spot), &cause, place}].add({1, spot});
 }
 
-void Findings::addViolation(const Diagnosis& diagnosis, const Spot& spot, bool proven) {
-  violations_[{objectOf(spot), diagnosis}].add({1, spot, proven});
+void Findings::addViolation(const Diagnosis& diagnosis, const Spot& spot, bool proven,
+                            int64_t distance) {
+  violations_[{objectOf(spot), diagnosis}].add({1, spot, proven, distance});
 }
 
 bool Findings::isProvenBefore(const Diagnosis& diagnosis, const Spot& spot) const {
@@ -85,7 +114,7 @@ std::map<const Diagnosis*, Rule> Findings::chooseRules() const {
     }
     const uint64_t most = *std::max_element(explained.begin(), explained.end());
     size_t rule = 0;
-    while (!explainsEnough(static_cast<Rule>(rule), explained[rule], most)) ++rule;
+    while (!explainsEnough(explained[rule], most)) ++rule;
     std::erase_if(open, [&](const auto& each) {
       return each.first->suspects[rule] &&
              chosen.emplace(each.first, static_cast<Rule>(rule)).second;
@@ -94,46 +123,62 @@ std::map<const Diagnosis*, Rule> Findings::chooseRules() const {
   return chosen;
 }
 
-std::vector<Finding> Findings::summary(
-    const std::function<std::string(const Spot&)>& valuesAt) const {
-  std::map<std::tuple<Object, const Blame*, const CommandPlace*>, Tally> groups;
+std::vector<SpotFinding> Findings::groupViolations() const {
+  // So many pixels that are all so little off point at rounding.
+  constexpr uint64_t manyPixels = 64;
+  constexpr int64_t fewCodes = 2;
+  struct Group {
+    Tally tally;
+    OtherCauses others;
+    bool onlyConverts = true;
+  };
+  std::map<std::tuple<Object, const Blame*, const CommandPlace*>, Group> groups;
   const std::map<const Diagnosis*, Rule> rules = chooseRules();
   for (const auto& [key, tally] : violations_) {
     const Diagnosis& diagnosis = key.second;
-    const auto rule = rules.find(&diagnosis);
-    Tally& group = rule == rules.end()
-                       ? groups[{key.first, diagnosis.blame, diagnosis.place}]
-                       : groups[{key.first, &blameFor(rule->second),
-                                 diagnosis.suspects[static_cast<size_t>(rule->second)]}];
-    group.add(tally);
+    const auto chosen = rules.find(&diagnosis);
+    const bool byRule = chosen != rules.end();
+    const size_t rule = byRule ? static_cast<size_t>(chosen->second) : 0;
+    Group& group =
+        byRule ? groups[{key.first, &blameOfRule(diagnosis, rule), diagnosis.suspects[rule]}]
+               : groups[{key.first, diagnosis.blame, diagnosis.place}];
+    group.tally.add(tally);
+    group.others.add(diagnosis, byRule, tally.count);
+    group.onlyConverts &= !byRule && diagnosis.onlyConverts;
   }
 
-  std::vector<Finding> findings;
+  std::vector<SpotFinding> findings;
   for (const auto& [key, group] : groups) {
-    const Blame& blame = *std::get<const Blame*>(key);
-    Finding& finding = findings.emplace_back(
-        findingAt(group.first, group.count, std::get<const CommandPlace*>(key)));
+    const Tally& tally = group.tally;
+    const bool rounds =
+        group.onlyConverts && tally.count >= manyPixels && tally.distance <= fewCodes;
+    const Blame& blame = rounds ? blames::conversion : *std::get<const Blame*>(key);
+    Finding finding = findingAt(tally.first, tally.count, std::get<const CommandPlace*>(key));
     finding.cause = blame.cause;
     finding.stage = blame.stage;
     finding.anchor = blame.anchor;
-    finding.assumed = !group.proven;
-    if (valuesAt) finding.values = valuesAt(group.first);
+    finding.assumed = !tally.proven;
+    finding.otherStages = group.others.besides(finding);
+    findings.push_back({std::move(finding), tally.first});
   }
+  return findings;
+}
+
+std::vector<SpotFinding> Findings::summary() const {
+  std::vector<SpotFinding> findings = groupViolations();
   for (const auto& [key, tally] : undefined_) {
     const Cause& cause = *std::get<const Cause*>(key);
-    Finding& finding = findings.emplace_back(
-        findingAt(tally.first, tally.count, std::get<const CommandPlace*>(key)));
+    Finding finding = findingAt(tally.first, tally.count, std::get<const CommandPlace*>(key));
     finding.kind =
         cause.kind == Cause::Kind::undefined ? Finding::Kind::undefined : Finding::Kind::notBounded;
     finding.cause = cause.text;
     finding.anchor = cause.anchor;
+    findings.push_back({std::move(finding), tally.first});
   }
-  const auto rank = [](const Finding& finding) {
-    return std::tuple(finding.kind != Finding::Kind::violation, ~finding.count,
-                      orderOf(spotOf(finding)));
-  };
-  std::sort(findings.begin(), findings.end(),
-            [&](const Finding& a, const Finding& b) { return rank(a) < rank(b); });
+  std::ranges::sort(findings, {}, [](const SpotFinding& each) {
+    return std::tuple(each.finding.kind != Finding::Kind::violation, ~each.finding.count,
+                      orderOf(each.spot));
+  });
   return findings;
 }
 

@@ -54,7 +54,7 @@ class PixelJudge {
   // Says which pixels of a tile will be judged next, which then takes less time.
   void expect(const FinalPlane& plane, const Rect& tile, const TilePixels& pixels, bool colors);
   // Never `identical`. Fastest when the calls go tile by tile, and pixel by pixel in each.
-  Verdict judge(const FinalPlane& plane, int32_t x, int32_t y, const uint8_t* bytes);
+  Verdict judge(const FinalPlane& plane, int32_t x, int32_t y, const PlaneBytes& device);
 
   // Finds violations of the rules that join pixels, in the tile of the last pixel that was judged.
   // Calls mark(x, y) for each, and counts it if that returns true.
@@ -80,7 +80,7 @@ class PixelJudge {
   };
 
   void loadTile(const FinalPlane& plane, int32_t x, int32_t y);
-  Verdict judgeRendered(const FinalPlane& plane, const Spot& spot, const uint8_t* bytes);
+  Verdict judgeRendered(const FinalPlane& plane, const Spot& spot, const PlaneBytes& device);
   Verdict judgeTexel(const FinalPlane& plane, const Spot& spot, const uint8_t* bytes);
   bool isAllowedAtCenter(const Snapshot& snapshot, const Pixel& pixel, const uint8_t* bytes);
   // Whether the value stays illegal with every assumption lifted.

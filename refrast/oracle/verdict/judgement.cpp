@@ -6,6 +6,7 @@
 #include "refrast/oracle/verdict/leads.h"
 #include "refrast/oracle/verdict/sweep.h"
 #include "refrast/oracle/verdict/violation_text.h"
+#include "refrast/oracle/verdict/what_if.h"
 
 namespace refrast::oracle {
 namespace {
@@ -122,9 +123,15 @@ Judgement judge(Inquiry& inquiry, const Frame& reference, const Frame& device) {
     sweep(*doubting, Sweep::violations, subjects, notes);
   }
 
-  Judgement judgement{.findings = notes.findings.summary([&](const Spot& spot) {
-    return describeViolation((doubting ? *doubting : inquiry).timeline(), subjects, spot);
-  })};
+  Judgement judgement;
+  std::vector<SpotFinding> findings = notes.findings.summary();
+  if (inquiry.options.askModels) tryHypotheses(inquiry, subjects, findings);
+  for (auto& [finding, spot] : findings) {
+    if (finding.kind == Finding::Kind::violation)
+      finding.values =
+          describeViolation((doubting ? *doubting : inquiry).timeline(), subjects, spot);
+    judgement.findings.push_back(std::move(finding));
+  }
   const Subject* picture = finalPicture(inquiry.scene, subjects);
   if (picture) judgement.finalPicture = picture->plane;
   foldSnapshots(subjects);

@@ -17,10 +17,10 @@ TexelSet FinalPlane::texel(int32_t x, int32_t y) const {
                              static_cast<uint32_t>(x), static_cast<uint32_t>(y)});
 }
 
-Verdict PixelJudge::judge(const FinalPlane& plane, int32_t x, int32_t y, const uint8_t* bytes) {
+Verdict PixelJudge::judge(const FinalPlane& plane, int32_t x, int32_t y, const PlaneBytes& device) {
   const Spot spot = plane.spotOf(x, y);
-  return plane.isRendered(x, y) ? judgeRendered(plane, spot, bytes)
-                                : judgeTexel(plane, spot, bytes);
+  return plane.isRendered(x, y) ? judgeRendered(plane, spot, device)
+                                : judgeTexel(plane, spot, device.at(x, y));
 }
 
 Verdict PixelJudge::judgeTexel(const FinalPlane& plane, const Spot& spot, const uint8_t* bytes) {
@@ -113,10 +113,12 @@ bool PixelJudge::isAllowedAtCenter(const Snapshot& snapshot, const Pixel& pixel,
          Verdict::allowed;
 }
 
-Verdict PixelJudge::judgeRendered(const FinalPlane& plane, const Spot& spot, const uint8_t* bytes) {
+Verdict PixelJudge::judgeRendered(const FinalPlane& plane, const Spot& spot,
+                                  const PlaneBytes& device) {
   const Snapshot& snapshot = *plane.snapshot();
   const Pixel pixel{static_cast<int32_t>(spot.x), static_cast<int32_t>(spot.y),
                     plane.framebufferLayer()};
+  const uint8_t* bytes = device.at(pixel.x, pixel.y);
   const Match found = replay_.excuseAnisotropy(
       match(possibilities(plane, pixel.x, pixel.y), snapshot.format(), bytes), snapshot, bytes);
   if (found.verdict == Verdict::allowed) return found.verdict;
@@ -128,10 +130,10 @@ Verdict PixelJudge::judgeRendered(const FinalPlane& plane, const Spot& spot, con
   }
   Recent& recent = recent_[{snapshot.slot, place}];
   if (recent.count++ < diagnosesPerTile_)
-    recent.diagnosis = diagnose(snapshot, pixel, bytes, found, trials_);
-  findings.addViolation(
-      recent.diagnosis, spot,
-      !findings.isProvenBefore(recent.diagnosis, spot) && isProven(plane, pixel.x, pixel.y, bytes));
+    recent.diagnosis = diagnose(snapshot, pixel, device, found, trials_);
+  const bool proven =
+      !findings.isProvenBefore(recent.diagnosis, spot) && isProven(plane, pixel.x, pixel.y, bytes);
+  findings.addViolation(recent.diagnosis, spot, proven, found.distance);
   return found.verdict;
 }
 

@@ -28,6 +28,20 @@ bool isNearNeighbour(const Subject& subject, int32_t x, int32_t y, const Levels&
   return false;
 }
 
+bool isLine(const Primitive& primitive) {
+  return primitive.kind == Primitive::Kind::line ||
+         (primitive.draw && primitive.draw->state->polygonMode == VK_POLYGON_MODE_LINE);
+}
+
+// Devices draw lines in more ways than a few models can, and the oracle checks each line whole.
+bool mayBeOfLine(const FinalPlane& plane, int32_t x, int32_t y, uint32_t writer, bool isNarrow) {
+  const Framebuffer& framebuffer = *plane.snapshot()->framebuffer;
+  if (writer != noId && isLine(framebuffer.primitive(writer))) return true;
+  return isNarrow &&
+         std::ranges::any_of(framebuffer.inTile(framebuffer.tiling().at(x, y)),
+                             [&](uint32_t each) { return isLine(framebuffer.primitive(each)); });
+}
+
 Question beginQuestion(const Subject& subject, int32_t x, int32_t y, const uint8_t* bytes) {
   Question question{&subject, x, y, levelsOf(*subject.format, bytes)};
   question.addAnswer(levelsOf(*subject.format, subject.rerun.at(x, y)));
@@ -84,13 +98,13 @@ std::optional<Question> questionOfPixel(const Subject& subject, const FinalPlane
   }
   const Match found = match(all, format, bytes);
   Question question = beginQuestion(subject, x, y, bytes);
-  if (widthOf(format, found.nearest->codes) <= usualMargin &&
-      isNearNeighbour(subject, x, y, question.value))
-    return {};
+  const bool isNarrow = widthOf(format, found.nearest->codes) <= usualMargin;
+  if (isNarrow && isNearNeighbour(subject, x, y, question.value)) return {};
+  if (possible && mayBeOfLine(plane, x, y, found.nearest->writer, isNarrow)) return {};
   question.cause = found.cause;
   question.place = possible ? placeOf(*plane.snapshot()->framebuffer, found.nearest->writer)
                             : &plane.outsideWriter();
-  question.blame = possible ? &blameWriter(*plane.snapshot(), found.nearest->writer)
+  question.blame = possible ? blameWriter(*plane.snapshot(), found.nearest->writer)[0]
                             : &blameOutsidePass(plane.scene(), plane.outsideWriter());
   return question;
 }

@@ -142,7 +142,7 @@ class PlaneGroup {
         for (const Member& member : members) {
           if (!worker.needed[&member - members.data()][pixel]) continue;
           pixels.findsUndefined = member.countsUndefined(x, y);
-          const Verdict verdict = pixels.judge(member.plane, x, y, member.subject.device.at(x, y));
+          const Verdict verdict = pixels.judge(member.plane, x, y, member.subject.device);
           replayed |= member.plane.isRendered(x, y);
           if (verdict == Verdict::violation ||
               (verdict == Verdict::undefined && pixels.findsUndefined))

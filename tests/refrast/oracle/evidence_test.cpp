@@ -173,7 +173,8 @@ TEST(Evidence, KeepsTrackOfWhichPrimitiveMadeADepth) {
   const Scene scene = prepass(2);
   const model::Model model("model:plain+fixed-function=17-bit");
   EXPECT_THAT(model.render(scene).snapshots, SizeIs(2));
-  EXPECT_EQ(judgeFrame(scene, model.render(scene)).pixels.violation, 0u);
+  const Judgement right = judgeFrame(scene, model.render(scene), {.askModels = true});
+  EXPECT_EQ(right.pixels.violation + right.unusual, 0u);
   EXPECT_EQ(judgeFrame(scene, model.render(prepass(1))).pixels.violation, chainPixels);
 }
 
