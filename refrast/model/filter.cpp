@@ -10,6 +10,24 @@ namespace {
 // Coordinates and offsets stop here, so that their sum cannot overflow.
 constexpr int32_t farthestTexel = 1 << 21;
 
+// Whether the model reads each of a texel's four bytes as the reference does.
+bool hasPlainBytes(const Choices& choices, const Texture& texture) {
+  const FormatInfo& format = *texture.format;
+  return texture.bytes && texture.dimensions() == 2 && !format.isCompressed() &&
+         format.componentCount == 4 && format.components[0].bits == 8 &&
+         (format.kind() == NumericKind::unorm || (format.isSrgb() && !choices.coarseSrgb));
+}
+
+Color decodePlainBytes(const FormatInfo& format, const uint8_t* bytes) {
+  static const std::array<float, 256>& srgb = srgbDecodeTable();
+  const auto component = [&](size_t c) {
+    const uint8_t code = bytes[format.components[c].shift / 8];
+    return format.components[c].kind == NumericKind::srgb ? srgb[code]
+                                                          : static_cast<float>(code) / 255;
+  };
+  return {component(0), component(1), component(2), component(3)};
+}
+
 }  // namespace
 
 Filter::Filter(const Choices& choices, const Texture& texture, const Sampler& sampler,
@@ -18,7 +36,8 @@ Filter::Filter(const Choices& choices, const Texture& texture, const Sampler& sa
       texture_(texture),
       sampler_(sampler),
       lookup_(lookup),
-      compares_(operands.dref != nullptr) {
+      compares_(operands.dref != nullptr),
+      plainBytes_(!compares_ && hasPlainBytes(choices, texture)) {
   for (size_t a = 0; a < 3; ++a) {
     const auto offset = static_cast<int32_t>(operands.offset[a] ? operands.offset[a][lane] : 0);
     offset_[a] = std::clamp(offset, -farthestTexel, farthestTexel);
@@ -42,6 +61,16 @@ Filter::Span Filter::span(double coordinate, uint32_t axis, int32_t level, bool 
 
 // Vulkan spec, textures-depth-compare-operation.
 Color Filter::read(int32_t x, int32_t y, int32_t layer, int32_t level) const {
+  const LevelLayout& layout = texture_.levels[level];
+  const auto repeated = [&](int32_t i, VkSamplerAddressMode mode, uint32_t size) {
+    const bool masks =
+        mode == VK_SAMPLER_ADDRESS_MODE_REPEAT && (size & (size - 1)) == 0 && !texture_.isCube();
+    return static_cast<uint32_t>(i) & (masks ? size - 1 : ~0u);
+  };
+  const uint32_t column = repeated(x, sampler_.info.addressModeU, layout.extent.width),
+                 row = repeated(y, sampler_.info.addressModeV, layout.extent.height);
+  if (plainBytes_ && column < layout.extent.width && row < layout.extent.height)
+    return decodePlainBytes(*texture_.format, texture_.bytes + layout.at(column, row, layer));
   Color color = asColor(filteredTexel(choices_, texture_, sampler_, {x, y, layer, level}));
   if (!compares_) return color;
   const Component& depth = texture_.format->components[0];

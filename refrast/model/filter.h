@@ -36,6 +36,7 @@ class Filter {
   const Lookup& lookup_;
   std::array<int32_t, 3> offset_ = {};
   bool compares_;
+  const bool plainBytes_;  // Its texels are read directly, for speed.
 };
 
 }  // namespace refrast::model

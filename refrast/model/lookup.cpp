@@ -57,9 +57,12 @@ Coordinates derivativeOnFace(const Choices& choices, const Coordinates& directio
 // By the series of atanh, so that every machine gives the same bits.
 double binaryLog(double x) {
   if (!(x > 0x1p-127 && x < 0x1p127)) return x > 1 ? lodLimit : -lodLimit;
-  const int exponent = std::ilogb(x);
-  const double m = std::ldexp(x, -exponent), z = (m - 1) / (m + 1);
+  const auto bits = std::bit_cast<int64_t>(x);
+  const auto exponent = static_cast<int>(bits >> 52) - 1023;
+  const double m = std::bit_cast<double>(bits - exponent * (int64_t{1} << 52)),
+               z = (m - 1) / (m + 1);
   double series = 0;
+#pragma GCC unroll 10
   for (int odd = 19; odd > 0; odd -= 2) series = series * z * z + 1.0 / odd;
   return exponent + 2 * z * series / std::numbers::ln2;
 }

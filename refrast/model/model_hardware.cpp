@@ -43,7 +43,7 @@ std::shared_ptr<const Executable> ModelHardware::compile(const Scene& scene,
   return withShader(scene, stage, [&](std::span<const uint32_t> words) {
     return executables_.get(stageKey(words, stage), [&] {
       return makeExecutable(std::make_shared<ir::Program>(modelProgram(choices_, scene, stage)),
-                            Backend::fastest, textureUnit_);
+                            interprets ? Backend::interpreter : Backend::fastest, textureUnit_);
     });
   });
 }

@@ -28,6 +28,8 @@ class ModelHardware : public Hardware {
 
   // When it is set, other pixels of the attachments may hold anything. Quads must be even.
   const Focus* focus = nullptr;
+  // For few pixels, making native code takes longer than it saves. The bytes are the same.
+  bool interprets = false;
 
  private:
   void drawFigures(const DrawState& state, std::span<const Figure> figures);

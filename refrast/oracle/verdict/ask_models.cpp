@@ -83,6 +83,7 @@ void askModel(const Inquiry& inquiry, const model::Choices& choices,
   auto owned =
       std::make_unique<model::ModelHardware>(choices, threadCount(inquiry.renderOptions()));
   model::ModelHardware& hardware = *owned;
+  hardware.interprets = true;
   Renderer renderer(inquiry.renderOptions(), std::move(owned));
   const auto answer = [&](size_t moment, const MemoryTable& memory) {
     for (const auto& [subject, own] : bySubject) {
@@ -123,15 +124,19 @@ void askPanel(const Inquiry& inquiry, std::vector<Question*> open) {
 // A report explains many pixels one by one, so the answers are kept.
 void askModels(Inquiry& inquiry, std::span<Question> questions) {
   std::vector<Question*> open;
+  const bool hasKept = !inquiry.answers.empty();
+  const std::vector<Levels> none;
   for (Question& each : questions) {
-    const std::vector<Levels>& kept = keptAnswers(inquiry, each);
+    const std::vector<Levels>& kept = hasKept ? keptAnswers(inquiry, each) : none;
     for (size_t i = each.answerCount; i < kept.size(); ++i) each.addAnswer(kept[i]);
     if (each.answerCount == each.answers.size() || each.isNearAnswers()) continue;
     each.answerCount = 1;
     open.push_back(&each);
   }
   askPanel(inquiry, open);
+  constexpr size_t mostKept = 1 << 16;
   for (const Question* each : open) {
+    if (open.size() > mostKept && !each->isUnusual()) continue;
     std::vector<Levels>& kept = keptAnswers(inquiry, *each);
     if (kept.size() < each->answerCount)
       kept.assign(each->answers.begin(), each->answers.begin() + each->answerCount);

@@ -86,6 +86,10 @@ class PlaneGroup {
           judgeTile(tiling.tile(static_cast<int32_t>(tile)), worker);
         });
     if (!first.isChosen) return;
+    size_t asked = notes.questions.size();
+    for (const Worker& each : workers) asked += each.questions.size();
+    // With room for those that are added later, since moving a million of them is slow.
+    if (asked > notes.questions.capacity()) notes.questions.reserve(2 * asked);
     for (const Worker& each : workers) {
       notes.findings.merge(each.pixels.findings);
       notes.questions.insert(notes.questions.end(), each.questions.begin(), each.questions.end());
@@ -109,7 +113,7 @@ class PlaneGroup {
 
     PixelJudge pixels;
     std::vector<TilePixels> needed;  // For each member.
-    std::vector<Question> questions;
+    std::deque<Question> questions;
   };
 
   // Finds the pixels to replay, and announces them. False when there are none.
