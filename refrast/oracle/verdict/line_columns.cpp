@@ -1,6 +1,7 @@
 #include "refrast/oracle/verdict/line_columns.h"
 
 #include "refrast/oracle/base/bounds.h"
+#include "refrast/oracle/base/keys.h"
 #include "refrast/oracle/raster/line_course.h"
 #include "refrast/oracle/verdict/cover_evidence.h"
 
@@ -24,6 +25,9 @@ constexpr Blame noPoint = {"coverage", "a point covers no pixel", "primsrast-poi
 
 // How many columns a line is followed beyond a tile.
 constexpr int32_t columnsBeyond = 32;
+// Each line costs replays of pixels that hold all the others, so a crowded tile has only about so
+// many looked at.
+constexpr size_t linesInATile = 128;
 
 Stretch common(Stretch a, Stretch b) {
   return {std::max(a.first, b.first), std::min(a.end, b.end)};
@@ -401,7 +405,9 @@ std::vector<ColumnFault> findColumnFaults(const FinalPlane& plane, const PlaneBy
   std::vector<ColumnFault> faults;
   for (size_t i = 0; i < lines.size(); ++i) {
     const Shape& line = *lines[i];
-    if (!hasDifference(evidence, line.bounds)) continue;
+    if (mixKey(0, uint64_t{line.index}) % lines.size() >= linesInATile ||
+        !hasDifference(evidence, line.bounds))
+      continue;
     if (line.pointSize.hi > 0) {
       checkPoint(evidence, line, plane.framebufferLayer(), faults);
       continue;
