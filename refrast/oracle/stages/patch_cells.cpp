@@ -98,7 +98,7 @@ std::vector<DomainBox> divideDomain(TessellationDomain domain, uint32_t count) {
 std::vector<DomainCell> findCells(TessellationDomain domain, const LongestSegments& longest) {
   constexpr Interval all(0, 1);
   if (domain == TessellationDomain::triangles) return {{{{0, 0}, {1, 0}, {0, 1}}, {all, all}}};
-  const auto [du, dv] = longest.inner;
+  const double du = longest.inner[0], dv = longest.inner[1];
   if (std::max(du, dv) >= 0.5) return {rectangleCell(all, all, {all, all})};
   // The ring's triangles lie within a segment of the border. Where segments are shorter than that,
   // the grid's do too, and those reach a segment further.
