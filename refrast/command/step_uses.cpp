@@ -155,6 +155,7 @@ class BoundUses {
 
   void addDescriptors(Id pipeline, StepUses& uses) {
     if (pipeline == noId) return;
+    uses.pipelines.insert(pipeline);
     const Descriptors& descriptors = *state_.descriptors();
     for (const auto& bound : descriptors) {
       addBuffer(uses.read, bound.second.buffer);

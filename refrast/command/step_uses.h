@@ -3,6 +3,7 @@
 
 #include <functional>
 #include <map>
+#include <set>
 
 #include "refrast/command/checkpoints.h"
 
@@ -23,6 +24,7 @@ struct StepUses {
   Objects read, loaded, written;  // `loaded`: pixel for pixel, as attachments are.
   Objects stored;                 // Those of `written` that a shader stores to.
   Objects omitted;                // What a command that was left out may have written.
+  std::set<Id> pipelines;
   bool hasOmission = false;
   bool isPlain = false;  // As in Checkpoint.
 };

@@ -89,12 +89,14 @@ LinkedPipeline::LinkedPipeline(const Scene& scene, const PipelineState& pipeline
   }
 }
 
-LinkedPipelines linkPipelines(const Scene& scene, const ShaderCompiler& compiler) {
+LinkedPipelines linkPipelines(const Scene& scene, const ShaderCompiler& compiler,
+                              const std::vector<bool>& skipped) {
   LinkedPipelines linked(scene.pipelines.size());
   for (const Pass& pass : scene.passes) {
     for (const Command& command : pass.commands) {
       const auto* bind = command.as<cmd::BindPipeline>();
       if (!bind || linked[bind->pipeline]) continue;
+      if (bind->pipeline < skipped.size() && skipped[bind->pipeline]) continue;
       const Pipeline& pipeline = scene.pipelines[bind->pipeline];
       try {
         linked[bind->pipeline] =

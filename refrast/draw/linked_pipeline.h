@@ -41,7 +41,8 @@ struct LinkedPipeline {
 // By Id. Null for one that is never bound.
 using LinkedPipelines = std::vector<std::shared_ptr<const LinkedPipeline>>;
 
-// Links the pipelines that the scene binds. Throws Error.
-LinkedPipelines linkPipelines(const Scene& scene, const ShaderCompiler& compiler = compile);
+// Links the pipelines that the scene binds, less those that `skipped` marks. Throws Error.
+LinkedPipelines linkPipelines(const Scene& scene, const ShaderCompiler& compiler = compile,
+                              const std::vector<bool>& skipped = {});
 
 }  // namespace refrast

@@ -32,8 +32,9 @@ cmd::ClearImage withRoundedValue(const Choices& choices, cmd::ClearImage command
 
 }  // namespace
 
-ModelHardware::ModelHardware(const Choices& choices, int threads)
+ModelHardware::ModelHardware(const Choices& choices, int threads, Extent extent)
     : choices_(choices),
+      extent_(extent),
       textureUnit_(std::make_shared<ModelTextureUnit>(choices)),
       primitives_(choices_),
       executors_(threads) {}
@@ -42,8 +43,12 @@ std::shared_ptr<const Executable> ModelHardware::compile(const Scene& scene,
                                                          const ShaderStage& stage) const {
   return withShader(scene, stage, [&](std::span<const uint32_t> words) {
     return executables_.get(stageKey(words, stage), [&] {
+      const bool isWhole = extent_ == Extent::wholeFrames;
+      const bool makesPixels =
+          stage.stage & (VK_SHADER_STAGE_FRAGMENT_BIT | VK_SHADER_STAGE_COMPUTE_BIT);
       return makeExecutable(std::make_shared<ir::Program>(modelProgram(choices_, scene, stage)),
-                            interprets ? Backend::interpreter : Backend::fastest, textureUnit_);
+                            isWhole ? Backend::fastest : Backend::interpreter,
+                            isWhole || makesPixels ? std::shared_ptr<const TextureUnit>(textureUnit_) : std::make_shared<const TextureUnit>());
     });
   });
 }

@@ -12,10 +12,14 @@
 
 namespace refrast::model {
 
+// For a few pixels, making native code and sampling for every vertex would take most of the time.
+// So shaders are then interpreted, and those before rasterization sample as the reference does.
+enum class Extent { wholeFrames, fewPixels };
+
 class ModelHardware : public Hardware {
  public:
   // `threads` is at least 1, and has no effect on the result.
-  ModelHardware(const Choices& choices, int threads);
+  ModelHardware(const Choices& choices, int threads, Extent extent = Extent::wholeFrames);
 
   std::shared_ptr<const Executable> compile(const Scene& scene,
                                             const ShaderStage& stage) const override;
@@ -28,8 +32,6 @@ class ModelHardware : public Hardware {
 
   // When it is set, other pixels of the attachments may hold anything. Quads must be even.
   const Focus* focus = nullptr;
-  // For few pixels, making native code takes longer than it saves. The bytes are the same.
-  bool interprets = false;
 
  private:
   void drawFigures(const DrawState& state, std::span<const Figure> figures);
@@ -37,6 +39,7 @@ class ModelHardware : public Hardware {
   void scramble(uint32_t target) const;
 
   const Choices choices_;
+  const Extent extent_;
   const std::shared_ptr<const ModelTextureUnit> textureUnit_;
   mutable StageCache<Executable> executables_;
   PrimitiveSource primitives_;

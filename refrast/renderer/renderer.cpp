@@ -85,10 +85,13 @@ Renderer::Renderer(const RenderOptions& options, std::unique_ptr<Hardware> model
 
 Renderer::~Renderer() = default;
 
-LinkedPipelines Renderer::link(const Scene& scene) const {
-  return linkPipelines(scene, [this](const Scene& owner, const ShaderStage& stage) {
-    return state_->hardware->compile(owner, stage);
-  });
+LinkedPipelines Renderer::link(const Scene& scene, const std::vector<bool>& skipped) const {
+  return linkPipelines(
+      scene,
+      [this](const Scene& owner, const ShaderStage& stage) {
+        return state_->hardware->compile(owner, stage);
+      },
+      skipped);
 }
 
 FrameStatistics Renderer::run(const Scene& scene, const LinkedPipelines& pipelines,

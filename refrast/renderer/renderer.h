@@ -30,7 +30,7 @@ class Renderer {
   ~Renderer();
 
   // linkPipelines, with this renderer's shaders. Throws Error.
-  LinkedPipelines link(const Scene& scene) const;
+  LinkedPipelines link(const Scene& scene, const std::vector<bool>& skipped = {}) const;
 
   // Runs every pass of a valid scene. Bytes come from `memory` alone, never from the scene's
   // `contents`, and code from `pipelines` alone. Throws Error.

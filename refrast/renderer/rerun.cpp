@@ -34,7 +34,8 @@ VkImageAspectFlags replacedAspects(const Observation& seen) {
 }
 
 void rerun(Renderer& renderer, const Scene& scene, const Evidence& evidence,
-           const RerunVisitor& visit, const std::function<bool(const Step&)>& runs) {
+           const RerunVisitor& visit, const std::function<bool(const Step&)>& runs,
+           const std::vector<bool>& skipped) {
   const FrameMemory memory(scene);
   size_t next = 0;
   const auto after = [&](const Step& step) {
@@ -43,7 +44,7 @@ void rerun(Renderer& renderer, const Scene& scene, const Evidence& evidence,
       putInPlace(evidence[next], memory.table());
     }
   };
-  renderer.run(scene, renderer.link(scene), memory.table(), {runs, after});
+  renderer.run(scene, renderer.link(scene, skipped), memory.table(), {runs, after});
   visit(atEnd, memory.table());
 }
 

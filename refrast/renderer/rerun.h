@@ -13,8 +13,10 @@ VkImageAspectFlags replacedAspects(const Observation& seen);
 // Shown the renderer's own result for each observation, by its index, and then `atEnd`.
 using RerunVisitor = std::function<void(size_t moment, const MemoryTable& memory)>;
 
-// The scene must be valid. `runs` is as in StepHooks. Throws Error.
+// The scene must be valid. `runs` is as in StepHooks, and `skipped` marks pipelines that none of
+// those steps uses. Throws Error.
 void rerun(Renderer& renderer, const Scene& scene, const Evidence& evidence,
-           const RerunVisitor& visit, const std::function<bool(const Step&)>& runs = {});
+           const RerunVisitor& visit, const std::function<bool(const Step&)>& runs = {},
+           const std::vector<bool>& skipped = {});
 
 }  // namespace refrast

@@ -30,8 +30,9 @@ class StepNeeds {
 
   // A query counts every pixel of steps that seem to have nothing to do with it.
   Need of(const Step& step) const {
+    if (!inquiry_.scene.queryPools.empty()) return Need::all;
     const auto found = needs_.find(step);
-    return found == needs_.end() || !inquiry_.scene.queryPools.empty() ? Need::all : found->second;
+    return found == needs_.end() ? Need::none : found->second;
   }
 
  private:
@@ -80,10 +81,14 @@ void askModel(const Inquiry& inquiry, const model::Choices& choices,
     if (!each->subject->isBuffer()) focus.add(each->x, each->y);
     bySubject[each->subject].push_back(each);
   }
-  auto owned =
-      std::make_unique<model::ModelHardware>(choices, threadCount(inquiry.renderOptions()));
+  std::vector<bool> skipped(inquiry.scene.pipelines.size(), true);
+  for (const StepUses& uses : steps) {
+    for (const Id pipeline : uses.pipelines)
+      skipped[pipeline] = skipped[pipeline] && needs.of(uses.step) == Need::none;
+  }
+  auto owned = std::make_unique<model::ModelHardware>(choices, threadCount(inquiry.renderOptions()),
+                                                      model::Extent::fewPixels);
   model::ModelHardware& hardware = *owned;
-  hardware.interprets = true;
   Renderer renderer(inquiry.renderOptions(), std::move(owned));
   const auto answer = [&](size_t moment, const MemoryTable& memory) {
     for (const auto& [subject, own] : bySubject) {
@@ -93,10 +98,13 @@ void askModel(const Inquiry& inquiry, const model::Choices& choices,
         each->addAnswer(levelsOf(*subject->format, bytes.at(each->x, each->y)));
     }
   };
-  rerun(renderer, inquiry.scene, inquiry.evidence, answer, [&](const Step& step) {
-    hardware.focus = needs.of(step) == Need::focus ? &focus : nullptr;
-    return needs.of(step) != Need::none;
-  });
+  rerun(
+      renderer, inquiry.scene, inquiry.evidence, answer,
+      [&](const Step& step) {
+        hardware.focus = needs.of(step) == Need::focus ? &focus : nullptr;
+        return needs.of(step) != Need::none;
+      },
+      skipped);
 }
 
 std::vector<Levels>& keptAnswers(Inquiry& inquiry, const Question& question) {

@@ -210,7 +210,7 @@ class PixelStory {
         subject->agreesWith(subject->reference, x_, y_))
       return;
     const uint8_t* bytes = subject->device.at(x_, y_);
-    if (!isFarFromRerun(*subject, x_, y_, bytes)) return;
+    if (!isFarFromRerun(*subject, x_, y_, bytes) || isSpeckOfNoise(*subject, x_, y_)) return;
     PixelJudge judge(0);
     std::optional<Question> question = questionOfPixel(
         *subject, plane, plane.isRendered(x_, y_) ? &judge.possibilities(plane, x_, y_) : nullptr,

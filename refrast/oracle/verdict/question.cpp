@@ -15,10 +15,13 @@ bool isModelled(const Cause* cause) {
          !anchor.starts_with("shaders-scope") && !anchor.starts_with("queries");
 }
 
+Rect neighbourhood(const Subject& subject, int32_t x, int32_t y) {
+  return overlap({x - 1, y - 1, x + 2, y + 2}, {0, 0, subject.width(), subject.height()});
+}
+
 // An edge that falls on the other side of a pixel is no surprise.
 bool isNearNeighbour(const Subject& subject, int32_t x, int32_t y, const Levels& value) {
-  const Rect around =
-      overlap({x - 1, y - 1, x + 2, y + 2}, {0, 0, subject.width(), subject.height()});
+  const Rect around = neighbourhood(subject, x, y);
   for (int32_t row = around.y0; row < around.y1; ++row) {
     for (int32_t column = around.x0; column < around.x1; ++column) {
       const Levels other = levelsOf(*subject.format, subject.rerun.at(column, row));
@@ -73,7 +76,7 @@ bool Question::isUnusual() const {
     scatter = std::max(scatter, sorted[sorted.size() - 2] - sorted[1]);
   }
   for (size_t c = 0; c < value.size(); ++c) {
-    if (!widen(ranges[c], std::max(usualMargin, scatter)).contains(value[c])) return true;
+    if (!widen(ranges[c], std::max(usualMargin, scatter / 2)).contains(value[c])) return true;
   }
   return false;
 }
@@ -82,6 +85,25 @@ bool isFarFromRerun(const Subject& subject, int32_t x, int32_t y, const uint8_t*
   return subject.rerun.isPresent() &&
          distanceBetween(levelsOf(*subject.format, subject.rerun.at(x, y)),
                          levelsOf(*subject.format, bytes)) > usualMargin;
+}
+
+bool isSpeckOfNoise(const Subject& subject, int32_t x, int32_t y) {
+  const Rect around = neighbourhood(subject, x, y);
+  std::array<Interval, 4> ranges;
+  ranges.fill(Interval::none());
+  int32_t count = 0, far = 0;
+  for (int32_t row = around.y0; row < around.y1; ++row) {
+    for (int32_t column = around.x0; column < around.x1; ++column, ++count) {
+      const Levels own = levelsOf(*subject.format, subject.rerun.at(column, row));
+      for (size_t c = 0; c < own.size(); ++c) ranges[c] = hull(ranges[c], own[c]);
+      far += isFarFromRerun(subject, column, row, subject.device.at(column, row)) ? 1 : 0;
+    }
+  }
+  const Levels value = levelsOf(*subject.format, subject.device.at(x, y));
+  for (size_t c = 0; c < value.size(); ++c) {
+    if (!widen(ranges[c], usualMargin).contains(value[c])) return false;
+  }
+  return 9 * far < (getenv("FAR") ? atoi(getenv("FAR")) : 6) * count;
 }
 
 std::optional<Question> questionOfPixel(const Subject& subject, const FinalPlane& plane,

@@ -31,7 +31,12 @@ struct Question {
 // Cheap, and true of every value that gives a question.
 bool isFarFromRerun(const Subject& subject, int32_t x, int32_t y, const uint8_t* bytes);
 
+// Whether the device's value is one speck of the noise around it: it lies among the rerun's values
+// next to it, and most of the device's there are not far off.
+bool isSpeckOfNoise(const Subject& subject, int32_t x, int32_t y);
+
 // For such a value that is no violation. `possible` is null for a pixel that is not rendered.
+// Bytes other than the device's own stand for an error over a whole area, which is never noise.
 std::optional<Question> questionOfPixel(const Subject& subject, const FinalPlane& plane,
                                         const Possibilities* possible, int32_t x, int32_t y,
                                         const uint8_t* bytes);
