@@ -107,9 +107,10 @@ void askModel(const Inquiry& inquiry, const model::Choices& choices,
       skipped);
 }
 
-std::vector<Levels>& keptAnswers(Inquiry& inquiry, const Question& question) {
-  const Subject& subject = *question.subject;
-  return inquiry.answers[subject.place()][subject.indexOf(question.x, question.y)];
+std::span<const Levels> keptAnswers(Inquiry& inquiry, const Question& question) {
+  const auto& ofPlane = inquiry.answers[question.subject->place()];
+  const auto found = ofPlane.find(question.subject->indexOf(question.x, question.y));
+  return found == ofPlane.end() ? std::span<const Levels>() : found->second;
 }
 
 void askPanel(const Inquiry& inquiry, std::vector<Question*> open) {
@@ -130,12 +131,11 @@ void askPanel(const Inquiry& inquiry, std::vector<Question*> open) {
 }  // namespace
 
 // A report explains many pixels one by one, so the answers are kept.
-void askModels(Inquiry& inquiry, std::span<Question> questions) {
+void askModels(Inquiry& inquiry, std::span<Question* const> questions) {
   std::vector<Question*> open;
-  const bool hasKept = !inquiry.answers.empty();
-  const std::vector<Levels> none;
-  for (Question& each : questions) {
-    const std::vector<Levels>& kept = hasKept ? keptAnswers(inquiry, each) : none;
+  for (Question* question : questions) {
+    Question& each = *question;
+    const std::span<const Levels> kept = keptAnswers(inquiry, each);
     for (size_t i = each.answerCount; i < kept.size(); ++i) each.addAnswer(kept[i]);
     if (each.answerCount == each.answers.size() || each.isNearAnswers()) continue;
     each.answerCount = 1;
@@ -145,7 +145,8 @@ void askModels(Inquiry& inquiry, std::span<Question> questions) {
   constexpr size_t mostKept = 1 << 16;
   for (const Question* each : open) {
     if (open.size() > mostKept && !each->isUnusual()) continue;
-    std::vector<Levels>& kept = keptAnswers(inquiry, *each);
+    const Subject& subject = *each->subject;
+    std::vector<Levels>& kept = inquiry.answers[subject.place()][subject.indexOf(each->x, each->y)];
     if (kept.size() < each->answerCount)
       kept.assign(each->answers.begin(), each->answers.begin() + each->answerCount);
   }

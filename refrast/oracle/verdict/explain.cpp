@@ -3,9 +3,9 @@
 #include "refrast/base/fail.h"
 #include "refrast/command/written_objects.h"
 #include "refrast/format/codec.h"
-#include "refrast/oracle/verdict/ask_models.h"
 #include "refrast/oracle/verdict/history.h"
 #include "refrast/oracle/verdict/leads.h"
+#include "refrast/oracle/verdict/noise.h"
 #include "refrast/oracle/verdict/value_text.h"
 #include "refrast/registry/enums.h"
 #include "refrast/state/scene_queries.h"
@@ -206,20 +206,33 @@ class PixelStory {
 
   void addModels(const FinalPlane& plane, Explanation::Value& value) {
     const Subject* subject = findSubject(subjects_, plane.spotOf(x_, y_));
-    if (!subject || value.verdict == Verdict::violation ||
-        subject->agreesWith(subject->reference, x_, y_))
-      return;
-    const uint8_t* bytes = subject->device.at(x_, y_);
-    if (!isFarFromRerun(*subject, x_, y_, bytes) || isSpeckOfNoise(*subject, x_, y_)) return;
-    PixelJudge judge(0);
-    std::optional<Question> question = questionOfPixel(
-        *subject, plane, plane.isRendered(x_, y_) ? &judge.possibilities(plane, x_, y_) : nullptr,
-        x_, y_, bytes);
-    if (!question) return;
-    askModels(inquiry_, {&*question, 1});
-    if (question->answerCount == question->answers.size()) value.models = rangeOfAnswers(*question);
-    value.unusual = question->isUnusual();
-    if (value.unusual) value.finding = leadsOf({&*question, 1}).front();
+    if (!subject) return;
+    PixelJudge judge(1);
+    std::vector<Question> questions;
+    const auto ask = [&](int32_t x, int32_t y) {
+      if (subject->agreesWith(subject->reference, x, y) ||
+          !isFarFromRerun(*subject, x, y, subject->device.at(x, y)) ||
+          judge.judge(plane, x, y, subject->device) == Verdict::violation)
+        return;
+      const Possibilities* possible =
+          plane.isRendered(x, y) ? &judge.possibilities(plane, x, y) : nullptr;
+      if (const auto question =
+              questionOfPixel(*subject, plane, possible, x, y, subject->device.at(x, y)))
+        questions.push_back(*question);
+    };
+    if (value.verdict != Verdict::violation) ask(x_, y_);
+    if (questions.empty()) return;
+    const Rect square = questions[0].mayBeNoise ? noiseSquare(*subject, x_, y_) : Rect();
+    for (int32_t y = square.y0; y < square.y1; ++y) {
+      for (int32_t x = square.x0; x < square.x1; ++x) {
+        if (x != x_ || y != y_) ask(x, y);
+      }
+    }
+    settleQuestions(inquiry_, questions);
+    const Question& own = questions[0];
+    if (own.answerCount == own.answers.size()) value.models = rangeOfAnswers(own);
+    value.unusual = own.isUnusual();
+    if (value.unusual) value.finding = leadsOf({&own, 1}).front();
   }
 
   void addEvents(const FinalPlane& plane) {

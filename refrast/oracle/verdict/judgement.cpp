@@ -1,9 +1,9 @@
 #include "refrast/oracle/verdict/judgement.h"
 
-#include "refrast/oracle/verdict/ask_models.h"
 #include "refrast/oracle/verdict/checked.h"
 #include "refrast/oracle/verdict/final_picture.h"
 #include "refrast/oracle/verdict/leads.h"
+#include "refrast/oracle/verdict/noise.h"
 #include "refrast/oracle/verdict/sweep.h"
 #include "refrast/oracle/verdict/violation_text.h"
 #include "refrast/oracle/verdict/what_if.h"
@@ -65,7 +65,7 @@ void findUnusual(Inquiry& inquiry, const Subject* picture, std::vector<Subject>&
   });
   const size_t count = questions.size();
   const CheckedShare checked(inquiry, picture, subjects, questions);
-  askModels(inquiry, questions);
+  settleQuestions(inquiry, questions);
   judgement.checked = checked.share(std::span(questions).subspan(count));
   questions.resize(count);
   judgement.leads = leadsOf(questions);

@@ -12,7 +12,7 @@ namespace refrast::oracle {
 using Levels = std::array<float, 4>;
 
 // Nearer than this to what the models give, no value is unusual.
-inline constexpr float usualMargin = 10.5f / 255;
+inline constexpr float usualMargin = 8.5f / 255;
 
 Levels levelsOf(const FormatInfo& format, const uint8_t* bytes);
 // The nearest codes, for a format that has codes.

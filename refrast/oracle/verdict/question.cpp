@@ -31,6 +31,25 @@ bool isNearNeighbour(const Subject& subject, int32_t x, int32_t y, const Levels&
   return false;
 }
 
+bool mayBeNoise(const Subject& subject, int32_t x, int32_t y) {
+  const Rect around = neighbourhood(subject, x, y);
+  std::array<Interval, 4> ranges;
+  ranges.fill(Interval::none());
+  int32_t count = 0, far = 0;
+  for (int32_t row = around.y0; row < around.y1; ++row) {
+    for (int32_t column = around.x0; column < around.x1; ++column, ++count) {
+      const Levels own = levelsOf(*subject.format, subject.rerun.at(column, row));
+      for (size_t c = 0; c < own.size(); ++c) ranges[c] = hull(ranges[c], own[c]);
+      far += isFarFromRerun(subject, column, row, subject.device.at(column, row)) ? 1 : 0;
+    }
+  }
+  const Levels value = levelsOf(*subject.format, subject.device.at(x, y));
+  for (size_t c = 0; c < value.size(); ++c) {
+    if (!widen(ranges[c], usualMargin).contains(value[c])) return false;
+  }
+  return 9 * far < 8 * count;
+}
+
 bool isLine(const Primitive& primitive) {
   return primitive.kind == Primitive::Kind::line ||
          (primitive.draw && primitive.draw->state->polygonMode == VK_POLYGON_MODE_LINE);
@@ -65,7 +84,7 @@ bool Question::isNearAnswers() const {
 // The margin grows with the scatter of the answers. That leaves out the two outermost, since a
 // model that always rounds one way drifts far from a value that is not chaotic at all.
 bool Question::isUnusual() const {
-  if (answerCount < answers.size()) return false;
+  if (isNoise || answerCount < answers.size()) return false;
   std::array<Interval, 4> ranges;
   float scatter = 0;
   for (size_t c = 0; c < value.size(); ++c) {
@@ -87,25 +106,6 @@ bool isFarFromRerun(const Subject& subject, int32_t x, int32_t y, const uint8_t*
                          levelsOf(*subject.format, bytes)) > usualMargin;
 }
 
-bool isSpeckOfNoise(const Subject& subject, int32_t x, int32_t y) {
-  const Rect around = neighbourhood(subject, x, y);
-  std::array<Interval, 4> ranges;
-  ranges.fill(Interval::none());
-  int32_t count = 0, far = 0;
-  for (int32_t row = around.y0; row < around.y1; ++row) {
-    for (int32_t column = around.x0; column < around.x1; ++column, ++count) {
-      const Levels own = levelsOf(*subject.format, subject.rerun.at(column, row));
-      for (size_t c = 0; c < own.size(); ++c) ranges[c] = hull(ranges[c], own[c]);
-      far += isFarFromRerun(subject, column, row, subject.device.at(column, row)) ? 1 : 0;
-    }
-  }
-  const Levels value = levelsOf(*subject.format, subject.device.at(x, y));
-  for (size_t c = 0; c < value.size(); ++c) {
-    if (!widen(ranges[c], usualMargin).contains(value[c])) return false;
-  }
-  return 9 * far < (getenv("FAR") ? atoi(getenv("FAR")) : 6) * count;
-}
-
 std::optional<Question> questionOfPixel(const Subject& subject, const FinalPlane& plane,
                                         const Possibilities* possible, int32_t x, int32_t y,
                                         const uint8_t* bytes) {
@@ -123,6 +123,7 @@ std::optional<Question> questionOfPixel(const Subject& subject, const FinalPlane
   const bool isNarrow = widthOf(format, found.nearest->codes) <= usualMargin;
   if (isNarrow && isNearNeighbour(subject, x, y, question.value)) return {};
   if (possible && mayBeOfLine(plane, x, y, found.nearest->writer, isNarrow)) return {};
+  question.mayBeNoise = bytes == subject.device.at(x, y) && mayBeNoise(subject, x, y);
   question.cause = found.cause;
   question.place = possible ? placeOf(*plane.snapshot()->framebuffer, found.nearest->writer)
                             : &plane.outsideWriter();

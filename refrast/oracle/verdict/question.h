@@ -19,6 +19,10 @@ struct Question {
   const CommandPlace* place = nullptr;
   const Cause* cause = nullptr;
 
+  // It lies among the rerun's values next to it, and not all of the device's there are far off.
+  bool mayBeNoise = false;
+  bool isNoise = false;  // The models explain most such values around it.
+
   // The rerun's value, then those of the models, up to the first that brings `value` near.
   std::array<Levels, 1 + model::panelSize> answers = {};
   uint32_t answerCount = 0;
@@ -30,10 +34,6 @@ struct Question {
 
 // Cheap, and true of every value that gives a question.
 bool isFarFromRerun(const Subject& subject, int32_t x, int32_t y, const uint8_t* bytes);
-
-// Whether the device's value is one speck of the noise around it: it lies among the rerun's values
-// next to it, and most of the device's there are not far off.
-bool isSpeckOfNoise(const Subject& subject, int32_t x, int32_t y);
 
 // For such a value that is no violation. `possible` is null for a pixel that is not rendered.
 // Bytes other than the device's own stand for an error over a whole area, which is never noise.

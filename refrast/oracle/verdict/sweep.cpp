@@ -40,8 +40,7 @@ class Swept {
   bool mayBeUnusual(int32_t x, int32_t y) const {
     return asks_ && at(x, y) != Verdict::violation &&
            !subject.agreesWith(subject.reference, x, y) &&
-           isFarFromRerun(subject, x, y, subject.device.at(x, y)) &&
-           (subject.isBuffer() || !isSpeckOfNoise(subject, x, y));
+           isFarFromRerun(subject, x, y, subject.device.at(x, y));
   }
 
   Verdict& at(int32_t x, int32_t y) const { return subject.verdicts[subject.indexOf(x, y)]; }
