@@ -15,8 +15,9 @@ bool isModelled(const Cause* cause) {
          !anchor.starts_with("shaders-scope") && !anchor.starts_with("queries");
 }
 
-Rect neighbourhood(const Subject& subject, int32_t x, int32_t y) {
-  return overlap({x - 1, y - 1, x + 2, y + 2}, {0, 0, subject.width(), subject.height()});
+Rect neighbourhood(const Subject& subject, int32_t x, int32_t y, int32_t reach = 1) {
+  return overlap({x - reach, y - reach, x + reach + 1, y + reach + 1},
+                 {0, 0, subject.width(), subject.height()});
 }
 
 // An edge that falls on the other side of a pixel is no surprise.
@@ -31,23 +32,46 @@ bool isNearNeighbour(const Subject& subject, int32_t x, int32_t y, const Levels&
   return false;
 }
 
-bool mayBeNoise(const Subject& subject, int32_t x, int32_t y) {
+// Whether nearly all of the device's pixels within reach are far from the rerun's.
+bool isInFarArea(const Subject& subject, int32_t x, int32_t y, int32_t reach) {
+  const Rect around = neighbourhood(subject, x, y, reach);
+  int32_t count = 0, far = 0;
+  for (int32_t row = around.y0; row < around.y1; ++row) {
+    for (int32_t column = around.x0; column < around.x1; ++column, ++count)
+      far += isFarFromRerun(subject, column, row, subject.device.at(column, row)) ? 1 : 0;
+  }
+  return 9 * far >= 8 * count;
+}
+
+bool isAmongNeighbours(const Subject& subject, int32_t x, int32_t y, const Levels& value) {
   const Rect around = neighbourhood(subject, x, y);
   std::array<Interval, 4> ranges;
   ranges.fill(Interval::none());
-  int32_t count = 0, far = 0;
   for (int32_t row = around.y0; row < around.y1; ++row) {
-    for (int32_t column = around.x0; column < around.x1; ++column, ++count) {
+    for (int32_t column = around.x0; column < around.x1; ++column) {
       const Levels own = levelsOf(*subject.format, subject.rerun.at(column, row));
       for (size_t c = 0; c < own.size(); ++c) ranges[c] = hull(ranges[c], own[c]);
-      far += isFarFromRerun(subject, column, row, subject.device.at(column, row)) ? 1 : 0;
     }
   }
-  const Levels value = levelsOf(*subject.format, subject.device.at(x, y));
   for (size_t c = 0; c < value.size(); ++c) {
     if (!widen(ranges[c], usualMargin).contains(value[c])) return false;
   }
-  return 9 * far < 8 * count;
+  return true;
+}
+
+// A filter's rounding may move such vertices, and the panel does not vary that.
+bool samplesForVertices(const Primitive& primitive) {
+  if (!primitive.draw) return false;
+  const Linkage& linkage = *primitive.draw->linkage;
+  return std::ranges::any_of(
+      std::array{linkage.vertex, linkage.control, linkage.evaluation, linkage.geometry},
+      [](const IntervalShader* each) { return each && !programOf(*each).imageAccesses.empty(); });
+}
+
+bool anyInTile(const FinalPlane& plane, int32_t x, int32_t y, bool (*test)(const Primitive&)) {
+  const Framebuffer& framebuffer = *plane.snapshot()->framebuffer;
+  return std::ranges::any_of(framebuffer.inTile(framebuffer.tiling().at(x, y)),
+                             [&](uint32_t each) { return test(framebuffer.primitive(each)); });
 }
 
 bool isLine(const Primitive& primitive) {
@@ -57,11 +81,8 @@ bool isLine(const Primitive& primitive) {
 
 // Devices draw lines in more ways than a few models can, and the oracle checks each line whole.
 bool mayBeOfLine(const FinalPlane& plane, int32_t x, int32_t y, uint32_t writer, bool isNarrow) {
-  const Framebuffer& framebuffer = *plane.snapshot()->framebuffer;
-  if (writer != noId && isLine(framebuffer.primitive(writer))) return true;
-  return isNarrow &&
-         std::ranges::any_of(framebuffer.inTile(framebuffer.tiling().at(x, y)),
-                             [&](uint32_t each) { return isLine(framebuffer.primitive(each)); });
+  if (writer != noId && isLine(plane.snapshot()->framebuffer->primitive(writer))) return true;
+  return isNarrow && anyInTile(plane, x, y, isLine);
 }
 
 Question beginQuestion(const Subject& subject, int32_t x, int32_t y, const uint8_t* bytes) {
@@ -123,7 +144,12 @@ std::optional<Question> questionOfPixel(const Subject& subject, const FinalPlane
   const bool isNarrow = widthOf(format, found.nearest->codes) <= usualMargin;
   if (isNarrow && isNearNeighbour(subject, x, y, question.value)) return {};
   if (possible && mayBeOfLine(plane, x, y, found.nearest->writer, isNarrow)) return {};
-  question.mayBeNoise = bytes == subject.device.at(x, y) && mayBeNoise(subject, x, y);
+  if (bytes == subject.device.at(x, y)) {
+    if (possible && !isInFarArea(subject, x, y, 3) && anyInTile(plane, x, y, samplesForVertices))
+      return {};
+    question.mayBeNoise =
+        isAmongNeighbours(subject, x, y, question.value) && !isInFarArea(subject, x, y, 1);
+  }
   question.cause = found.cause;
   question.place = possible ? placeOf(*plane.snapshot()->framebuffer, found.nearest->writer)
                             : &plane.outsideWriter();

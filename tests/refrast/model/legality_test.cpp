@@ -3,6 +3,7 @@
 
 #include <cstdlib>
 #include <iostream>
+#include <map>
 
 #include "compare/fuzz/generator.h"
 #include "compare/run/scene_list.h"
@@ -26,6 +27,14 @@ TEST(Legality, FuzzedScenesEachOnAnotherModel) {
   const uint32_t first = setting("REFRAST_MODEL_FIRST", 1);
   const uint32_t count = setting("REFRAST_MODEL_SCENES", 300);
   VerdictCounts ofModels, ofReference;
+  std::map<std::string, int64_t> surplus;  // Of undefined pixels, by cause.
+  const auto tally = [&](const Judgement& judgement, int64_t sign) {
+    for (const Finding& each : judgement.findings) {
+      if (each.kind == Finding::Kind::violation) continue;
+      surplus[each.cause.substr(0, each.cause.find(" ("))] +=
+          sign * static_cast<int64_t>(each.count);
+    }
+  };
   for (uint32_t seed = first; seed - first < count; ++seed) {
     const Model model = Model::ofSeed(seed);
     const DeviceProfile profile = model.profile();
@@ -36,11 +45,16 @@ TEST(Legality, FuzzedScenesEachOnAnotherModel) {
                                               << seed << " --device " << model.name() << "\n"
                                               << toText(scene, judgement.findings[0]);
     ofModels += judgement.pixels;
-    ofReference += oracle.judge(oracle.reference()).pixels;
+    const Judgement own = oracle.judge(oracle.reference());
+    ofReference += own.pixels;
+    tally(judgement, 1);
+    tally(own, -1);
   }
   std::cout << count << " scenes, " << ofModels.total() << " pixels: " << ofModels.allowed
             << " allowed, " << ofModels.violation << " violations, " << ofModels.undefined
             << " undefined (the reference: " << ofReference.undefined << ")\n";
+  for (const auto& [cause, more] : surplus)
+    std::cout << more << " more on models: " << cause << '\n';
   EXPECT_LE(ofModels.undefined, ofReference.undefined);
   // Models that gave the reference's pixels would prove nothing.
   EXPECT_GT(ofModels.allowed, ofModels.total() / 10);
