@@ -22,8 +22,9 @@ struct Program {
 
 void PrintTo(const Program& program, std::ostream* stream) { *stream << program.name; }
 
+// It runs until the capture ends it, since under load Zink may present to a window that is gone.
 Program glmark2(const std::string& scene) {
-  return {"glmark2_" + scene, zink, "glmark2 --size 320x240 -b " + scene + ":nframes=6"};
+  return {"glmark2_" + scene, zink, "glmark2 --size 320x240 -b " + scene};
 }
 
 class CaptureOf : public Capture, public testing::WithParamInterface<Program> {};
