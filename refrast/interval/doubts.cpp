@@ -18,7 +18,7 @@ bool roundsToWhole(Op op) { return op >= Op::floor && op <= Op::round; }
 bool convertsToInteger(Op op) { return op == Op::floatToSigned || op == Op::floatToUnsigned; }
 
 // `lower` is the lesser of the two whole numbers that the step may give.
-void narrowAtJump(Op op, double lower, std::array<Outcome, 2>& outcomes) {
+void narrowAtJump(Op op, double lower, std::array<DoubtOutcome, 2>& outcomes) {
   const bool nearest = op == Op::round || op == Op::roundEven;
   const bool down = op == Op::floor || op == Op::fract || (op != Op::ceil && lower >= 0);
   const double jump = lower + (nearest ? 0.5 : down ? 1 : 0);
@@ -51,7 +51,7 @@ bool isDoubtful(const IntervalStep& step, const ValueSet& a, const ValueSet& res
          std::floor(a.floats().hi) - std::floor(a.floats().lo) == 1;
 }
 
-std::array<Outcome, 2> outcomesOf(const IntervalStep& step, const Outcome& whole) {
+std::array<DoubtOutcome, 2> outcomesOf(const IntervalStep& step, const DoubtOutcome& whole) {
   std::array outcomes = {whole, whole};
   const bool integers = whole.result.isIntegerRange();
   const Interval ends = integers ? whole.result.signedIntegers() : whole.result.floats();
@@ -64,7 +64,7 @@ std::array<Outcome, 2> outcomesOf(const IntervalStep& step, const Outcome& whole
   if (isNarrow(step.flags) || !whole.a.isOrdinary() || !whole.b.isOrdinary()) return outcomes;
   if (step.op == Op::fract) {
     narrowAtJump(step.op, std::floor(whole.a.floats().lo), outcomes);
-    for (Outcome& each : outcomes) each.result = evaluateSet(step.op, step.flags, each.a);
+    for (DoubtOutcome& each : outcomes) each.result = evaluateSet(step.op, step.flags, each.a);
   } else if (roundsToWhole(step.op) || convertsToInteger(step.op)) {
     narrowAtJump(step.op, ends.lo, outcomes);
   } else if ((step.op == Op::fLess || step.op == Op::fLessEqual) && step.a != step.b) {

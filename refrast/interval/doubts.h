@@ -9,14 +9,14 @@
 namespace refrast {
 
 // What a step gives on one side of its jump, and what its first two operands are there.
-struct Outcome {
+struct DoubtOutcome {
   ValueSet result, a, b;
 };
 
 // Whether the step has exactly two outcomes, given its operands and its result.
 bool isDoubtful(const IntervalStep& step, const ValueSet& a, const ValueSet& result);
 // Of a doubtful step.
-std::array<Outcome, 2> outcomesOf(const IntervalStep& step, const Outcome& whole);
+std::array<DoubtOutcome, 2> outcomesOf(const IntervalStep& step, const DoubtOutcome& whole);
 
 // The members of the ordinary `value` that lie in `range`; all of them if there are none.
 ValueSet narrowTo(const ValueSet& value, Interval range);

@@ -164,9 +164,9 @@ Case Refinement::refine(const IntervalStep& step, const ValueSet& result, const 
 void Refinement::split(const IntervalStep& step, uint32_t index, uint32_t count, State& state) {
   const Case result = made_[0][index], a = caseOf(step.a, state), b = caseOf(step.b, state);
   const bool doubtful = isDoubtful(step, a.value, result.value);
-  const Outcome whole = {result.value, a.value, b.value};
+  const DoubtOutcome whole = {result.value, a.value, b.value};
   const std::array outcomes = doubtful ? outcomesOf(step, whole) : std::array{whole, whole};
-  for (const Outcome& outcome : outcomes) {
+  for (const DoubtOutcome& outcome : outcomes) {
     made_[0][index] = doubtful ? Case(outcome.result) : result;
     made_[firstOperand][index] = narrowedCase(a, outcome.a);
     made_[firstOperand + 1][index] = narrowedCase(b, outcome.b);

@@ -36,8 +36,9 @@ std::array<uint32_t, 3> sizesOf(const Texture& shape, int32_t level) {
 // Halves may go either way.
 std::pair<int32_t, int32_t> nearestIntegers(Interval x, uint32_t count) {
   x = clamp(x, 0, count - 1.0);
-  const auto below = static_cast<int32_t>(x.lo + 0.5);
-  return {below - (below == x.lo + 0.5 ? 1 : 0), static_cast<int32_t>(x.hi + 0.5)};
+  const Interval raised = x + 0.5;  // It is positive, so a cast rounds it down.
+  const auto below = static_cast<int32_t>(raised.lo);
+  return {below - (below == raised.lo ? 1 : 0), static_cast<int32_t>(raised.hi)};
 }
 
 // Vulkan spec, textures-cubemap-face-selection and -cube-map-coordinate-transform. Nothing when

@@ -48,7 +48,9 @@ std::shared_ptr<const Executable> ModelHardware::compile(const Scene& scene,
           stage.stage & (VK_SHADER_STAGE_FRAGMENT_BIT | VK_SHADER_STAGE_COMPUTE_BIT);
       return makeExecutable(std::make_shared<ir::Program>(modelProgram(choices_, scene, stage)),
                             isWhole ? Backend::fastest : Backend::interpreter,
-                            isWhole || makesPixels ? std::shared_ptr<const TextureUnit>(textureUnit_) : std::make_shared<const TextureUnit>());
+                            isWhole || makesPixels
+                                ? std::shared_ptr<const TextureUnit>(textureUnit_)
+                                : std::make_shared<const TextureUnit>());
     });
   });
 }

@@ -27,11 +27,14 @@ const Blame& blameOfRule(const Diagnosis& diagnosis, size_t rule) {
 // The pixels of one finding that each other cause would explain too.
 class OtherCauses {
  public:
-  void add(const Diagnosis& diagnosis, bool byRule, uint64_t count) {
+  void add(const Diagnosis& diagnosis, std::optional<Rule> chosen, uint64_t count) {
+    const bool byRule = chosen.has_value();
     std::vector<std::string_view> stages;
     for (size_t rule = 0; byRule && rule < static_cast<size_t>(Rule::farEdge); ++rule) {
       if (diagnosis.suspects[rule]) stages.emplace_back(blameOfRule(diagnosis, rule).stage);
     }
+    // A primitive that seems lost may just have the colour of what is behind it.
+    if (chosen == Rule::presence) stages.emplace_back(diagnosis.blame->stage);
     for (const Blame* each : diagnosis.otherBlames) {
       if (each && !byRule) stages.emplace_back(each->stage);
     }
@@ -143,7 +146,7 @@ std::vector<SpotFinding> Findings::groupViolations() const {
         byRule ? groups[{key.first, &blameOfRule(diagnosis, rule), diagnosis.suspects[rule]}]
                : groups[{key.first, diagnosis.blame, diagnosis.place}];
     group.tally.add(tally);
-    group.others.add(diagnosis, byRule, tally.count);
+    group.others.add(diagnosis, byRule ? std::optional(chosen->second) : std::nullopt, tally.count);
     group.onlyConverts &= !byRule && diagnosis.onlyConverts;
   }
 

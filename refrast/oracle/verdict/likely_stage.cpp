@@ -198,13 +198,17 @@ void addDepthStages(const Primitive& primitive, BlameList& list) {
   list.add(blames::depthValue, list.list[0] == nullptr);
 }
 
-bool readsTextures(const Scene& scene, Id pipeline) {
-  const std::vector<DescriptorInfo>& all =
-      reflect(scene, scene.pipelines[pipeline].state->stages[0])->descriptors;
-  return std::ranges::any_of(all, [](const DescriptorInfo& each) {
+const Blame& blameDispatch(const Scene& scene, Id pipeline) {
+  const auto shader = reflect(scene, scene.pipelines[pipeline].state->stages[0]);
+  const auto isOfSubgroups = [](SpvCapability each) {
+    return each >= SpvCapabilityGroupNonUniform && each <= SpvCapabilityGroupNonUniformQuad;
+  };
+  const auto isTexture = [](const DescriptorInfo& each) {
     return each.used && (each.type == VK_DESCRIPTOR_TYPE_COMBINED_IMAGE_SAMPLER ||
                          each.type == VK_DESCRIPTOR_TYPE_SAMPLED_IMAGE);
-  });
+  };
+  if (std::ranges::any_of(shader->capabilities, isOfSubgroups)) return blames::computeSubgroups;
+  return std::ranges::any_of(shader->descriptors, isTexture) ? blames::computeSampling : blames::computeShader;
 }
 
 }  // namespace
@@ -227,7 +231,7 @@ const Blame& blameOutsidePass(const Scene& scene, const CommandPlace& writer) {
   if (writer.pass == noId) return blames::untouched;
   const CommandType type = scene.passes[writer.pass].commands[writer.command].type();
   if (isDispatch(type))
-    return readsTextures(scene, writer.pipeline) ? blames::computeSampling : blames::computeShader;
+    return blameDispatch(scene, writer.pipeline);
   if (isDraw(type)) return blames::graphicsStore;
   switch (type) {
     case CommandType::blitImage: return blames::blit;
