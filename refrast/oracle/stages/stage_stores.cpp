@@ -136,7 +136,7 @@ class StageStores {
         geometry_.runner.runGeometry();
         geometry_.runner.takeEffects(turn == 0 ? actor_ : turned_);
         if (turn > 0) actor_.either(turned_);
-        std::ranges::rotate(indices, indices.begin() + std::ssize(indices) / turns);
+        std::rotate(indices.begin(), indices.begin() + std::ssize(indices) / turns, indices.end());
       }
       add(certain, uses);
     }

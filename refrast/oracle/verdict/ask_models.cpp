@@ -95,7 +95,7 @@ void askModel(const Inquiry& inquiry, const model::Choices& choices,
       if (subject->moment != moment) continue;
       const PlaneBytes bytes = subject->in(inquiry.scene, memory);
       for (Question* each : own)
-        each->addAnswer(levelsOf(*subject->format, bytes.at(each->x, each->y)));
+        each->answers.push_back(levelsOf(*subject->format, bytes.at(each->x, each->y)));
     }
   };
   rerun(
@@ -133,22 +133,21 @@ void askPanel(const Inquiry& inquiry, std::vector<Question*> open) {
 // A report explains many pixels one by one, so the answers are kept.
 void askModels(Inquiry& inquiry, std::span<Question* const> questions) {
   std::vector<Question*> open;
-  for (Question* question : questions) {
-    Question& each = *question;
-    const std::span<const Levels> kept = keptAnswers(inquiry, each);
-    for (size_t i = each.answerCount; i < kept.size(); ++i) each.addAnswer(kept[i]);
-    if (each.answerCount == each.answers.size() || each.isNearAnswers()) continue;
-    each.answerCount = 1;
-    open.push_back(&each);
+  for (Question* each : questions) {
+    const Subject& subject = *each->subject;
+    const std::span<const Levels> kept = keptAnswers(inquiry, *each);
+    if (kept.size() > each->answers.size()) each->answers.assign(kept.begin(), kept.end());
+    if (each->hasAllAnswers() || each->isNearAnswers()) continue;
+    each->answers.reserve(1 + model::panelSize);
+    each->answers.assign(1, levelsOf(*subject.format, subject.rerun.at(each->x, each->y)));
+    open.push_back(each);
   }
   askPanel(inquiry, open);
   constexpr size_t mostKept = 1 << 16;
   for (const Question* each : open) {
     if (open.size() > mostKept && !each->isUnusual()) continue;
     const Subject& subject = *each->subject;
-    std::vector<Levels>& kept = inquiry.answers[subject.place()][subject.indexOf(each->x, each->y)];
-    if (kept.size() < each->answerCount)
-      kept.assign(each->answers.begin(), each->answers.begin() + each->answerCount);
+    inquiry.answers[subject.place()][subject.indexOf(each->x, each->y)] = each->answers;
   }
 }
 

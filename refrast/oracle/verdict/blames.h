@@ -190,8 +190,10 @@ inline constexpr Blame computeShader = {
 inline constexpr Blame computeSampling = {
     "compute shader or its sampling",
     "the value is not one that the shader can store from the texels that it reads", "textures"};
-inline constexpr Blame computeSubgroups = {"compute shader or its subgroup operations",
- "the value is not one that the shader can store with any size of subgroup", "shaders-scope-subgroup"};
+inline constexpr Blame computeSubgroups = {
+    "compute shader or its subgroup operations",
+    "the value is not one that the shader can store with any size of subgroup",
+    "shaders-scope-subgroup"};
 inline constexpr Blame graphicsStore = {
     "shader store", "the value is not one that the draw's shaders can leave", "shaders-execution"};
 inline constexpr Blame blit = {"blit", "the value is not one that scaling the source can give",

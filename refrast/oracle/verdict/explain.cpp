@@ -230,7 +230,7 @@ class PixelStory {
     }
     settleQuestions(inquiry_, questions);
     const Question& own = questions[0];
-    if (own.answerCount == own.answers.size()) value.models = rangeOfAnswers(own);
+    if (own.hasAllAnswers()) value.models = rangeOfAnswers(own);
     value.unusual = own.isUnusual();
     if (value.unusual) value.finding = leadsOf({&own, 1}).front();
   }

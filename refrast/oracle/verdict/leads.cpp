@@ -10,8 +10,7 @@ namespace {
 TexelCodes codesOfAnswers(const Question& question) {
   const FormatInfo& format = *question.subject->format;
   TexelCodes codes = codesOfLevels(format, question.answers[0]);
-  for (uint32_t i = 1; i < question.answerCount; ++i)
-    codes = hullCodes(codes, codesOfLevels(format, question.answers[i]));
+  for (const Levels& each : question.answers) codes = hullCodes(codes, codesOfLevels(format, each));
   return codes;
 }
 

@@ -8,6 +8,14 @@ namespace {
 
 constexpr double errorSteps = 16, byteSteps = 255;
 
+// By the number of bits.
+constexpr std::array<float, 33> unormSteps = [] {
+  std::array<float, 33> steps = {};
+  for (size_t bits = 1; bits < steps.size(); ++bits)
+    steps[bits] = 1 / static_cast<float>((uint64_t{1} << bits) - 1);
+  return steps;
+}();
+
 bool isFloatComponent(const Component& component) {
   return component.kind == NumericKind::sfloat || component.kind == NumericKind::ufloat;
 }
@@ -34,7 +42,20 @@ float levelOfOrder(const Component& component, int64_t order) {
 
 Levels levelsOf(const FormatInfo& format, const uint8_t* bytes) {
   Levels levels = {};
-  if (hasCodes(format)) {
+  if (format.texelBytes == sizeof(uint32_t) &&
+      (format.kind() == NumericKind::unorm || format.isSrgb())) {
+    // Most pictures are such, and each of their pixels comes here.
+    uint32_t word = 0;
+    std::memcpy(&word, bytes, sizeof word);
+    for (uint32_t c = 0; c < format.componentCount; ++c) {
+      const Component& component = format.components[c];
+      levels[c] = static_cast<float>(word >> component.shift & component.mask()) *
+                  unormSteps[component.bits];
+    }
+  } else if (format.isFloat() && format.components[0].bits <= 32) {
+    const Color color = asColor(decodeTexel(format, bytes));
+    for (uint32_t c = 0; c < format.componentCount; ++c) levels[c] = levelOfFloat(color[c]);
+  } else if (hasCodes(format)) {
     const TexelCodes codes = codesOfBytes(format, bytes);
     for (uint32_t c = 0; c < format.componentCount; ++c)
       levels[c] = levelOfOrder(format.components[c], codes[c].range.lo);

@@ -208,7 +208,8 @@ const Blame& blameDispatch(const Scene& scene, Id pipeline) {
                          each.type == VK_DESCRIPTOR_TYPE_SAMPLED_IMAGE);
   };
   if (std::ranges::any_of(shader->capabilities, isOfSubgroups)) return blames::computeSubgroups;
-  return std::ranges::any_of(shader->descriptors, isTexture) ? blames::computeSampling : blames::computeShader;
+  return std::ranges::any_of(shader->descriptors, isTexture) ? blames::computeSampling
+                                                             : blames::computeShader;
 }
 
 }  // namespace
@@ -230,8 +231,7 @@ Blames blameWriter(const Snapshot& snapshot, uint32_t writer, uint32_t wrongComp
 const Blame& blameOutsidePass(const Scene& scene, const CommandPlace& writer) {
   if (writer.pass == noId) return blames::untouched;
   const CommandType type = scene.passes[writer.pass].commands[writer.command].type();
-  if (isDispatch(type))
-    return blameDispatch(scene, writer.pipeline);
+  if (isDispatch(type)) return blameDispatch(scene, writer.pipeline);
   if (isDraw(type)) return blames::graphicsStore;
   switch (type) {
     case CommandType::blitImage: return blames::blit;

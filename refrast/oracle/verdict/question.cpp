@@ -35,12 +35,14 @@ bool isNearNeighbour(const Subject& subject, int32_t x, int32_t y, const Levels&
 // Whether nearly all of the device's pixels within reach are far from the rerun's.
 bool isInFarArea(const Subject& subject, int32_t x, int32_t y, int32_t reach) {
   const Rect around = neighbourhood(subject, x, y, reach);
-  int32_t count = 0, far = 0;
+  int32_t spare = (around.x1 - around.x0) * (around.y1 - around.y0) / 9;
   for (int32_t row = around.y0; row < around.y1; ++row) {
-    for (int32_t column = around.x0; column < around.x1; ++column, ++count)
-      far += isFarFromRerun(subject, column, row, subject.device.at(column, row)) ? 1 : 0;
+    for (int32_t column = around.x0; column < around.x1; ++column) {
+      if (!isFarFromRerun(subject, column, row, subject.device.at(column, row)) && spare-- == 0)
+        return false;
+    }
   }
-  return 9 * far >= 8 * count;
+  return true;
 }
 
 bool isAmongNeighbours(const Subject& subject, int32_t x, int32_t y, const Levels& value) {
@@ -85,18 +87,12 @@ bool mayBeOfLine(const FinalPlane& plane, int32_t x, int32_t y, uint32_t writer,
   return isNarrow && anyInTile(plane, x, y, isLine);
 }
 
-Question beginQuestion(const Subject& subject, int32_t x, int32_t y, const uint8_t* bytes) {
-  Question question{&subject, x, y, levelsOf(*subject.format, bytes)};
-  question.addAnswer(levelsOf(*subject.format, subject.rerun.at(x, y)));
-  return question;
-}
-
 }  // namespace
 
 bool Question::isNearAnswers() const {
   for (size_t c = 0; c < value.size(); ++c) {
     Interval range = Interval::none();
-    for (uint32_t i = 0; i < answerCount; ++i) range = hull(range, answers[i][c]);
+    for (const Levels& each : answers) range = hull(range, each[c]);
     if (!widen(range, usualMargin).contains(value[c])) return false;
   }
   return true;
@@ -105,7 +101,7 @@ bool Question::isNearAnswers() const {
 // The margin grows with the scatter of the answers. That leaves out the two outermost, since a
 // model that always rounds one way drifts far from a value that is not chaotic at all.
 bool Question::isUnusual() const {
-  if (isNoise || answerCount < answers.size()) return false;
+  if (isNoise || !hasAllAnswers()) return false;
   std::array<Interval, 4> ranges;
   float scatter = 0;
   for (size_t c = 0; c < value.size(); ++c) {
@@ -140,7 +136,7 @@ std::optional<Question> questionOfPixel(const Subject& subject, const FinalPlane
     }
   }
   const Match found = match(all, format, bytes);
-  Question question = beginQuestion(subject, x, y, bytes);
+  Question question{&subject, x, y, levelsOf(*subject.format, bytes)};
   const bool isNarrow = widthOf(format, found.nearest->codes) <= usualMargin;
   if (isNarrow && isNearNeighbour(subject, x, y, question.value)) return {};
   if (possible && mayBeOfLine(plane, x, y, found.nearest->writer, isNarrow)) return {};
@@ -165,7 +161,7 @@ std::optional<Question> questionOfWord(const Scene& scene, const Subject& subjec
   const Cause* cause = held.buffer->cause(offset);
   // Words have no type, and the distance is that of floats.
   if (cause ? !isModelled(cause) : !held.buffer->word(offset).isFloatRange()) return {};
-  Question question = beginQuestion(subject, word, 0, bytes);
+  Question question{&subject, word, 0, levelsOf(*subject.format, bytes)};
   question.cause = cause;
   question.place = held.writer;
   question.blame = &blameOutsidePass(scene, *held.writer);

@@ -23,11 +23,11 @@ struct Question {
   bool mayBeNoise = false;
   bool isNoise = false;  // The models explain most such values around it.
 
-  // The rerun's value, then those of the models, up to the first that brings `value` near.
-  std::array<Levels, 1 + model::panelSize> answers = {};
-  uint32_t answerCount = 0;
+  // Once it is asked: the rerun's value, then the models', up to the first that brings `value`
+  // near.
+  std::vector<Levels> answers = {};
 
-  void addAnswer(const Levels& answer) { answers[answerCount++] = answer; }
+  bool hasAllAnswers() const { return answers.size() == 1 + model::panelSize; }
   bool isNearAnswers() const;
   bool isUnusual() const;
 };

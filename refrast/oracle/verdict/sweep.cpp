@@ -90,9 +90,10 @@ class PlaneGroup {
     for (const Worker& each : workers) asked += each.questions.size();
     // With room for those that are added later, since moving a million of them is slow.
     if (asked > notes.questions.capacity()) notes.questions.reserve(2 * asked);
-    for (const Worker& each : workers) {
+    for (Worker& each : workers) {
       notes.findings.merge(each.pixels.findings);
       notes.questions.insert(notes.questions.end(), each.questions.begin(), each.questions.end());
+      each.questions = {};
     }
   }
 

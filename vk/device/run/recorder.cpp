@@ -295,8 +295,11 @@ void recordScene(VkCommandBuffer commands, const DeviceContext& context, const S
   const auto takenAfter = [](const Frame::Snapshot& each) { return Step{each.pass, each.command}; };
   for (const PlanStep& step : plan.steps) {
     recorder.recordStep(step);
-    if (const std::optional<Step> done = stepOf(objects.scene(), step))
-      objects.recordSnapshots(commands, std::ranges::equal_range(snapshots, *done, {}, takenAfter));
+    if (const std::optional<Step> done = stepOf(objects.scene(), step)) {
+      objects.recordSnapshots(commands,
+                              {std::ranges::lower_bound(snapshots, *done, {}, takenAfter),
+                               std::ranges::upper_bound(snapshots, *done, {}, takenAfter)});
+    }
   }
 }
 
