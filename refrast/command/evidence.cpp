@@ -67,10 +67,12 @@ class Collector {
       if (seen.isSnapshot) seen.data = borrowed(*snapshot.mapped());
     }
     if (point.isLast && used_.contains(objectOf(point))) seen.data = resultOf(objectOf(point));
-    const VkImageAspectFlags present =
-        seen.data && isTaken && !point.isPlain && !point.followsOmission
-            ? presentAspects(scene_, point.image, *seen.data)
-            : 0;
+    // A snapshot is judged along with its object's result, and only what is judged is trusted.
+    const std::shared_ptr<const ImageData> result = seen.data ? resultOf(objectOf(point)) : nullptr;
+    const VkImageAspectFlags present = result && isTaken && !point.isPlain && !point.followsOmission
+                                           ? presentAspects(scene_, point.image, *seen.data) &
+                                                 presentAspects(scene_, point.image, *result)
+                                           : 0;
     Known& known = known_[objectOf(point)];
     known.now &= ~point.levels;
     if (present == 0) return;

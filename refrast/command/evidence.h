@@ -8,8 +8,7 @@
 
 namespace refrast {
 
-// What the device had in one object at a checkpoint. A buffer counts as a row of colour texels,
-// one for each word.
+// What the device had in one object at a checkpoint. A buffer has the colour aspect.
 struct Observation {
   // Texels of one plane that are not to be relied on.
   struct Doubts {

@@ -188,6 +188,12 @@ void BufferContents::setTexel(const FormatInfo& format, size_t offset, const Tex
   bool exact = true;
   for (uint32_t i = 0; i < format.componentCount; ++i)
     exact &= hasExactCode(format.components[i], stored[i]);
+  // Decoding has lost which bits a narrow NaN or a shared exponent had.
+  for (uint32_t i = 0; exact && i < format.componentCount; ++i) {
+    const bool isNarrow = format.isFloat() && format.components[i].bits < 32;
+    if (format.sharedExponent || (isNarrow && std::isnan(asFloat(stored[i].bits()))))
+      return forget(offset, format.texelBytes, causes::uncertainBits);
+  }
   if (exact) {
     std::array<uint8_t, maxTexelBytes> bytes = {};
     encodeTexel(format, {stored[0].bits(), stored[1].bits(), stored[2].bits(), stored[3].bits()},

@@ -70,7 +70,7 @@ inline constexpr Cause relaxedRange =
 inline constexpr Cause uncertainLoop =
     notBounded("the end of a shader's loop depends on inexact values", "spirvenv-op-prec");
 inline constexpr Cause uncertainAddress =
-    notBounded("a store's address depends on inexact values", "spirvenv-op-prec");
+    notBounded("a store's address depends on inexact values", "shaders-execution");
 inline constexpr Cause uncertainEmission =
     notBounded("what a geometry shader emits depends on inexact values", "geometry-output");
 inline constexpr Cause uncertainCommand =

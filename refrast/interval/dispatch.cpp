@@ -157,6 +157,26 @@ std::optional<Triple> groupCounts(const Command& command, const Memory& memory) 
   return Triple{count(0), count(1), count(2)};
 }
 
+// A device may move a path that always leaves a loop to after it, where more lanes meet.
+bool meetsOnLeavingLoop(const IntervalShader& shader) {
+  const std::vector<IntervalStep>& steps = shader.steps;
+  for (size_t end = 0; end < steps.size(); ++end) {
+    if (steps[end].op != ir::Op::endLoop) continue;
+    std::vector<bool> repeats(end + 1, true);  // Whether the loop may go round again from a step.
+    for (size_t at = end; at-- > steps[end].index;) {
+      const IntervalStep& step = steps[at];
+      bool may = repeats[at + 1];
+      if (step.op == ir::Op::exitIf) {
+        const bool alwaysExits = shader.initialState[step.a] != ValueSet();
+        may = (may && !alwaysExits) || (step.index <= end && repeats[step.index]);
+      }
+      if (!may && step.op == ir::Op::subgroupShuffle) return true;
+      repeats[at] = may;
+    }
+  }
+  return false;
+}
+
 void runGrid(const IntervalBindings& bindings, const PushConstantBlock& pushConstants,
              const Triple& groups, Ledger& ledger) {
   const IntervalShader& shader = bindings.shader();
@@ -176,7 +196,8 @@ void runGrid(const IntervalBindings& bindings, const PushConstantBlock& pushCons
                groups,
                static_cast<uint64_t>(count),
                std::max<uint64_t>(invocationsInAPart / size, 1)};
-  if (usesSubgroups(*shader.program) && !shader.cache.sampling().isLifted())
+  if (usesSubgroups(*shader.program) && !shader.cache.sampling().isLifted() &&
+      !meetsOnLeavingLoop(shader))
     grid.layouts = subgroupLayouts(shader.cache.profile(), *shader.program);
   ledger.settle([&] {
     ledger.enterInParallel((grid.groupCount + grid.groupsInAPart - 1) / grid.groupsInAPart, [&] {

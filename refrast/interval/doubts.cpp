@@ -7,11 +7,10 @@ namespace {
 
 using ir::Op;
 
-// A denormal counts as the 0 that it may become.
-double floatBefore(double x) {
-  return x == 0 ? -FLT_MIN : std::nextafter(static_cast<float>(x), -INFINITY);
+// An end at 0 stays in, and stands for the denormals beside it, which a device may keep.
+Interval upTo(double x, bool included) {
+  return {-INFINITY, included || x == 0 ? x : std::nextafter(static_cast<float>(x), -INFINITY)};
 }
-Interval upTo(double x, bool included) { return {-INFINITY, included ? x : floatBefore(x)}; }
 Interval onwardFrom(double x, bool included) { return -upTo(-x, included); }
 
 bool roundsToWhole(Op op) { return op >= Op::floor && op <= Op::round; }

@@ -5,6 +5,7 @@
 #include "refrast/interval/arithmetic.h"
 #include "refrast/interval/sampling.h"
 #include "refrast/interval/whole_numbers.h"
+#include "refrast/shader/ir/builder.h"
 #include "refrast/shader/lower/lower.h"
 #include "refrast/shader/machine/executor.h"
 
@@ -52,6 +53,12 @@ class Divergence {
       return slot.builtIn != SpvBuiltInFrontFacing && slot.builtIn != SpvBuiltInPrimitiveId &&
              slot.builtIn != SpvBuiltInLayer && slot.builtIn != SpvBuiltInViewportIndex;
     }
+    // Each pixel may find something else in memory that shaders write.
+    if (instruction.op == Op::atomic || instruction.op == Op::imageAtomic ||
+        (program_.sideEffects &&
+         (instruction.op == Op::imageFetch ||
+          (instruction.op == Op::load && !ir::isPure(program_, instruction)))))
+      return true;
     const bool local = instruction.op == Op::load &&
                        program_.memories[instruction.index].kind == ir::Memory::Kind::local;
     if (local || instruction.op == Op::isHelper || instruction.op >= Op::interpolateAtCentroid) {

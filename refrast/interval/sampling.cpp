@@ -295,7 +295,9 @@ class LayerSampler {
         spread ? widen(request_.coordinate[axis], reachOf(axis)) : request_.coordinate[axis];
     Interval texels =
         Interval(coordinate.lo * scale, coordinate.hi * scale) + request_.offset[axis];
-    if (spread && form_ != Form::magnified) texels = widen(texels, bounds::anisotropicKernel.value);
+    // With explicit gradients a device may still size its kernel by the quad.
+    if (spread && (form_ != Form::magnified || !request_.gradientsOfQuad))
+      texels = widen(texels, bounds::anisotropicKernel.value);
     return snapTexels(texels, size, latitude_);
   }
 

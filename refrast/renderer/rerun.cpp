@@ -9,6 +9,7 @@ namespace refrast {
 namespace {
 
 void putInPlace(const Observation& seen, const MemoryTable& memory) {
+  if (seen.aspects == 0) return;
   if (seen.point.image == noId) {
     const Bytes& bytes = seen.data->texels;
     std::ranges::copy(bytes,

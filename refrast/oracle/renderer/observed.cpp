@@ -1,5 +1,7 @@
 #include "refrast/oracle/renderer/observed.h"
 
+#include <cstring>
+
 #include "refrast/format/codec.h"
 #include "refrast/format/image_layout.h"
 
@@ -60,15 +62,23 @@ std::shared_ptr<const ImageContents> observedImage(const Image& image, const Obs
   return std::make_shared<ObservedImage>(image, seen, std::move(rest));
 }
 
-std::shared_ptr<const BufferContents> observedBuffer(const Observation& seen) {
+std::shared_ptr<const BufferContents> observedBuffer(const Observation& seen,
+                                                     const BufferContents& allowed) {
   auto buffer =
       std::make_shared<BufferContents>(std::shared_ptr<const Bytes>(seen.data, &seen.data->texels));
-  for (const Observation::Doubts& doubts : seen.doubts) {
-    for (size_t word = 0; word < doubts.texels.size(); ++word) {
-      if (doubts.texels[word]) buffer->forget(4 * word, 4, blamedBefore);
-    }
-  }
+  for (const size_t word : wrongWords(seen.data->texels, allowed))
+    buffer->forget(4 * word, 4, blamedBefore);
   return buffer;
+}
+
+std::vector<size_t> wrongWords(const Bytes& bytes, const BufferContents& allowed) {
+  std::vector<size_t> wrong;
+  for (size_t offset = 0; offset < bytes.size(); offset += 4) {
+    uint32_t word = 0;
+    std::memcpy(&word, &bytes[offset], std::min<size_t>(4, bytes.size() - offset));
+    if (!allowed.allows(offset, word)) wrong.push_back(offset / 4);
+  }
+  return wrong;
 }
 
 }  // namespace refrast::oracle

@@ -111,7 +111,7 @@ void Timeline::observe(const Step& step) {
       observeImage(seen);
     } else {
       observed_.push_back(heldInBuffer(seen.point.buffer, atEnd));
-      memory_.buffers[seen.point.buffer] = observedBuffer(seen);
+      memory_.buffers[seen.point.buffer] = observedBuffer(seen, *observed_.back().buffer);
     }
     bindings_.clear();
   }

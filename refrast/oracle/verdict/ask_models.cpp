@@ -42,10 +42,12 @@ class StepNeeds {
   }
 
   void observe(size_t moment) {
-    const Observation& seen = inquiry_.evidence[moment];
+    const Observation& seen = inquiry_.runnable[moment];
     const ObjectId object{seen.point.image, seen.point.buffer};
-    if (object.image == noId ||
-        replacedAspects(seen) == formatInfo(inquiry_.scene.images[object.image].format).aspects()) {
+    if (object.image == noId
+            ? seen.aspects != 0
+            : replacedAspects(seen) ==
+                  formatInfo(inquiry_.scene.images[object.image].format).aspects()) {
       wantedWhole_[object] &= ~seen.point.levels;
       wantedInFocus_[object] &= ~seen.point.levels;
     }
@@ -99,7 +101,7 @@ void askModel(const Inquiry& inquiry, const model::Choices& choices,
     }
   };
   rerun(
-      renderer, inquiry.scene, inquiry.evidence, answer,
+      renderer, inquiry.scene, inquiry.runnable, answer,
       [&](const Step& step) {
         hardware.focus = needs.of(step) == Need::focus ? &focus : nullptr;
         return needs.of(step) != Need::none;

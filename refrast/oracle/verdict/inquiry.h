@@ -16,7 +16,11 @@ class Inquiry {
   // The first three must outlive it, and the scene must be valid.
   Inquiry(const Scene& given, const DeviceProfile& limits, const OracleOptions& asked,
           Evidence seen)
-      : scene(given), profile(limits), options(asked), evidence(std::move(seen)) {}
+      : scene(given),
+        profile(limits),
+        options(asked),
+        evidence(std::move(seen)),
+        runnable(evidence) {}
 
   // It is walked when it is first needed. Throws Error.
   const Timeline& timeline() {
@@ -29,6 +33,7 @@ class Inquiry {
   const DeviceProfile& profile;
   const OracleOptions& options;
   const Evidence evidence;
+  Evidence runnable;  // For renderers. rerunReference takes the buffers with a violation out of it.
 
   // What the reference gives from this evidence, once it has been asked: by moment, image, buffer,
   // aspect, level and layer.

@@ -32,7 +32,7 @@ bool hasFaultAfter(const Evidence& evidence, const std::vector<Subject>& subject
 Evidence doubtingViolations(Evidence evidence, const std::vector<Subject>& subjects) {
   for (Observation& seen : evidence) seen.levels = seen.point.levels;
   for (const Subject& each : subjects) {
-    if (each.moment == atEnd || !each.has(Verdict::violation)) continue;
+    if (each.moment == atEnd || each.isBuffer() || !each.has(Verdict::violation)) continue;
     Observation::Doubts doubts{each.plane.aspect, each.plane.mipLevel, each.plane.arrayLayer,
                                each.device.extent().width};
     for (const Verdict verdict : each.verdicts)

@@ -1,5 +1,6 @@
 #include "refrast/oracle.h"
 #include "refrast/base/float_mode.h"
+#include "refrast/error.h"
 #include "refrast/oracle/verdict/judgement.h"
 
 #include <omp.h>
@@ -75,6 +76,18 @@ struct Oracle::Impl {
       kept.emplace(scene, profile, options, withOwnData(std::move(evidence)));
     return *kept;
   }
+
+  // A device's wrong texel may make a later step endless. Then its inputs are done without.
+  template <class Ask>
+  auto withEvidenceOf(const Frame* device, Ask ask) {
+    oracle::Inquiry& first = inquiry(device);
+    try {
+      return ask(first);
+    } catch (const Error&) {
+      if (first.evidence.empty()) throw;
+      return ask(inquiry(nullptr));
+    }
+  }
 };
 
 Oracle::Oracle(const Scene& scene, const DeviceProfile& profile, const OracleOptions& options,
@@ -93,7 +106,9 @@ const Frame& Oracle::reference() {
 
 Judgement Oracle::judge(const Frame& device) {
   const CallScope scope(impl_->options.threads);
-  return oracle::judge(impl_->inquiry(&device), reference(), device);
+  const Frame& own = reference();
+  return impl_->withEvidenceOf(
+      &device, [&](oracle::Inquiry& inquiry) { return oracle::judge(inquiry, own, device); });
 }
 
 AllowedValues Oracle::allowed(const Plane& plane, uint32_t x, uint32_t y) {
@@ -104,7 +119,10 @@ AllowedValues Oracle::allowed(const Plane& plane, uint32_t x, uint32_t y) {
 Explanation Oracle::explain(uint32_t x, uint32_t y, const Frame* device,
                             std::optional<Plane> plane) {
   const CallScope scope(impl_->options.threads);
-  return oracle::explainPixel(impl_->inquiry(device), reference(), device, plane, x, y);
+  const Frame& own = reference();
+  return impl_->withEvidenceOf(device, [&](oracle::Inquiry& inquiry) {
+    return oracle::explainPixel(inquiry, own, device, plane, x, y);
+  });
 }
 
 }  // namespace refrast

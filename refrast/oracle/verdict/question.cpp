@@ -76,6 +76,11 @@ bool anyInTile(const FinalPlane& plane, int32_t x, int32_t y, bool (*test)(const
                              [&](uint32_t each) { return test(framebuffer.primitive(each)); });
 }
 
+// What such a shader reads may depend on the order of invocations, which the models share.
+bool storesFromFragments(const Primitive& primitive) {
+  return primitive.draw && primitive.draw->linkage->fragmentProgram->sideEffects;
+}
+
 bool isLine(const Primitive& primitive) {
   return primitive.kind == Primitive::Kind::line ||
          (primitive.draw && primitive.draw->state->polygonMode == VK_POLYGON_MODE_LINE);
@@ -112,7 +117,12 @@ bool Question::isUnusual() const {
     scatter = std::max(scatter, sorted[sorted.size() - 2] - sorted[1]);
   }
   for (size_t c = 0; c < value.size(); ++c) {
-    if (!widen(ranges[c], std::max(usualMargin, scatter / 2)).contains(value[c])) return true;
+    // The panel rounds to nearest, and a step of a narrow component is more than the margin.
+    const Component& component = subject->format->components[c];
+    const bool isUnorm = component.bits > 0 && component.kind == NumericKind::unorm;
+    const float step = isUnorm ? 1.5f / static_cast<float>(component.mask()) : 0;
+    if (!widen(ranges[c], std::max({usualMargin, scatter / 2, step})).contains(value[c]))
+      return true;
   }
   return false;
 }
@@ -139,6 +149,7 @@ std::optional<Question> questionOfPixel(const Subject& subject, const FinalPlane
   Question question{&subject, x, y, levelsOf(*subject.format, bytes)};
   const bool isNarrow = widthOf(format, found.nearest->codes) <= usualMargin;
   if (isNarrow && isNearNeighbour(subject, x, y, question.value)) return {};
+  if (possible && anyInTile(plane, x, y, storesFromFragments)) return {};
   if (possible && mayBeOfLine(plane, x, y, found.nearest->writer, isNarrow)) return {};
   if (bytes == subject.device.at(x, y)) {
     if (possible && !isInFarArea(subject, x, y, 3) && anyInTile(plane, x, y, samplesForVertices))

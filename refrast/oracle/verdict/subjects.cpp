@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "refrast/oracle/renderer/observed.h"
 #include "refrast/renderer/rerun.h"
 
 namespace refrast::oracle {
@@ -113,8 +114,16 @@ void rerunReference(Inquiry& inquiry, std::vector<Subject>& subjects) {
     return;
   const auto isKept = [&](const Subject& each) { return inquiry.reruns.contains(each.place()); };
   if (!std::ranges::all_of(subjects, isKept)) {
+    for (size_t moment = 0; moment < inquiry.runnable.size(); ++moment) {
+      Observation& seen = inquiry.runnable[moment];
+      if (seen.point.buffer != noId &&
+          !wrongWords(seen.data->texels,
+                      *inquiry.timeline().heldInBuffer(seen.point.buffer, moment).buffer)
+               .empty())
+        seen.aspects = 0;
+    }
     Renderer renderer(inquiry.renderOptions());
-    rerun(renderer, inquiry.scene, inquiry.evidence, [&](size_t moment, const MemoryTable& memory) {
+    rerun(renderer, inquiry.scene, inquiry.runnable, [&](size_t moment, const MemoryTable& memory) {
       for (const Subject& each : subjects) {
         if (each.moment == moment)
           inquiry.reruns[each.place()] = each.in(inquiry.scene, memory).copy();

@@ -73,7 +73,7 @@ class WhatIf {
     };
     try {
       validate(scene_);
-      rerun(renderer_, scene_, inquiry_.evidence, keep,
+      rerun(renderer_, scene_, inquiry_.runnable, keep,
             [&](const Step&) { return !result.isPresent(); });
     } catch (const Error&) {
       return {};

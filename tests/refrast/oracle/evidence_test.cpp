@@ -138,6 +138,38 @@ TEST(Evidence, DoesNotHideAFaultInAnImageThatIsNotChosen) {
   EXPECT_EQ(judgement.pixels.violation, chainPixels);
 }
 
+TEST(Evidence, IsNotTakenFromASnapshotWhoseImageIsNotJudged) {
+  const auto twice = [](double gain) {
+    return chainOf(passTo("a", "gradient", gain) + passTo("b", "sharpen", 1, "a") +
+                   passTo("a", "gradient"));
+  };
+  Frame frame = roundsDown.render(twice(1.5));
+  frame.images[0] = {};
+  EXPECT_EQ(judgeFrame(twice(1), frame).pixels.violation, chainPixels);
+}
+
+TEST(Evidence, OfAWrongCountIsNotActedOn) {
+  const Scene scene = chainOf(R"toml(
+[buffers.source]
+u32 = [3, 1, 0, 0]
+[buffers.arguments]
+size = 16
+[[passes]]
+commands = [{ cmd = "copyBuffer", srcBuffer = "source", dstBuffer = "arguments", regions = [{ size = 16 }] }]
+[[passes]]
+colorAttachments = [{ image = "a" }]
+commands = [
+  { cmd = "bindPipeline", pipeline = "gradient" },
+  { cmd = "pushConstants", f32 = [1] },
+  { cmd = "drawIndirect", buffer = "arguments" },
+])toml");
+  Frame frame = roundsDown.render(scene);
+  frame.buffers[1][3] = 0xFF;
+  const Judgement judgement = judgeFrame(scene, frame, {.askModels = true});
+  EXPECT_EQ(judgement.words.violation, 1u);
+  EXPECT_EQ(judgement.pixels.violation, 0u);
+}
+
 TEST(Evidence, ThatIsWrongItselfAccusesNoLaterPass) {
   const Scene scene = pingPong();
   Frame frame = roundsDown.render(scene);
