@@ -103,8 +103,8 @@ bool Question::isNearAnswers() const {
   return true;
 }
 
-// The margin grows with the scatter of the answers. That leaves out the two outermost, since a
-// model that always rounds one way drifts far from a value that is not chaotic at all.
+// The margin grows with the scatter of the answers. That leaves out the two outermost, since one
+// blurry filter does not make a value chaotic. Answers that span half the scale say nothing.
 bool Question::isUnusual() const {
   if (isNoise || !hasAllAnswers()) return false;
   std::array<Interval, 4> ranges;
@@ -114,6 +114,7 @@ bool Question::isUnusual() const {
     std::ranges::transform(answers, sorted.begin(), [&](const Levels& each) { return each[c]; });
     std::ranges::sort(sorted);
     ranges[c] = {sorted.front(), sorted.back()};
+    if (ranges[c].width() > 0.5) return false;
     scatter = std::max(scatter, sorted[sorted.size() - 2] - sorted[1]);
   }
   for (size_t c = 0; c < value.size(); ++c) {
