@@ -24,6 +24,11 @@ foreach(scene IN LISTS scenes)
   set_tests_properties(findings/${driver}/${name} PROPERTIES ENVIRONMENT ${driverEnvironment})
 endforeach()
 
+add_test(NAME findings/first_causes
+  COMMAND Python3::Interpreter ${findings}/first_causes.py $<TARGET_FILE:refrast::tool>
+    ${PROJECT_SOURCE_DIR}/docs/driver-findings.md)
+set_tests_properties(findings/first_causes PROPERTIES ENVIRONMENT ${driverEnvironment})
+
 # Every violation in the fuzzer's first scenes must come from a listed fault.
 refrast_sources(traceSources trace)
 add_executable(trace_fuzz ${traceSources})
