@@ -81,9 +81,9 @@ ValueSet toInteger(Op op, Interval value) {
   return ValueSet::integers(static_cast<int64_t>(whole.lo), static_cast<int64_t>(whole.hi));
 }
 
-// Vulkan spec, spirvenv-op-prec: packing may assume that there is no infinity.
+// Vulkan spec, spirvenv-op-prec: packing may assume that neither operand nor result is infinite.
 ValueSet toHalfBits(const ValueSet& value) {
-  if (!value.floats().isFinite()) return overflowSet(value.floats(), FLT_MAX);
+  if (value.floats().magnitude() > largestHalf) return overflowSet(value.floats(), largestHalf);
   if (value.isExact() && value.lowFloat() == 0) return ValueSet::exact(value.bits() >> 16);
   const CodeRange codes = allowedCodes(halfFloat, value.floats());
   if (codes.lo <= 0 && codes.hi >= 0) {
