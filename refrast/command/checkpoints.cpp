@@ -54,7 +54,7 @@ class CheckpointList {
 size_t snapshotSize(const Scene& scene, const Checkpoint& point) {
   if (point.buffer != noId) return scene.buffers[point.buffer].contents.size();
   const Image& image = scene.images[point.image];
-  if (image.samples != VK_SAMPLE_COUNT_1_BIT || formatInfo(image.format).isCompressed()) return 0;
+  if (!isReadable(image)) return 0;
   return aspectSize(image) + aspectSize(image, VK_IMAGE_ASPECT_STENCIL_BIT);
 }
 
@@ -70,9 +70,9 @@ std::vector<Checkpoint> checkpoints(const Scene& scene) {
       list.write(object, levels, uses.step, uses.isPlain, followsOmission);
     for (const auto& [object, levels] : uses.omitted) {
       const auto written = uses.written.find(object);
-      if (written == uses.written.end() || (levels & ~written->second) != 0)
-        list.write(object, written == uses.written.end() ? levels : levels & ~written->second,
-                   uses.step, true, true);
+      const bool isWritten = written != uses.written.end();
+      const uint32_t rest = isWritten ? levels & ~written->second : levels;
+      if (!isWritten || rest != 0) list.write(object, rest, uses.step, true, true);
     }
   });
   return std::move(list.all);

@@ -39,7 +39,7 @@ VkImageAspectFlags presentAspects(const Scene& scene, Id id, const ImageData& da
   if (id == noId) return data.texels.empty() ? 0 : VK_IMAGE_ASPECT_COLOR_BIT;
   const Image& image = scene.images[id];
   const FormatInfo& format = formatInfo(image.format);
-  if (image.samples != VK_SAMPLE_COUNT_1_BIT || format.isCompressed()) return 0;
+  if (!isReadable(image)) return 0;
   return format.aspects() & ((data.texels.empty() ? 0 : ~VK_IMAGE_ASPECT_STENCIL_BIT) |
                              (data.stencil.empty() ? 0 : VK_IMAGE_ASPECT_STENCIL_BIT));
 }

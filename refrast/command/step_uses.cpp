@@ -1,6 +1,7 @@
 #include "refrast/command/step_uses.h"
 
 #include "refrast/command/command_state.h"
+#include "refrast/format/format.h"
 #include "refrast/shader/spirv/reflection.h"
 #include "refrast/state/scene_queries.h"
 
@@ -185,6 +186,10 @@ bool isPlainWrite(CommandType type) {
 }
 
 }  // namespace
+
+bool isReadable(const Image& image) {
+  return image.samples == VK_SAMPLE_COUNT_1_BIT && !formatInfo(image.format).isCompressed();
+}
 
 void forEachStep(const Scene& scene, const std::function<void(const StepUses&)>& visit) {
   BoundUses bound(scene);

@@ -29,6 +29,9 @@ struct StepUses {
   bool isPlain = false;  // As in Checkpoint.
 };
 
+// Whether a device can show the image texel by texel: it has one sample and is not compressed.
+bool isReadable(const Image& image);
+
 // Visits the steps in order. Ids that are out of range are passed on as they are.
 void forEachStep(const Scene& scene, const std::function<void(const StepUses&)>& visit);
 

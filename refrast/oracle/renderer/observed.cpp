@@ -16,10 +16,7 @@ class ObservedImage final : public ImageContents {
     for (const VkImageAspectFlags aspect : {0, +VK_IMAGE_ASPECT_STENCIL_BIT}) {
       Aspect& each = aspects_[aspect != 0];
       if (aspectBytes(*seen.data, aspect).empty()) continue;
-      each.format = &aspectInfo(image.format, aspect != 0 ? VK_IMAGE_ASPECT_STENCIL_BIT
-                                              : formatInfo(image.format).hasDepth
-                                                  ? VK_IMAGE_ASPECT_DEPTH_BIT
-                                                  : VK_IMAGE_ASPECT_COLOR_BIT);
+      each.format = &aspectInfo(image.format, aspect);
       for (uint32_t level = 0; level < image.mipLevels; ++level)
         each.levels.push_back(levelLayout(image, level, aspect));
     }

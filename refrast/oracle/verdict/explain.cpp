@@ -1,6 +1,7 @@
 #include "refrast/oracle/verdict/explain.h"
 
 #include "refrast/base/fail.h"
+#include "refrast/command/step_uses.h"
 #include "refrast/command/written_objects.h"
 #include "refrast/format/codec.h"
 #include "refrast/oracle/verdict/history.h"
@@ -16,10 +17,6 @@ namespace {
 bool hasPixel(const Scene& scene, const Plane& plane, uint32_t x, uint32_t y) {
   const VkExtent3D extent = levelExtent(scene.images[plane.image], plane.mipLevel);
   return x < extent.width && y < extent.height;
-}
-
-bool isReadable(const Image& image) {
-  return image.samples == VK_SAMPLE_COUNT_1_BIT && !formatInfo(image.format).isCompressed();
 }
 
 void checkPixel(const Scene& scene, const Plane& plane, uint32_t x, uint32_t y) {

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "refrast/command/step_uses.h"
 #include "refrast/oracle/renderer/observed.h"
 #include "refrast/renderer/rerun.h"
 
@@ -18,7 +19,7 @@ void addImageResults(const Scene& scene, const Frame& reference, const Frame& de
                      std::vector<Subject>& subjects) {
   for (Id id = 0; id < device.images.size(); ++id) {
     const Image& image = scene.images[id];
-    if (image.samples != VK_SAMPLE_COUNT_1_BIT || formatInfo(image.format).isCompressed()) continue;
+    if (!isReadable(image)) continue;
     for (const Plane& plane : planesOf(scene, id)) {
       const PlaneBytes bytes(scene, &device, plane);
       if (!bytes.isPresent()) continue;
